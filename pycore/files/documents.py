@@ -1,0 +1,87 @@
+"""Versioned TOML and JSON files, read into validated structures."""
+
+import json
+import math
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from pycore.errors import PydisconError
+from pycore.files.atomic import write_atomically
+from pycore.files.text import read_text
+
+T = TypeVar("T")
+
+FORMAT_VERSION = 1
+
+
+class Strict(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """Base of everything that is read from a file: a misspelt key is an error."""
+
+
+def parse_toml(path: Path, kind: str) -> dict[str, Any]:
+    text = read_text(path, kind)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        if text.lstrip().startswith("!"):
+            remedy = "it looks like a ROSCO input file, so write ours with `discon init DIR`"
+        elif (place := re.search(r"line (\d+)", str(error))) is not None:
+            line = text.split("\n")[int(place[1]) - 1].strip()[:80]
+            remedy = f"correct the line `{line}`"
+            if "\\" in line:
+                remedy += ", with forward slashes in paths"
+            elif re.search(r"=\s*-?\d+,\d", line):
+                remedy += ", with a decimal point"
+        else:
+            remedy = "complete its last line"
+        raise PydisconError(f"{path} is not valid TOML ({error}); {remedy}.") from None
+
+
+def read_json(path: Path, kind: str, schema: type[T]) -> T:
+    try:
+        content = json.loads(read_text(path, kind))
+    except json.JSONDecodeError as error:
+        raise PydisconError(
+            f"the {kind} {path} is not valid JSON ({error}); correct it or restore a copy."
+        ) from None
+    return validate(content, schema, str(path))
+
+
+def write_json(path: Path, document: object) -> None:
+    """One key a line and one list of numbers a line, so that files read and diff well."""
+    text = json.dumps(msgspec.to_builtins(document), indent=1)
+    text = re.sub(r"\[\n[-+.,\deE\s]+\]", lambda m: "[" + " ".join(m[0][1:-1].split()) + "]", text)
+    write_atomically(path, text.encode() + b"\n")
+
+
+def validate(content: Any, schema: type[T], source: str) -> T:
+    """`content` as `schema`, or an error that names the `source`, the key and the remedy."""
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise PydisconError(
+            f"{source} has format version {version}, from a newer pydiscon; upgrade to read it."
+        )
+    if (key := _first_not_finite(content, "")) is not None:
+        raise PydisconError(f"{source}: `{key}` is not a finite number; give it one.")
+    try:
+        return msgspec.convert(content, schema)
+    except msgspec.ValidationError as error:
+        from pycore.files.explain import explain
+
+        raise PydisconError(f"{source}: {explain(str(error), content, schema)}.") from None
+
+
+def _first_not_finite(content: Any, key: str) -> str | None:
+    if isinstance(content, float):
+        return None if math.isfinite(content) else key
+    if isinstance(content, dict):
+        children = [(f"{key}.{name}".lstrip("."), child) for name, child in content.items()]
+    elif isinstance(content, list):
+        children = [(key, child) for child in content]
+    else:
+        return None
+    return next(filter(None, (_first_not_finite(child, name) for name, child in children)), None)

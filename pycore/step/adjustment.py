@@ -1,0 +1,26 @@
+"""What the analyses ask of the step, held until its controller time comes."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from pycore.step.damper import Damper
+    from pycore.step.experiment import Experiment
+
+
+class Adjustment:
+    """The runtime fills the fields and sets `due_s`; each `sets_` flag marks a part to apply."""
+
+    def __init__(self) -> None:
+        self.due_s = self.experiment_s = 0.0
+        self.bands = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        self.fallback = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        self.sets_damper = self.sets_experiment = False
+
+    def apply(self, damper: Damper, experiment: Experiment, speed: float, step_s: float) -> None:
+        if self.sets_damper:
+            damper.switch(self.bands, self.fallback, speed, step_s)
+        if self.sets_experiment:
+            experiment.remaining_s = self.experiment_s
+        self.sets_damper = self.sets_experiment = False

@@ -1,0 +1,49 @@
+"""The controller's own time. The host's is float32, and too coarse after an hour."""
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, floor
+
+# The range of host steps that the clock accepts; `_take_step` holds the same figures.
+SHORTEST_STEP_S = 1e-5
+LONGEST_STEP_S = 1.0
+
+
+class Clock:
+    """Counts steps. `retimed` is true on the step at which their length changed."""
+
+    def __init__(self, start_s: float) -> None:
+        self.time_s = self.origin_s = start_s
+        self.step_s = self.host_time = self.host_step = 0.0
+        self.count = self.origin_count = self.repeats = 0
+        self.retimed = False
+
+    def advance(self, host_time: float, host_step: float) -> bool:
+        """Move on one step. False if the host is only repeating its last call."""
+        spacing = fabs(host_time) * 1.2e-7  # of float32; once it nears a step, times do repeat
+        if host_time == self.host_time and 2.0 * spacing < self.step_s:
+            self.repeats += 1
+            # More repeats than any solver makes: the host does not keep time.
+            if self.repeats <= 20:
+                return False
+        else:
+            self.repeats = 0
+        self.host_time = host_time
+        self.retimed = False
+        if host_step != self.host_step:
+            self._take_step(host_step)
+        self.time_s = self.origin_s + (self.count - self.origin_count) * self.step_s
+        self.count += 1
+        return True
+
+    def _take_step(self, host_step: float) -> None:
+        if not 0.99e-5 <= host_step <= 1.0:
+            return
+        self.host_step = host_step
+        # Undo float32's rounding of a step that was typed in decimals.
+        typed = floor(host_step * 1e6 + 0.5) / 1e6
+        self.step_s = typed if fabs(typed - host_step) < 1e-7 * host_step else host_step
+        self.origin_s = self.time_s
+        self.origin_count = max(self.count - 1, 0)
+        self.retimed = True

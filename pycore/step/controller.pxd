@@ -1,0 +1,36 @@
+cimport cython
+
+from pycore.step.adjustment cimport Adjustment
+from pycore.step.clock cimport Clock
+from pycore.step.damper cimport Damper
+from pycore.step.experiment cimport Experiment
+from pycore.step.filters cimport LowPass
+from pycore.step.limits cimport Limits
+from pycore.step.pitch cimport PitchLaw
+from pycore.step.sensors cimport Sensors
+from pycore.step.supervisor cimport Supervisor
+from pycore.step.swap cimport Swap
+from pycore.step.torque cimport TorqueLaw
+from pycore.step.window cimport Window
+
+@cython.final
+cdef class Controller:
+    cdef public Swap swap
+    cdef public Clock clock
+    cdef public Sensors sensors
+    cdef public LowPass speed_filter
+    cdef public Supervisor supervisor
+    cdef public TorqueLaw torque_law
+    cdef public PitchLaw pitch_law
+    cdef public Damper damper
+    cdef public Experiment experiment
+    cdef public Limits limits
+    cdef public Adjustment adjustment
+    cdef public Window window
+    cdef bint update(self, float* records) noexcept nogil
+    cdef void _control(self, double step_s) noexcept nogil
+    cdef void _prepare(self, double step_s) noexcept nogil
+    cdef void _start(self) noexcept nogil
+    cdef void _record(self, float* records, double step_s) noexcept nogil
+
+cdef int step(void* block, float* records) noexcept nogil

@@ -1,0 +1,21 @@
+cimport cython
+from libc.math cimport exp, pi, tan
+
+cdef double clamp(double value, double low, double high) noexcept nogil
+cdef double approach(double value, double target, double most) noexcept nogil
+
+@cython.final
+cdef class LowPass:
+    cdef double corner_rad_s
+    cdef public double weight, output
+    cdef void retime(self, double step_s) noexcept nogil
+    cdef double update(self, double sample) noexcept nogil
+
+@cython.final
+cdef class BandPass:
+    cdef public double gain, frequency_hz, width
+    cdef public double b0, a1, a2, x1, x2, y1, y2
+    cdef void retime(self, double step_s) noexcept nogil
+    cdef void copy(self, BandPass other) noexcept nogil
+    cdef void settle(self, double sample) noexcept nogil
+    cdef double update(self, double sample) noexcept nogil

@@ -1,0 +1,70 @@
+"""Filters and saturations that the blocks share."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import exp, pi, tan
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    """`value` within its bounds. NaN gives `low`."""
+    if value > high:
+        return high
+    return value if value >= low else low
+
+
+def approach(value: float, target: float, most: float) -> float:
+    """`value` moved towards `target` by at most `most`."""
+    return clamp(target, value - most, value + most)
+
+
+class LowPass:
+    """1 / (1 + s / corner)."""
+
+    def __init__(self, corner_rad_s: float) -> None:
+        self.corner_rad_s = corner_rad_s
+        self.weight = 0.0
+        self.output = 0.0
+
+    def retime(self, step_s: float) -> None:
+        self.weight = 1.0 - exp(-self.corner_rad_s * step_s)
+
+    def update(self, sample: float) -> float:
+        self.output += self.weight * (sample - self.output)
+        return self.output
+
+
+class BandPass:
+    """gain · 2 z w s / (s² + 2 z w s + w²) with z = width, by Tustin's rule prewarped at w."""
+
+    def __init__(self) -> None:
+        self.gain = self.frequency_hz = self.width = 0.0
+        self.b0 = self.a1 = self.a2 = 0.0
+        self.settle(0.0)
+
+    def retime(self, step_s: float) -> None:
+        # Held below the Nyquist frequency, where the tangent would turn the filter unstable.
+        warped = tan(pi * min(self.frequency_hz * step_s, 0.45))
+        band = 2.0 * self.width * warped
+        scale = 1.0 / (1.0 + band + warped * warped)
+        self.b0 = self.gain * band * scale
+        self.a1 = 2.0 * (warped * warped - 1.0) * scale
+        self.a2 = (1.0 - band + warped * warped) * scale
+
+    def copy(self, other: BandPass) -> None:
+        self.gain, self.frequency_hz, self.width = other.gain, other.frequency_hz, other.width
+        self.b0, self.a1, self.a2 = other.b0, other.a1, other.a2
+        self.x1, self.x2, self.y1, self.y2 = other.x1, other.x2, other.y1, other.y2
+
+    def settle(self, sample: float) -> None:
+        """Take the state that a constant `sample` would have left."""
+        self.x1 = self.x2 = sample
+        self.y1 = self.y2 = 0.0
+
+    def update(self, sample: float) -> float:
+        output = self.b0 * (sample - self.x2) - self.a1 * self.y1 - self.a2 * self.y2
+        self.x2, self.x1 = self.x1, sample
+        self.y2, self.y1 = self.y1, output
+        return output

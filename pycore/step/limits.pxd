@@ -1,0 +1,12 @@
+cimport cython
+
+from pycore.step.filters cimport approach, clamp
+
+@cython.final
+cdef class Limits:
+    cdef double max_torque, max_torque_rate, min_pitch, max_pitch, max_pitch_rate
+    cdef public double torque, collective
+    cdef public double[3] pitch
+    cdef public long long torque_clipped
+    cdef void start(self, double torque, double* pitch) noexcept nogil
+    cdef void update(self, double torque, double pitch, double step_s) noexcept nogil

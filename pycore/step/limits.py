@@ -1,0 +1,48 @@
+"""The last word on every demand: in range, and within its rate of the one before."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from pycore.step.filters import approach, clamp
+
+
+class Limits:
+    """Holds the demands that go to the host. `torque_clipped` counts the steps it cut torque."""
+
+    def __init__(
+        self,
+        *,
+        max_torque: float,
+        max_torque_rate: float,
+        min_pitch: float,
+        max_pitch: float,
+        max_pitch_rate: float,
+    ) -> None:
+        self.max_torque = max_torque
+        self.max_torque_rate = max_torque_rate
+        self.min_pitch = min_pitch
+        self.max_pitch = max_pitch
+        self.max_pitch_rate = max_pitch_rate
+        self.torque = 0.0
+        self.collective = max_pitch
+        self.pitch = [max_pitch, max_pitch, max_pitch]
+        self.torque_clipped = 0
+
+    def start(self, torque: float, pitch: list[float]) -> None:
+        self.torque = clamp(torque, 0.0, self.max_torque)
+        for blade in range(3):
+            self.pitch[blade] = clamp(pitch[blade], self.min_pitch, self.max_pitch)
+        self.collective = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0
+
+    def update(self, torque: float, pitch: float, step_s: float) -> None:
+        # A NaN asks for the safe end of each range: no torque, and feather.
+        target = clamp(torque, 0.0, self.max_torque)
+        self.torque = approach(self.torque, target, self.max_torque_rate * step_s)
+        if self.torque != torque:
+            self.torque_clipped += 1
+        target = -clamp(-pitch, -self.max_pitch, -self.min_pitch)
+        for blade in range(3):
+            self.pitch[blade] = approach(self.pitch[blade], target, self.max_pitch_rate * step_s)
+        self.collective = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0

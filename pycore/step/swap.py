@@ -1,0 +1,58 @@
+"""Reads the host's records into named fields, and writes the demands back."""
+
+from __future__ import annotations
+
+from pycore.step.records import CONSTANT_OUTPUTS, PITCH_DEMANDS, PITCHES, Record
+
+
+class Swap:
+    """The host's array. `logging_start` is the index of the first of our logging channels."""
+
+    def __init__(self, record_count: int, logging_start: int, logging_count: int) -> None:
+        self.record_count = record_count
+        self.logging_start = logging_start
+        self.logging_count = logging_count
+        self.at_time = Record.TIME.at
+        self.at_step = Record.STEP.at
+        self.at_speed = Record.GENERATOR_SPEED.at
+        self.at_rotor_speed = Record.ROTOR_SPEED.at
+        self.at_torque = Record.GENERATOR_TORQUE.at
+        self.at_wind = Record.WIND_SPEED.at
+        self.at_shaft_torque = Record.SHAFT_TORQUE.at
+        self.at_pitch = [record.at for record in PITCHES]
+        self.at_pitch_demand = [record.at for record in PITCH_DEMANDS]
+        self.at_collective = Record.PITCH_DEMAND.at
+        self.at_torque_demand = Record.TORQUE_DEMAND.at
+        self.at_logging_count = Record.LOGGING_COUNT.at
+        self.constant_count = len(CONSTANT_OUTPUTS)
+        padding = [0] * (16 - self.constant_count)
+        self.at_constant = [record.at for record in CONSTANT_OUTPUTS] + padding
+        self.constant = [*CONSTANT_OUTPUTS.values(), *padding]
+        self.pitch = [0.0, 0.0, 0.0]
+        self.shaft_torque = 0.0
+
+    def read(self, records: list[float]) -> None:
+        self.time = records[self.at_time]
+        self.step = records[self.at_step]
+        self.speed = records[self.at_speed]
+        self.rotor_speed = records[self.at_rotor_speed]
+        self.torque = records[self.at_torque]
+        self.wind = records[self.at_wind]
+        for blade in range(3):
+            self.pitch[blade] = records[self.at_pitch[blade]]
+        if self.at_shaft_torque < self.record_count:
+            self.shaft_torque = records[self.at_shaft_torque]
+
+    def write(self, records: list[float], torque: float, pitch: list[float]) -> None:
+        records[self.at_torque_demand] = torque
+        for blade in range(3):
+            records[self.at_pitch_demand[blade]] = pitch[blade]
+        records[self.at_collective] = (pitch[0] + pitch[1] + pitch[2]) / 3.0
+        for index in range(self.constant_count):
+            records[self.at_constant[index]] = self.constant[index]
+        records[self.at_logging_count] = self.logging_count
+
+    def offer(self, records: list[float], channel: int, value: float) -> None:
+        """Fill a logging channel, if the host has room for it."""
+        if channel < self.logging_count:
+            records[self.logging_start + channel] = value
