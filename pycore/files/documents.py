@@ -1,11 +1,10 @@
 """Versioned TOML and JSON files, read into validated structures."""
 
-import json
 import math
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 
@@ -15,6 +14,10 @@ from pycore.files.text import read_text
 
 T = TypeVar("T")
 
+Positive = Annotated[float, msgspec.Meta(gt=0)]
+NotNegative = Annotated[float, msgspec.Meta(ge=0)]
+
+# Of every stored document. Tests open a sample of each, as it was first released.
 FORMAT_VERSION = 1
 
 
@@ -25,7 +28,7 @@ class Strict(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 def parse_toml(path: Path, kind: str) -> dict[str, Any]:
     text = read_text(path, kind)
     try:
-        return tomllib.loads(text)
+        content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         if text.lstrip().startswith("!"):
             remedy = "it looks like a ROSCO input file, so write ours with `discon init DIR`"
@@ -39,23 +42,26 @@ def parse_toml(path: Path, kind: str) -> dict[str, Any]:
         else:
             remedy = "complete its last line"
         raise PydisconError(f"{path} is not valid TOML ({error}); {remedy}.") from None
+    if (key := _first_not_finite(content, "")) is not None:
+        raise PydisconError(f"{path}: `{key}` is not a finite number; give it one.")
+    return content
 
 
 def read_json(path: Path, kind: str, schema: type[T]) -> T:
     try:
-        content = json.loads(read_text(path, kind))
-    except json.JSONDecodeError as error:
+        content = msgspec.json.decode(read_text(path, kind))
+    except msgspec.DecodeError as error:
         raise PydisconError(
             f"the {kind} {path} is not valid JSON ({error}); correct it or restore a copy."
         ) from None
     return validate(content, schema, str(path))
 
 
-def write_json(path: Path, document: object) -> None:
+def write_json(path: Path, document: object, *, durable: bool = True) -> None:
     """One key a line and one list of numbers a line, so that files read and diff well."""
-    text = json.dumps(msgspec.to_builtins(document), indent=1)
+    text = msgspec.json.format(msgspec.json.encode(document), indent=1).decode()
     text = re.sub(r"\[\n[-+.,\deE\s]+\]", lambda m: "[" + " ".join(m[0][1:-1].split()) + "]", text)
-    write_atomically(path, text.encode() + b"\n")
+    write_atomically(path, text.encode() + b"\n", durable=durable)
 
 
 def validate(content: Any, schema: type[T], source: str) -> T:
@@ -65,8 +71,6 @@ def validate(content: Any, schema: type[T], source: str) -> T:
         raise PydisconError(
             f"{source} has format version {version}, from a newer pydiscon; upgrade to read it."
         )
-    if (key := _first_not_finite(content, "")) is not None:
-        raise PydisconError(f"{source}: `{key}` is not a finite number; give it one.")
     try:
         return msgspec.convert(content, schema)
     except msgspec.ValidationError as error:

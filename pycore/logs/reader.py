@@ -1,0 +1,143 @@
+"""The one log reader: OpenFAST text and binary, Bladed results, our own log, and CSV."""
+
+import contextlib
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.errors import PydisconError
+from pycore.files.explain import nearest
+from pycore.logs.channels import CHANNELS
+from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns
+from pycore.logs.delimited import read_delimited
+from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
+from pycore.logs.units import UNITS, to_si
+
+
+def read_log(
+    path: Path,
+    channel_map: ChannelMap | None = None,
+    start_s: float = -np.inf,
+    end_s: float = np.inf,
+) -> Log:
+    """The signals between two times, in SI units and on an even time grid."""
+    channel_map = channel_map or {}
+    if not path.is_file():
+        raise PydisconError(f"the log {path} is not a file; check the path.")
+    if path.suffix.lower() == ".outb":
+        columns = _read_binary(path)
+    elif re.fullmatch(r"\.[$%]\w+", path.suffix):
+        columns = _read_bladed(path)
+    else:
+        columns = read_delimited(path, channel_map)
+    signals, unusable = _to_signals(columns, channel_map)
+    if "time" not in signals:
+        raise PydisconError(f"{path}: {unusable.get('time') or missing_channel('time')}.")
+    kept = (signals["time"] >= start_s) & (signals["time"] <= end_s)
+    return _on_even_grid(path, {name: values[kept] for name, values in signals.items()}, unusable)
+
+
+def _read_binary(path: Path) -> list[Column]:
+    from weio.fast_output_file import load_binary_output
+
+    try:
+        # Without the buffer, weio 2.0 fails on uncompressed files.
+        data, info = load_binary_output(str(path), use_buffer=True)
+    except Exception as error:  # weio raises many kinds
+        raise PydisconError(
+            f"{path} is cut short or is not an OpenFAST binary output ({error}); copy it again."
+        ) from error
+    return list(map(Column, info["attribute_names"], info["attribute_units"], data.T))
+
+
+def _read_bladed(path: Path) -> list[Column]:
+    """A run is a pair of files for each group of outputs. Any one of them names the run."""
+    from weio.bladed_out_file import read_bladed_output
+
+    groups = []
+    for header in sorted(path.parent.iterdir()):
+        if header.stem == path.stem and re.fullmatch(r"\.%\d+", header.suffix):
+            # A group that is not a time series, or is unreadable, shows as a missing channel.
+            with contextlib.suppress(Exception), contextlib.redirect_stdout(io.StringIO()):
+                data, info = read_bladed_output(str(header), readTimeFilesOnly=True)
+                time = info["MIN"] + info["STEP"] * np.arange(len(data))
+                groups.append((time, info["ChannelName"], info["ChannelUnit"], data))
+    if not groups:
+        raise PydisconError(
+            f"no Bladed time series was readable beside {path}; keep each {path.stem}.%NN "
+            f"with its {path.stem}.$NN, in a folder whose path has no % in it."
+        )
+    time = max((group[0] for group in groups), key=len)
+    return [Column("Time", "s", time)] + [
+        Column(name, unit, values.astype(float))
+        for own_time, names, units, data in groups
+        if len(own_time) == len(time)
+        for name, unit, values in zip(names, units, data.T, strict=False)
+    ]
+
+
+def _to_signals(
+    columns: list[Column], channel_map: ChannelMap
+) -> tuple[dict[str, Floats], dict[str, str]]:
+    names = [column.name for column in columns]
+    found = match_columns(names, channel_map)
+    signals, unusable = {}, {}
+    for signal in channel_map.keys() - found.keys():
+        wanted = channel_map[signal].column
+        unusable[signal] = (
+            f"the channel map names a column `{wanted}` that is not there; correct it"
+            + (f" (the nearest is `{nearest(wanted, names)}`)" if len(names) > len(found) else "")
+        )
+    for signal, positions in found.items():
+        first, *twins = (columns[position] for position in positions)
+        mapped = channel_map.get(signal, Mapped(first.name))
+        quantity = CHANNELS[signal].quantity
+        unit = mapped.unit or first.unit or ("s" if signal == "time" else "")
+        factor = to_si(unit, quantity)
+        if any(not np.array_equal(first.values, twin.values, equal_nan=True) for twin in twins):
+            unusable[signal] = f"two different columns are called {first.name}; rename one"
+        elif factor is None:
+            stated = f"the unit {unit!r}" if unit else "no unit"
+            unusable[signal] = (
+                f"{first.name} has {stated}; give one of {', '.join(UNITS[quantity])} in the "
+                "file or in a channel map (--channels)"
+            )
+        else:
+            signals[signal] = first.values * (factor * mapped.scale)
+    return signals, unusable
+
+
+def _on_even_grid(path: Path, signals: dict[str, Floats], unusable: dict[str, str]) -> Log:
+    time = signals["time"]
+    if len(time) < 2:
+        raise PydisconError(f"{path} has under two rows in the time asked for; check the range.")
+    steps = np.diff(time)
+    if (steps < 0).any() or (steps == 0).mean() > 0.1:
+        at = time[np.argmax(steps <= 0)]
+        raise PydisconError(
+            f"{path}: time does not rise after {at:g} s; sort the rows, and save time with "
+            "enough digits."
+        )
+    usual = float(np.median(steps))
+    if steps.max() > max(LONGEST_BRIDGE_S + usual, 1.5 * usual):
+        at = np.argmax(steps)
+        raise PydisconError(
+            f"{path} has a gap from {time[at]:g} s to {time[at + 1]:g} s; choose the part before "
+            "or after it with --end or --start."
+        )
+    # Times that are only rounded, as in text files, keep their rows as they are.
+    even = np.linspace(time[0], time[-1], len(time))
+    if np.abs(time - even).max() > 0.3 * usual:
+        usual = float(steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)].mean())
+        even = np.linspace(time[0], time[-1], round((time[-1] - time[0]) / usual) + 1)
+        signals = {name: _resample(name, even, time, values) for name, values in signals.items()}
+    return Log(str(path), float(even[1] - even[0]), signals | {"time": even}, unusable)
+
+
+def _resample(name: str, even: Floats, time: Floats, values: Floats) -> Floats:
+    if name == "azimuth":
+        return np.asarray(np.angle(np.interp(even, time, np.exp(1j * values))) % (2 * np.pi))
+    return np.asarray(np.interp(even, time, values))

@@ -1,0 +1,38 @@
+"""Units as files spell them."""
+
+import re
+from math import pi
+
+# By quantity: the factor to SI of each unit. Case is ignored; nobody logs milliwatts here.
+UNITS: dict[str, dict[str, float]] = {
+    "time": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "angle": {"rad": 1, "deg": pi / 180},
+    "angular speed": {"rad/s": 1, "rpm": pi / 30, "deg/s": pi / 180, "Hz": 2 * pi},
+    "angular acceleration": {"rad/s^2": 1, "deg/s^2": pi / 180},
+    "speed": {"m/s": 1, "km/h": 1 / 3.6},
+    "acceleration": {"m/s^2": 1, "mm/s^2": 1e-3, "g": 9.80665},
+    "moment": {"N-m": 1, "kN-m": 1e3, "MN-m": 1e6},
+    "force": {"N": 1, "kN": 1e3, "MN": 1e6},
+    "power": {"W": 1, "kW": 1e3, "MW": 1e6},
+    "number": {"-": 1},
+}
+
+_SPELLINGS = (
+    (r"°|degrees?", "deg"),
+    (r"radians?", "rad"),
+    (r"seconds?|secs?", "s"),
+    (r"^(1|r|rev|u)/min$", "rpm"),
+    (r"²|(?<=/s)/s", "2"),
+)
+
+
+def _plain(unit: str) -> str:
+    unit = re.sub(r"[\s()\[\]\-*·⋅.^_]", "", unit.lower())
+    for pattern, replacement in _SPELLINGS:
+        unit = re.sub(pattern, replacement, unit)
+    return unit
+
+
+def to_si(unit: str, quantity: str) -> float | None:
+    """The factor from `unit` to SI, or None if it is no unit of this quantity."""
+    return {_plain(name): factor for name, factor in UNITS[quantity].items()}.get(_plain(unit))

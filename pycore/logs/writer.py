@@ -1,0 +1,87 @@
+"""Writes OpenFAST's output formats: text that grows piece by piece, and binary all at once."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.files.atomic import write_atomically
+from pycore.logs.channels import CHANNELS
+from pycore.logs.formatting import RowFormatter
+
+LOG_MARK = "pydiscon log, format "
+LOG_VERSION = 1
+# Small enough to stay in the processor's cache between formatting and writing.
+_CHUNK_ROWS = 300
+
+
+class LogWriter:
+    """Our own log. `names` are the signals, time first. Row k is at `start_s + k · step_s`.
+
+    The file only ever grows by whole rows, so it can be read while the controller runs.
+    """
+
+    def __init__(self, path: Path, names: Sequence[str], start_s: float, step_s: float) -> None:
+        channels = [CHANNELS[name] for name in names]
+        # OpenFAST's readers expect the names on line 7.
+        lines = ["", f"{LOG_MARK}{LOG_VERSION}", "", "", f"From {start_s:g} s by {step_s:g} s", ""]
+        lines += ["\t".join(channel.column for channel in channels)]
+        lines += ["\t".join(f"({channel.unit})" for channel in channels), ""]
+        self._header = "\n".join(lines).encode()
+        self._formatter = RowFormatter([1 / channel.to_si for channel in channels])
+        self._text = bytearray(_CHUNK_ROWS * self._formatter.row_bytes)
+        self._descriptor = -1
+        self.path = path
+        self.start_s = start_s
+        self.step_s = step_s
+        self.count = 0
+
+    def create(self) -> None:
+        write_atomically(self.path, self._header, durable=False)
+        self._descriptor = os.open(self.path, os.O_WRONLY)
+
+    def resume(self, count: int) -> bool:
+        """Go on after row `count` of the file. False if it is not this log, or too short."""
+        try:
+            with self.path.open("rb") as file:
+                header = file.read(len(self._header))
+        except FileNotFoundError:
+            return False
+        if header != self._header or self.path.stat().st_size < self._offset(count):
+            return False
+        self._descriptor = os.open(self.path, os.O_WRONLY)
+        os.ftruncate(self._descriptor, self._offset(count))
+        self.count = count
+        return True
+
+    def append(self, rows_si: Floats, slack_s: float) -> None:
+        """Write the rows that fall due, each from the first sample at most `slack_s` early."""
+        count = _CHUNK_ROWS
+        while count == _CHUNK_ROWS:
+            next_s = self.start_s + self.count * self.step_s
+            count = self._formatter.fill(self._text, rows_si, next_s, self.step_s, slack_s)
+            text = memoryview(self._text)[: count * self._formatter.row_bytes]
+            if os.pwrite(self._descriptor, text, self._offset(self.count)) < len(text):
+                os.ftruncate(self._descriptor, self._offset(self.count))
+                raise OSError(f"the disk of {self.path} is full")
+            self.count += count
+
+    def close(self) -> None:
+        if self._descriptor >= 0:
+            os.close(self._descriptor)
+            self._descriptor = -1
+
+    def _offset(self, count: int) -> int:
+        return len(self._header) + count * self._formatter.row_bytes
+
+
+def write_binary(path: Path, signals_si: Mapping[str, Floats], title: str) -> None:
+    """An .outb as OpenFAST packs it, with 16 bits over each channel's range. Time comes first."""
+    from weio.fast_output_file import writeBinary
+
+    channels = [CHANNELS[name] for name in signals_si]
+    table = np.column_stack(list(signals_si.values())) / [channel.to_si for channel in channels]
+    names, units = [c.column for c in channels], [f"({c.unit})" for c in channels]
+    writeBinary(str(path), np.nan_to_num(table, posinf=0, neginf=0), names, units, descStr=title)

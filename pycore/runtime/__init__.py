@@ -1,0 +1,1 @@
+"""The controller's life in a host: configuration, windows, learning, checkpoints, log."""

@@ -1,0 +1,93 @@
+"""Builds the compiled step from the configuration."""
+
+from math import radians
+
+import numpy as np
+
+from pycore.runtime.config import Config, Setup
+from pycore.runtime.host import HostFacts
+from pycore.step.adjustment import Adjustment
+from pycore.step.clock import Clock
+from pycore.step.controller import Controller
+from pycore.step.damper import Damper
+from pycore.step.experiment import Chirp, Experiment, Gate, Prbs
+from pycore.step.filters import LowPass
+from pycore.step.limits import Limits
+from pycore.step.pitch import PitchLaw
+from pycore.step.sensors import Sensors
+from pycore.step.supervisor import Supervisor
+from pycore.step.swap import Swap
+from pycore.step.torque import TorqueLaw
+from pycore.step.window import Window
+
+CHIRP_SWEEP_S = 30.0
+
+
+def assemble(setup: Setup, host: HostFacts, test_band_hz: tuple[float, float]) -> Controller:
+    config = setup.config
+    torque, pitch, limits = config.torque, config.pitch, config.limits
+    min_pitch = _float32_towards(radians(limits.min_pitch_deg), np.inf)
+    max_pitch = _float32_towards(radians(limits.max_pitch_deg), -np.inf)
+    max_torque = _float32_towards(limits.max_torque_nm, -np.inf)
+    return Controller(
+        swap=Swap(host.record_count, host.logging_start, host.logging_count),
+        clock=Clock(host.start_s),
+        sensors=Sensors(pitch.set_point_rad_s, setup.turbine.drivetrain.gear_ratio, max_pitch),
+        speed_filter=LowPass(config.speed.filter_corner_rad_s),
+        supervisor=Supervisor(
+            config.protection.overspeed_ratio * pitch.set_point_rad_s,
+            config.protection.sensor_timeout_s,
+        ),
+        torque_law=TorqueLaw(
+            cut_in_speed=torque.cut_in_speed_rad_s,
+            region_2_speed=torque.region_2_speed_rad_s,
+            rated_speed=torque.rated_speed_rad_s,
+            gain=torque.region_2_gain_nm_s2,
+            slip=torque.slip_ratio,
+            rated_power=torque.rated_power_w,
+            region_3_pitch=radians(torque.region_3_pitch_deg),
+            max_torque=max_torque,
+            max_rate=torque.max_rate_nm_s,
+        ),
+        pitch_law=PitchLaw(
+            set_point=pitch.set_point_rad_s,
+            proportional_gain=pitch.proportional_gain_s,
+            integral_gain=pitch.integral_gain,
+            halving_pitch=radians(pitch.halving_pitch_deg),
+            min_pitch=min_pitch,
+            max_pitch=max_pitch,
+        ),
+        damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
+        experiment=_experiment(config, *test_band_hz),
+        limits=Limits(
+            max_torque=max_torque,
+            max_torque_rate=limits.max_torque_rate_nm_s,
+            min_pitch=min_pitch,
+            max_pitch=max_pitch,
+            max_pitch_rate=radians(limits.max_pitch_rate_deg_s),
+        ),
+        adjustment=Adjustment(),
+        window=Window(config.analysis.window_s, host.record_count),
+    )
+
+
+def _experiment(config: Config, low_hz: float, high_hz: float) -> Experiment:
+    settings, ratings = config.experiment, config.ratings
+    amplitude = settings.amplitude_ratio * ratings.torque_nm
+    gate = Gate(
+        min_wind=settings.min_wind_m_s,
+        max_wind=settings.max_wind_m_s,
+        min_speed=config.torque.cut_in_speed_rad_s,
+        max_speed=settings.max_speed_ratio * ratings.speed_rad_s,
+        min_torque=1.25 * amplitude,  # below this the signal would be under half its size
+        max_shaft_torque=settings.max_shaft_torque_ratio * ratings.torque_nm,
+    )
+    chirp = Chirp(low_hz, high_hz, CHIRP_SWEEP_S)
+    return Experiment(amplitude, settings.signal == "prbs", chirp, Prbs(high_hz), gate)
+
+
+def _float32_towards(limit: float, side: float) -> float:
+    """A limit that still holds once the demand is rounded to the host's precision."""
+    rounded = np.float32(min(limit, 3e38))
+    outside = float(rounded) < limit if side > 0 else float(rounded) > limit
+    return float(np.nextafter(rounded, np.float32(side)) if outside else rounded)

@@ -1,0 +1,85 @@
+"""Everything needed to go on, bit for bit, in a new process."""
+
+import zlib
+from collections.abc import Iterator
+from math import isfinite
+from pathlib import Path
+from types import GetSetDescriptorType
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.errors import PydisconError
+from pycore.files.atomic import write_atomically
+from pycore.files.documents import FORMAT_VERSION, Strict, read_json, validate
+from pycore.runtime.config import Setup
+from pycore.runtime.host import HostFacts
+from pycore.runtime.journal import Findings
+from pycore.runtime.recorder import LogPosition
+
+
+class Checkpoint(Strict, frozen=True):
+    """`step` holds the blocks' state by dotted name, `window` the open window by column."""
+
+    setup: Setup
+    host: HostFacts
+    output_name: str
+    step: dict[str, Any]
+    window: dict[str, bytes]
+    log: LogPosition | None
+    findings: Findings
+    features: dict[str, Any]
+
+
+class _Envelope(Strict, frozen=True):
+    format_version: int
+    crc32: int
+    checkpoint: Any
+
+
+def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
+    content = msgspec.json.encode(checkpoint)
+    envelope = _Envelope(FORMAT_VERSION, zlib.crc32(content), msgspec.Raw(content))
+    write_atomically(path, msgspec.json.encode(envelope))
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    envelope = read_json(path, "checkpoint", _Envelope)
+    stored = msgspec.json.decode(path.read_bytes(), type=dict[str, msgspec.Raw])["checkpoint"]
+    if zlib.crc32(bytes(stored)) != envelope.crc32:
+        raise PydisconError(f"the checkpoint {path} is damaged; restart from an earlier one.")
+    return validate(envelope.checkpoint, Checkpoint, str(path))
+
+
+def pack(values: Floats) -> bytes:
+    return values.astype("<f8").tobytes()
+
+
+def unpack(content: bytes) -> Floats:
+    return np.frombuffer(content, "<f8")
+
+
+def _state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object, str]]:
+    """The dotted name, owner and name of each number that the blocks declare public."""
+    for name, attribute in vars(type(block)).items():
+        if isinstance(attribute, GetSetDescriptorType) and not name.startswith("_"):
+            value = getattr(block, name)
+            if isinstance(value, int | float | list):
+                yield prefix + name, block, name
+            elif not isinstance(value, np.ndarray):
+                yield from _state_fields(value, f"{prefix}{name}.")
+
+
+def state_of(controller: object) -> dict[str, Any]:
+    state = {key: getattr(owner, name) for key, owner, name in _state_fields(controller)}
+    # JSON has no NaN, and a host's bad sample can leave one in what we remember of it.
+    return {k: repr(v) if isinstance(v, float) and not isfinite(v) else v for k, v in state.items()}
+
+
+def restore_state(controller: object, state: dict[str, Any]) -> None:
+    """A field that is newer than the checkpoint keeps its starting value."""
+    for key, owner, name in _state_fields(controller):
+        if key in state:
+            setattr(owner, name, float(state[key]) if isinstance(state[key], str) else state[key])

@@ -1,0 +1,97 @@
+"""Where calls from the shim arrive. Turbines share this interpreter and nothing else."""
+
+import importlib
+import itertools
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from pycore.errors import PydisconError
+from pycore.runtime import session as controller_runtime
+
+START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
+
+
+class Served(Protocol):
+    """What a runtime module's `start` and `restore` return."""
+
+    channels: str
+
+    def addresses(self) -> tuple[int, int]: ...
+    def service(self) -> None: ...
+    def save(self, path: Path) -> None: ...
+    def stop(self, records: Sequence[float]) -> None: ...
+    def news(self) -> str: ...
+
+
+def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
+    """The body of the C function `pydiscon_call`."""
+    sessions: dict[int, Served] = {}
+    keys = itertools.count(1)
+
+    def text_of(field: Any) -> str:
+        return os.fsdecode(ffi.string(field))
+
+    def put(field: Any, text: str) -> None:
+        content = text.encode(errors="replace")[: len(field) - 1] + b"\0"
+        ffi.memmove(field, content, len(content))
+
+    def end(link: Any, records: Any) -> str:
+        link.step = ffi.NULL
+        session, link.session = sessions.pop(link.session, None), 0
+        if session is None:
+            return ""
+        session.stop(records)
+        return session.news()
+
+    def begin(link: Any, event: int, records: Any) -> Served:
+        end(link, records)
+        name = text_of(link.runtime)
+        runtime = importlib.import_module(name) if name else controller_runtime
+        infile, outname = text_of(link.infile), text_of(link.outname)
+        if not infile:
+            raise PydisconError(
+                "the host named no input file; set it (DLL_InFile in OpenFAST) to the "
+                "controller.toml that `discon init` writes."
+            )
+        opener = runtime.start if event == START else runtime.restore
+        session: Served = opener(Path(infile), outname, records)
+        link.session = next(keys)
+        sessions[link.session] = session
+        step, block = session.addresses()
+        link.block = ffi.cast("void *", block)
+        link.step = ffi.cast(ffi.typeof(link.step), step)
+        if event == START:
+            put(link.channels, session.channels)
+            if link.step(link.block, records):
+                session.service()
+        return session
+
+    def handle(link: Any, event: int, records: Any) -> str:
+        if event == STOP:
+            return end(link, records)
+        if event in (START, RESTORE):
+            return begin(link, event, records).news()
+        if link.session not in sessions:
+            raise PydisconError("there is no running controller to save; start one first.")
+        session = sessions[link.session]
+        if event == SAVE:
+            session.save(Path(text_of(link.infile)))
+        else:
+            session.service()
+        return session.news()
+
+    def call(link: Any, event: int, records: Any) -> int:
+        try:
+            news = handle(link, event, records)
+        except PydisconError as error:
+            put(link.message, str(error))
+            return -1
+        except BaseException as error:  # nothing may cross into C
+            put(link.message, f"Python raised {error!r}; run `discon doctor`, and report it.")
+            return -1
+        put(link.message, news)
+        return 1 if news else 0
+
+    return call

@@ -1,0 +1,60 @@
+"""What the host's first call says about the host."""
+
+from collections.abc import Sequence
+
+from pycore.errors import PydisconError
+from pycore.files.documents import Strict
+from pycore.runtime.config import Config
+from pycore.step.clock import LONGEST_STEP_S, SHORTEST_STEP_S
+from pycore.step.controller import LOGGING_CHANNELS
+from pycore.step.records import GUARANTEED_COUNT, Record
+
+CHANNEL_TEXT = "".join(f"{channel};" for channel in LOGGING_CHANNELS)
+
+
+class HostFacts(Strict, frozen=True):
+    """`logging_start` is an index into the array; `logging_count` is zero if it has no room."""
+
+    start_s: float
+    record_count: int
+    logging_start: int
+    logging_count: int
+
+
+def survey_host(records: Sequence[float], config: Config) -> HostFacts:
+    """Check that we can serve this host, reading no record that it may lack."""
+
+    def whole(record: Record) -> int:
+        return round(records[record.at]) if abs(records[record.at]) < 1e7 else 0
+
+    step_s = records[Record.STEP.at]
+    if not 0.99 * SHORTEST_STEP_S <= step_s <= LONGEST_STEP_S:
+        raise PydisconError(
+            f"the host's time step (record 3) is {step_s:g} s; set it between "
+            f"{SHORTEST_STEP_S:g} s and {LONGEST_STEP_S:g} s (DLL_DT in OpenFAST)."
+        )
+    if whole(Record.PITCH_RATE_DEMANDED) == 1:
+        raise PydisconError(
+            "the host asks for pitch-rate demands (record 10); set its actuator to take positions."
+        )
+
+    # Record 129 gives the array's length, but may itself lie beyond the end. A host that
+    # starts its logging channels later than that has shown that it does not.
+    logging_start = whole(Record.LOGGING_START)
+    record_count = GUARANTEED_COUNT
+    if config.host.record_count is not None:
+        record_count = config.host.record_count
+    elif whole(Record.LOGGING_CAPACITY) > 0 and logging_start > Record.RECORD_COUNT:
+        record_count = whole(Record.RECORD_COUNT) or logging_start + len(LOGGING_CHANNELS) - 1
+    has_room = (
+        whole(Record.LOGGING_CAPACITY) >= len(LOGGING_CHANNELS)
+        and whole(Record.OUTNAME_CAPACITY) > len(CHANNEL_TEXT)
+        and GUARANTEED_COUNT < logging_start <= record_count - len(LOGGING_CHANNELS) + 1
+    )
+    start_s = records[Record.TIME.at]
+    return HostFacts(
+        start_s=round(start_s, 6) if abs(start_s) < 1e7 else 0.0,
+        record_count=record_count,
+        logging_start=logging_start - 1 if has_room else 0,
+        logging_count=len(LOGGING_CHANNELS) if has_room else 0,
+    )

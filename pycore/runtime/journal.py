@@ -1,0 +1,61 @@
+"""Messages for the host, and the findings file that keeps them."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from pycore.errors import PydisconError
+from pycore.files.documents import FORMAT_VERSION, write_json
+
+_MOST_MESSAGES = 1000
+
+
+class Message(msgspec.Struct, frozen=True):
+    time_s: float
+    text: str
+
+
+class Findings(msgspec.Struct):
+    """`results` holds, by feature, what it has found. `topics` are the things said once."""
+
+    format_version: int = FORMAT_VERSION
+    messages: list[Message] = []
+    results: dict[str, Any] = {}
+    topics: list[str] = []
+
+
+class Journal:
+    def __init__(self, path: Path | None, findings: Findings, time_s: float) -> None:
+        self.findings = findings
+        self.time_s = time_s
+        self._path = path
+        self._unsent: list[str] = []
+        self._changed = True
+
+    def say(self, text: str) -> None:
+        self._unsent.append(text)
+        self.findings.messages.append(Message(round(self.time_s, 3), text))
+        del self.findings.messages[:-_MOST_MESSAGES]
+        self._changed = True
+
+    def say_once(self, topic: str, text: str) -> None:
+        if topic not in self.findings.topics:
+            self.findings.topics.append(topic)
+            self.say(text)
+
+    def publish(self, feature: str, result: object) -> None:
+        self.findings.results[feature] = msgspec.to_builtins(result)
+        self._changed = True
+
+    def flush(self) -> str:
+        """Bring the file up to date, and return what the host has not yet heard."""
+        if self._changed and self._path is not None:
+            try:
+                write_json(self._path, self.findings, durable=False)
+            except PydisconError as error:
+                self.say_once("findings file", f"Control goes on, but we {error}")
+        self._changed = False
+        text = " ".join(self._unsent)
+        self._unsent.clear()
+        return text

@@ -1,0 +1,170 @@
+"""A case: what to simulate, in terms that either simulator can follow."""
+
+from math import inf
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, field
+
+from pycore.files.documents import (
+    FORMAT_VERSION,
+    NotNegative,
+    Positive,
+    Strict,
+    parse_toml,
+    validate,
+)
+from pycore.files.explain import nearest
+from pycore.logs.channels import CHANNELS
+from pycore.logs.units import UNITS, to_si
+from pycore.step.records import Record
+
+Simulator = Literal["auto", "builtin", "openfast"]
+Speed = Annotated[float, Meta(ge=0.5, le=70)]
+Delay = Annotated[float, Meta(ge=0, le=10)]
+DeckModule = Literal["main", "ElastoDyn", "AeroDyn", "ServoDyn", "InflowWind"]
+
+SENSED = [name for name in CHANNELS if name.upper() in Record.__members__]
+SENSED = [name for name in SENSED if name != "time" and not name.endswith("_demand")]
+
+
+class Wind(Strict, frozen=True):
+    mean_m_s: Speed | None = None
+    staircase_m_s: tuple[Speed, ...] = ()
+    stair_s: Annotated[float, Meta(ge=1)] = 60.0
+    file: str | None = None
+    turbulence_class: Literal["A", "B", "C"] | None = None
+    turbulence_intensity: Annotated[float, Meta(ge=0, le=1)] | None = None
+    shear_exponent: Annotated[float, Meta(ge=-1, le=1)] = 0.2
+    yaw_deg: Annotated[float, Meta(ge=-60, le=60)] = 0.0
+    upflow_deg: Annotated[float, Meta(ge=-20, le=20)] = 0.0
+    air_density_kg_m3: Positive | None = None
+    seed: Annotated[int, Meta(ge=0)] = 1
+    grid_points: Annotated[int, Meta(ge=3, le=41)] = 13
+
+    def __post_init__(self) -> None:
+        if sum(map(bool, (self.mean_m_s, self.staircase_m_s, self.file))) != 1:
+            raise ValueError("give exactly one of `mean_m_s`, `staircase_m_s` and `file`")
+        turbulent = (self.turbulence_class is not None) + (self.turbulence_intensity is not None)
+        if turbulent > (self.file is None):
+            raise ValueError(
+                "give at most one of `turbulence_class`, `turbulence_intensity` and `file`"
+            )
+
+
+class Machine(Strict, frozen=True):
+    """The simulated turbine, which may differ from the one the controller is told of."""
+
+    deck: str | None = None
+    shaft_stiffness_factor: Positive = 1.0
+    shaft_damping_factor: NotNegative = 1.0
+    generator_inertia_factor: Positive = 1.0
+    individual_pitch: bool = True
+
+
+class Start(Strict, frozen=True):
+    """Left out: the steady operating point of the first wind."""
+
+    rotor_speed_rpm: NotNegative | None = None
+    pitch_deg: Annotated[float, Meta(ge=-30, le=120)] | None = None
+
+
+class Control(Strict, frozen=True):
+    """`library` is "pydiscon", "rosco" or a path. `settings` override our configuration."""
+
+    library: str = "pydiscon"
+    config: str | None = None
+    settings: dict[str, Any] = {}
+
+    def __post_init__(self) -> None:
+        if self.settings and self.library != "pydiscon":
+            raise ValueError("`settings` are for pydiscon only; edit the other library's `config`")
+        if self.library not in ("pydiscon", "rosco") and self.config is None:
+            raise ValueError("another library needs its input file as `config`")
+
+
+class Actuators(Strict, frozen=True):
+    """Ideal unless set."""
+
+    torque_delay_s: Delay = 0.0
+    torque_lag_s: Delay = 0.0
+    pitch_frequency_hz: Annotated[float, Meta(gt=0, le=100)] | None = None
+    pitch_damping_ratio: Annotated[float, Meta(gt=0, le=10)] = 0.7
+    max_pitch_rate_deg_s: Positive | None = None
+
+
+class Sensor(Strict, frozen=True):
+    """`noise` is a standard deviation for each sample. It and `bias` are in `unit`."""
+
+    signal: str
+    unit: str = ""
+    noise: NotNegative = 0.0
+    bias: float = 0.0
+    gain: float = 1.0
+    delay_s: Delay = 0.0
+
+    def __post_init__(self) -> None:
+        if self.signal not in SENSED:
+            raise ValueError(
+                f"`{self.signal}` is not a sensor; the nearest is `{nearest(self.signal, SENSED)}`"
+            )
+        if (self.noise or self.bias) and not self.to_si:
+            units = ", ".join(UNITS[CHANNELS[self.signal].quantity])
+            raise ValueError(f"`unit` must be one of {units}")
+
+    @property
+    def to_si(self) -> float:
+        return to_si(self.unit, CHANNELS[self.signal].quantity) or 0.0
+
+
+class Fault(Strict, frozen=True):
+    """Grows from `start_s` over `ramp_s`, and is gone at `end_s`. Faults add up."""
+
+    blades: Annotated[tuple[Literal[1, 2, 3], ...], Meta(min_length=1)] = (1, 2, 3)
+    pitch_error_deg: Annotated[float, Meta(ge=-30, le=30)] = 0.0
+    added_mass_kg: NotNegative = 0.0
+    lift_factor: NotNegative = 1.0
+    drag_increment: NotNegative = 0.0
+    start_s: NotNegative = 0.0
+    ramp_s: NotNegative = 0.0
+    end_s: Positive | None = None
+
+    def __post_init__(self) -> None:
+        if (self.end_s or inf) <= self.start_s:
+            raise ValueError("`end_s` must come after `start_s`")
+
+
+class OpenFast(Strict, frozen=True):
+    """`quasi_steady` switches off what the built-in turbine lacks: see docs/cases.md."""
+
+    quasi_steady: bool = False
+    changes: dict[DeckModule, dict[str, bool | int | float | str]] = {}
+
+
+class Case(Strict, frozen=True, kw_only=True):
+    format_version: int = FORMAT_VERSION
+    simulator: Simulator = "auto"
+    duration_s: Annotated[float, Meta(ge=0.1, le=90_000)] = 660.0
+    settle_s: NotNegative = 60.0
+    step_s: Annotated[float, Meta(ge=1e-4, le=0.1)] | None = None
+    output_step_s: Positive = 0.025
+    wind: Wind
+    turbine: Machine = field(default_factory=Machine)
+    start: Start = field(default_factory=Start)
+    controller: Control = field(default_factory=Control)
+    actuators: Actuators = field(default_factory=Actuators)
+    sensor: tuple[Sensor, ...] = ()
+    fault: tuple[Fault, ...] = ()
+    openfast: OpenFast = field(default_factory=OpenFast)
+
+    @property
+    def needs_rig(self) -> bool:
+        hidden = any(fault.pitch_error_deg for fault in self.fault)
+        return bool(self.sensor) or self.actuators != Actuators() or hidden
+
+    def output_stride(self, step_s: float) -> int:
+        return max(round(self.output_step_s / step_s), 1)
+
+
+def read_case(path: Path) -> Case:
+    return validate(parse_toml(path, "case file"), Case, str(path))

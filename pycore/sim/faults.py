@@ -1,0 +1,62 @@
+"""What a case's faults do to each blade at a given time."""
+
+from collections.abc import Sequence
+from math import inf, radians
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.sim.case import Fault
+from pycore.turbine.modes import Beam
+
+_RAMP_UPDATE_S = 0.25
+
+
+def _shares(faults: Sequence[Fault], blade: int, time_s: float) -> list[tuple[Fault, float]]:
+    """The faults on a blade (from 0), each with how much of it has grown."""
+    return [
+        (fault, min((time_s - fault.start_s) / fault.ramp_s, 1.0) if fault.ramp_s else 1.0)
+        for fault in faults
+        if blade + 1 in fault.blades and fault.start_s <= time_s < (fault.end_s or inf)
+    ]
+
+
+def next_change_s(faults: Sequence[Fault], time_s: float) -> float:
+    moments = [inf]
+    for fault in faults:
+        moments += [fault.start_s, fault.end_s or inf]
+        if fault.start_s <= time_s < fault.start_s + fault.ramp_s:
+            moments.append(time_s + _RAMP_UPDATE_S)
+    return min(moment for moment in moments if moment > time_s)
+
+
+def pitch_errors_rad(faults: Sequence[Fault], time_s: float) -> list[float]:
+    """Positive towards feather."""
+    return [
+        radians(sum(f.pitch_error_deg * share for f, share in _shares(faults, blade, time_s)))
+        for blade in range(3)
+    ]
+
+
+def added_mass_kg_m(
+    faults: Sequence[Fault], blade: int, time_s: float, beam: Beam, span_m: Floats
+) -> Floats:
+    """Spread as the GL guideline spreads ice: rising from the root to mid-span, then constant."""
+    total = sum(fault.added_mass_kg * share for fault, share in _shares(faults, blade, time_s))
+    half = 0.5 * beam.span_m[-1]
+    area = np.minimum(beam.span_m / half, 1.0) @ beam.width_m
+    return np.asarray(total / area * np.minimum(span_m / half, 1.0))
+
+
+def changed_polar(
+    faults: Sequence[Fault], blade: int, time_s: float, angle_deg: Floats
+) -> tuple[Floats, Floats]:
+    """A factor on lift and an increment of drag. Both fade from 15° to nothing at 30°, since
+    a stalled section hardly feels its surface.
+    """
+    reach = np.clip((30.0 - np.abs(angle_deg)) / 15.0, 0.0, 1.0)
+    lift, drag = np.ones_like(reach), np.zeros_like(reach)
+    for fault, share in _shares(faults, blade, time_s):
+        lift *= 1.0 + (fault.lift_factor - 1.0) * share * reach
+        drag += fault.drag_increment * share * reach
+    return lift, drag

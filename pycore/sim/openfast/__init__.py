@@ -1,0 +1,1 @@
+"""Runs cases in OpenFAST, on a changed copy of a base deck."""

@@ -1,0 +1,105 @@
+"""Applies a case to a copy of its base deck."""
+
+from math import degrees, pi
+from pathlib import Path
+
+from pycore.errors import PydisconError
+from pycore.files.documents import write_json
+from pycore.installation import copy_library
+from pycore.logs.channels import CHANNELS
+from pycore.sim import rosco
+from pycore.sim.faults import pitch_errors_rad
+from pycore.sim.openfast.blades import apply_blade_faults
+from pycore.sim.openfast.editing import DeckCopy, InputFile
+from pycore.sim.preparation import RUN_NAME, Prepared
+from pycore.sim.rig.runtime import RigOrders
+from pycore.sim.wind import write_field
+
+_STRUCTURE_SIGNALS = (
+    *("generator_speed", "rotor_speed", "azimuth", "shaft_torque", "thrust", "nacelle_heading"),
+    *(f"{name}_{n}" for name in ("pitch", "root_out_of_plane", "root_in_plane") for n in (1, 2, 3)),
+    *("hub_moment_y", "hub_moment_z", "tower_base_moment", "nod_acceleration", "yaw_acceleration"),
+    *("tower_acceleration_x", "tower_acceleration_y"),
+)
+
+
+def write_case_deck(run: Prepared) -> Path:
+    """Returns the main file."""
+    deck = DeckCopy(run.deck or rosco.deck_path(run.out, rosco.DEFAULT_DECK))
+    main = deck.main
+    structure, aero = deck.child(main, "EDFile"), deck.child(main, "AeroFile")
+    servo, inflow = deck.child(main, "ServoFile"), deck.child(main, "InflowFile")
+    _set_timing(run, main)
+    _set_structure(run, structure, servo)
+    _set_air(run, main, aero, inflow)
+    _set_controller(run, servo)
+    apply_blade_faults(run, deck, structure, aero)
+    files = {"main": main, "ElastoDyn": structure, "AeroDyn": aero}
+    files |= {"ServoDyn": servo, "InflowWind": inflow}
+    for file in files.values():
+        file.set_if_present(Echo=False, SumPrint=False)
+    for module, changes in run.case.openfast.changes.items():
+        for label, value in changes.items():
+            files[module].set(label, value)
+    return deck.write(run.out / "deck").rename(run.out / "deck" / f"{RUN_NAME}.fst")
+
+
+def _set_timing(run: Prepared, main: InputFile) -> None:
+    step_s = run.case.step_s or float(main.get("DT"))
+    main.set("DT", step_s)
+    main.set("TMax", run.case.duration_s)
+    main.set("DT_Out", step_s * run.case.output_stride(step_s))
+    main.set_if_present(TStart=0, OutFileFmt=2, CompInflow=1, CompServo=1, Linearize=False)
+
+
+def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> None:
+    for blade, error in enumerate(pitch_errors_rad(run.case.fault, 0.0), 1):
+        structure.set(f"BlPitch({blade})", degrees(run.pitch_rad + error))
+    structure.set("RotSpeed", run.rotor_speed_rad_s * 30 / pi)
+    drivetrain = run.turbine.drivetrain
+    structure.set("DTTorSpr", drivetrain.shaft_stiffness_nm_rad)
+    structure.set("DTTorDmp", drivetrain.shaft_damping_nm_s_rad)
+    structure.set("GenIner", drivetrain.generator_inertia_kg_m2)
+    structure.add_outputs([CHANNELS[name].column for name in _STRUCTURE_SIGNALS])
+    servo.add_outputs([CHANNELS[name].column for name in ("power", "generator_torque")])
+
+
+def _set_air(run: Prepared, main: InputFile, aero: InputFile, inflow: InputFile) -> None:
+    wind_file = run.wind_file
+    if wind_file is None:
+        write_field(run.field, wind_file := run.out / f"{RUN_NAME}.bts")
+    inflow.set("WindType", 3)
+    inflow.set("FileName_BTS", str(wind_file))
+    inflow.set("PropagationDir", -run.case.wind.yaw_deg)  # InflowWind counts clockwise
+    inflow.set("VFlowAng", run.case.wind.upflow_deg)
+    inflow.set_if_present(
+        NWindVel=1, WindVxiList=0, WindVyiList=0, WindVziList=run.turbine.hub_height_m
+    )
+    inflow.add_outputs([CHANNELS["wind_speed"].column])
+    main.set_if_present(AirDens=run.density_kg_m3)
+    aero.set_if_present(AirDens=run.density_kg_m3)
+    if run.case.openfast.quasi_steady:
+        aero.set("TwrAero", False)
+        if aero.has("AFAeroMod"):  # v3.5
+            aero.set_if_present(AFAeroMod=1, WakeMod=1)
+        else:
+            aero.set_if_present(UA_Mod=0, DBEMT_Mod=0)
+
+
+def _set_controller(run: Prepared, servo: InputFile) -> None:
+    library, config = run.library, run.config
+    if any(f.pitch_error_deg for f in run.case.fault) and not run.case.turbine.individual_pitch:
+        raise PydisconError("in OpenFAST, a pitch error needs `turbine.individual_pitch`.")
+    if run.case.needs_rig:
+        config = run.out / f"{RUN_NAME}.rig.json"
+        write_json(config, RigOrders(run.case, str(library), str(run.config)), durable=False)
+        library = copy_library(run.out / f"{RUN_NAME}.rig.so", runtime="pycore.sim.rig.runtime")
+    servo.set("DLL_FileName", str(library))
+    servo.set("DLL_InFile", str(config))
+    servo.set("DLL_ProcName", "DISCON")
+    servo.set("Ptch_Cntrl", int(run.case.turbine.individual_pitch))
+    servo.set_if_present(PCMode=5, VSContrl=5, GenTiStr=True, GenTiStp=True, TPCOn=0, TimGenOn=0)
+    # Decks switch things off by a time that a long run would reach.
+    for label in ("TimGenOf", "TPitManS(1)", "TPitManS(2)", "TPitManS(3)", "TYawManS", "THSSBrDp"):
+        if servo.has(label) and 9999 <= float(servo.get(label)) <= run.case.duration_s:
+            servo.set(label, 1e9)

@@ -1,0 +1,54 @@
+"""Finds OpenFAST and runs a prepared case in it."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from pycore.errors import PydisconError
+from pycore.sim.openfast.case_deck import write_case_deck
+from pycore.sim.preparation import RUN_NAME, Prepared
+
+
+def find_openfast() -> Path | None:
+    """`$OPENFAST`, else `openfast` on the path."""
+    named = os.environ.get("OPENFAST")
+    found = shutil.which(named or "openfast")
+    if named and not found:
+        raise PydisconError(f"$OPENFAST is {named}, which is not a program; correct or unset it.")
+    return Path(found).absolute() if found else None
+
+
+def run_openfast(run: Prepared) -> list[str]:
+    """Write the run's output. What OpenFAST and the controller printed is in run.openfast.txt."""
+    program = find_openfast()
+    if program is None:
+        raise PydisconError(
+            "OpenFAST was not found; put `openfast` on the path, set $OPENFAST, or use "
+            "`--simulator builtin`."
+        )
+    main = write_case_deck(run)
+    console = run.out / f"{RUN_NAME}.openfast.txt"
+    with console.open("wb") as file:
+        done = subprocess.run(
+            [program, main.name],
+            cwd=main.parent,
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=subprocess.STDOUT,
+            check=False,
+        )
+    for path in main.parent.glob(f"{RUN_NAME}.*"):
+        if path.suffix == ".outb" or ".pydiscon." in path.name:
+            path.replace(run.out / path.name)
+    if done.returncode or not run.output.is_file():
+        raise PydisconError(f"OpenFAST failed: {_cause(console)} See {console}.")
+    return []
+
+
+def _cause(console: Path) -> str:
+    """The end of what it printed, without progress lines and the closing formula."""
+    text = console.read_text(errors="replace").partition("OpenFAST encountered an error")[0]
+    last = [line for line in re.split(r"[\r\n]+", text) if line.strip()][-6:]
+    return " ".join(" ".join(line for line in last if "Time: " not in line).split())

@@ -1,0 +1,160 @@
+"""Resolves a case into what both simulators need: turbine, wind, start and controller."""
+
+import shutil
+from dataclasses import dataclass
+from math import pi, radians
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+
+from pycore.errors import PydisconError
+from pycore.files.atomic import write_atomically
+from pycore.files.documents import parse_toml, validate, write_json
+from pycore.installation import library_path
+from pycore.runtime.config import Config, Setup, make_setup, path_from, read_setup
+from pycore.runtime.config_text import as_toml
+from pycore.sim import rosco
+from pycore.sim.case import Case
+from pycore.sim.wind import WindField, check_covers, make_field, read_field
+from pycore.turbine.deck import DeckFile, resolve
+from pycore.turbine.description import Turbine, built_in_turbine
+from pycore.turbine.importer import import_deck
+from pycore.turbine.rotor import SteadyRotor
+
+# Every file of a run starts with this, in the run's own folder.
+RUN_NAME = "run"
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """`deck` is None for the default one, which only OpenFAST needs."""
+
+    case: Case
+    out: Path
+    deck: Path | None
+    turbine: Turbine
+    field: WindField
+    wind_file: Path | None
+    density_kg_m3: float
+    rotor_speed_rad_s: float
+    pitch_rad: float
+    library: Path
+    config: Path
+
+    @property
+    def output(self) -> Path:
+        return self.out / f"{RUN_NAME}.outb"
+
+
+def prepare(case: Case, folder: Path, out: Path) -> Prepared:
+    """`folder` is where the case's paths start from."""
+    deck = rosco.deck_path(folder, case.turbine.deck) if case.turbine.deck else None
+    turbine = _with_drivetrain(import_deck(deck) if deck else built_in_turbine(), case)
+    wind_file = path_from(folder, case.wind.file).absolute() if case.wind.file else None
+    if wind_file:
+        field = read_field(wind_file)
+        check_covers(field, turbine, case.duration_s, wind_file)
+    else:
+        field = make_field(case.wind, turbine, case.duration_s)
+
+    if case.controller.library == "pydiscon":
+        setup = _own_setup(case, folder)
+        library, config = library_path(), _write_own_config(setup, out)
+    else:
+        setup = read_setup(None)
+        library, config = _other_controller(case, folder, deck)
+
+    density = case.wind.air_density_kg_m3 or turbine.air_density_kg_m3
+    first_wind = (case.wind.staircase_m_s or [field.mean_m_s])[0]
+    steady = SteadyRotor(turbine, density).trim(first_wind, setup.config.ratings)
+    speed_rpm, pitch_deg = case.start.rotor_speed_rpm, case.start.pitch_deg
+    if None in (speed_rpm, pitch_deg) and not _is_like(turbine, setup.turbine):
+        if case.controller.library == "pydiscon":
+            raise PydisconError(
+                f"the controller is set up for the {setup.turbine.name}, not for {deck}; write its "
+                "configuration with `discon init DIR --from DECK` and name it as "
+                "`controller.config`."
+            )
+        raise PydisconError("for this turbine, give `start.rotor_speed_rpm` and `start.pitch_deg`.")
+    steady_speed = steady.generator_speed_rad_s / turbine.drivetrain.gear_ratio
+    return Prepared(
+        case=case,
+        out=out,
+        deck=deck,
+        turbine=turbine,
+        field=field,
+        wind_file=wind_file,
+        density_kg_m3=density,
+        rotor_speed_rad_s=steady_speed if speed_rpm is None else speed_rpm * pi / 30,
+        pitch_rad=steady.pitch_rad if pitch_deg is None else radians(pitch_deg),
+        library=library,
+        config=config,
+    )
+
+
+def _is_like(one: Turbine, other: Turbine) -> bool:
+    sizes = [(t.rotor.tip_radius_m, t.drivetrain.gear_ratio) for t in (one, other)]
+    return all(abs(a / b - 1) < 0.005 for a, b in zip(*sizes, strict=True))
+
+
+def _with_drivetrain(turbine: Turbine, case: Case) -> Turbine:
+    stock, factors = turbine.drivetrain, case.turbine
+    changed = replace(
+        stock,
+        shaft_stiffness_nm_rad=stock.shaft_stiffness_nm_rad * factors.shaft_stiffness_factor,
+        shaft_damping_nm_s_rad=stock.shaft_damping_nm_s_rad * factors.shaft_damping_factor,
+        generator_inertia_kg_m2=stock.generator_inertia_kg_m2 * factors.generator_inertia_factor,
+    )
+    return replace(turbine, drivetrain=changed)
+
+
+def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """`base` with `changes`, table by table."""
+    result = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        result[key] = merged(base[key], value) if both_tables else value
+    return result
+
+
+def _own_setup(case: Case, folder: Path) -> Setup:
+    content: dict[str, Any] = {}
+    if case.controller.config:
+        path = path_from(folder, case.controller.config)
+        read_setup(path)  # so that its own errors name it
+        content, folder = parse_toml(path, "configuration"), path.parent
+    content = merged(content, case.controller.settings)
+    return make_setup(validate(content, Config, "the case's `controller.settings`"), folder)
+
+
+def _write_own_config(setup: Setup, out: Path) -> Path:
+    """A copy, so that a run neither writes to the user's learned state nor inherits its own."""
+    config = setup.config
+    learned = setup.path(config.analysis.state_file)
+    if learned.is_file():
+        shutil.copyfile(learned, out / "learned.json")
+    write_json(out / "turbine.json", setup.turbine, durable=False)
+    config = replace(
+        config,
+        turbine="turbine.json",
+        analysis=replace(config.analysis, state_file="learned.json"),
+        log=replace(config.log, name=None),
+    )
+    write_atomically(out / "controller.toml", as_toml(config).encode(), durable=False)
+    return out / "controller.toml"
+
+
+def _other_controller(case: Case, folder: Path, deck: Path | None) -> tuple[Path, Path]:
+    control = case.controller
+    is_rosco = control.library == "rosco"
+    library = rosco.rosco_library() if is_rosco else path_from(folder, control.library)
+    if control.config:
+        config = path_from(folder, control.config)
+    else:
+        servo = DeckFile(deck or rosco.deck_path(folder, rosco.DEFAULT_DECK)).child("ServoFile")
+        config = resolve(servo.path.parent, servo.word("DLL_InFile"))
+    for path, key in ((library, "library"), (config, "config")):
+        if not path.is_file():
+            raise PydisconError(f"{path} does not exist; correct `controller.{key}`.")
+    return library.absolute(), config.absolute()

@@ -1,0 +1,32 @@
+cimport cython
+
+from pycore.sim.rig.devices cimport Converter, Instruments, PitchDrives
+
+ctypedef void (*Discon)(float*, int*, char*, char*, char*) noexcept nogil
+
+@cython.final
+cdef class Rig:
+    cdef object library
+    cdef Discon discon
+    cdef char *infile
+    cdef char *outname
+    cdef char *message
+    cdef Instruments instruments
+    cdef Converter converter
+    cdef PitchDrives drives
+    cdef int at_time, at_individual, at_collective, at_torque_demand
+    cdef int[3] at_pitch, at_pitch_demand, at_length
+    cdef float[3] length
+    cdef float[5] demands
+    cdef double[3] pitch, applied_error
+    cdef double torque
+    cdef bint started
+    cdef public double[3] pitch_error
+    cdef public double wake_s
+    cdef readonly double time_s
+    cdef public int outcome
+    cdef int call(self, float* records) noexcept nogil
+    cdef void _sense(self, float* records) noexcept nogil
+    cdef void _actuate(self, float* records) noexcept nogil
+
+cdef int step(void* block, float* records) noexcept nogil

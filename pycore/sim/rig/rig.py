@@ -1,0 +1,92 @@
+"""Calls a DISCON library through sensors and actuators, with pitch errors hidden from it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+from pycore.step.records import PITCH_DEMANDS, PITCHES, Record
+
+if not cython.compiled:
+    from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
+
+    Discon = Any
+
+
+class Rig:
+    """`library` is a `Library`. After a call, `torque` and `pitch` are what the turbine gets."""
+
+    def __init__(
+        self, library: Any, instruments: Instruments, converter: Converter, drives: PitchDrives
+    ) -> None:
+        self.library = library
+        self.discon = cython.cast(Discon, cython.cast(cython.size_t, library.address))
+        infile, outname, message = library.buffer_addresses()
+        self.infile = cython.cast(cython.p_char, cython.cast(cython.size_t, infile))
+        self.outname = cython.cast(cython.p_char, cython.cast(cython.size_t, outname))
+        self.message = cython.cast(cython.p_char, cython.cast(cython.size_t, message))
+        self.at_length = [record.at for record in library.lengths]
+        self.length = list(library.lengths.values())
+        self.instruments, self.converter, self.drives = instruments, converter, drives
+        self.at_time = Record.TIME.at
+        self.at_individual = Record.INDIVIDUAL_PITCH.at
+        self.at_collective = Record.PITCH_DEMAND.at
+        self.at_torque_demand = Record.TORQUE_DEMAND.at
+        self.at_pitch = [record.at for record in PITCHES]
+        self.at_pitch_demand = [record.at for record in PITCH_DEMANDS]
+        self.pitch, self.pitch_error, self.applied_error = [0.0] * 3, [0.0] * 3, [0.0] * 3
+        self.demands = [0.0] * 5
+        self.torque = self.time_s = self.wake_s = 0.0
+        self.outcome = 0
+        self.started = False
+
+    def call(self, records: list[float]) -> int:
+        """Returns the library's aviFAIL."""
+        self._sense(records)
+        self.outcome = 0
+        self.discon(records, cython.address(self.outcome), self.infile, self.outname, self.message)
+        self._actuate(records)
+        return self.outcome
+
+    def addresses(self) -> tuple[int, int]:
+        """Of the C function `step`, and of the first argument to give it."""
+        return (
+            cython.cast(cython.size_t, cython.cast(cython.p_void, step)),
+            cython.cast(cython.size_t, cython.cast(cython.p_void, self)),
+        )
+
+    def _sense(self, records: list[float]) -> None:
+        self.time_s = records[self.at_time]
+        for index in range(3):
+            records[self.at_length[index]] = self.length[index]
+            if not self.started:
+                self.applied_error[index] = self.pitch_error[index]
+                self.drives.angle[index] = records[self.at_pitch[index]] - self.pitch_error[index]
+            records[self.at_pitch[index]] -= self.applied_error[index]
+            records[self.at_pitch_demand[index]] = self.demands[index]
+        # A library may read back its own last demands.
+        records[self.at_collective] = self.demands[3]
+        records[self.at_torque_demand] = self.demands[4]
+        self.started = True
+        self.instruments.distort(records)
+
+    def _actuate(self, records: list[float]) -> None:
+        self.demands[3] = records[self.at_collective]
+        self.demands[4] = records[self.at_torque_demand]
+        for blade in range(3):
+            self.demands[blade] = records[self.at_pitch_demand[blade]]
+            demand = self.demands[blade if records[self.at_individual] > 0.5 else 3]
+            self.applied_error[blade] = self.pitch_error[blade]
+            self.pitch[blade] = self.drives.follow(blade, demand) + self.pitch_error[blade]
+            records[self.at_pitch_demand[blade]] = self.pitch[blade]
+        records[self.at_collective] = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0
+        self.torque = self.converter.follow(self.demands[4])
+        records[self.at_torque_demand] = self.torque
+
+
+def step(block: Any, records: list[float]) -> int:
+    """What the shim calls when the rig stands in OpenFAST."""
+    if cython.cast(Rig, block).call(records) != 0:
+        return 1
+    return cython.cast(Rig, block).time_s >= cython.cast(Rig, block).wake_s

@@ -1,0 +1,88 @@
+"""Runs one case on either simulator, in a folder of its own."""
+
+import shutil
+import time
+from pathlib import Path
+from typing import Any
+
+from pycore.errors import PydisconError
+from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.logs.reader import read_log
+from pycore.runtime.journal import Findings
+from pycore.sim.builtin import run_builtin
+from pycore.sim.case import Case, Simulator
+from pycore.sim.openfast.runner import find_openfast, run_openfast
+from pycore.sim.preparation import RUN_NAME, prepare
+from pycore.sim.summary import summarise
+
+RESULT_FILE = "result.json"
+_MARK = ".pydiscon-run"
+
+
+class Result(Strict, frozen=True, kw_only=True):
+    """`statistics` leave out the first `settle_s`. `findings` are our controller's."""
+
+    format_version: int = FORMAT_VERSION
+    name: str
+    simulator: str
+    controller: str
+    turbine: str
+    duration_s: float
+    settle_s: float
+    wall_s: float
+    output: str
+    statistics: dict[str, dict[str, float]]
+    messages: list[str]
+    findings: dict[str, Any]
+
+
+def run_case(
+    case: Case, name: str, folder: Path, out: Path, simulator: Simulator | None = None
+) -> Result:
+    """`folder` is where the case's paths start from; `simulator` overrides the case's."""
+    simulator = simulator or case.simulator
+    if simulator == "auto":
+        simulator = "openfast" if find_openfast() else "builtin"
+    out = _claim(out.absolute(), folder)
+    began = time.perf_counter()
+    run = prepare(case, folder, out)
+    messages = run_openfast(run) if simulator == "openfast" else run_builtin(run)
+    wall_s = time.perf_counter() - began
+
+    findings = Findings()
+    if (path := out / f"{RUN_NAME}.pydiscon.json").is_file():
+        findings = read_json(path, "findings", Findings)
+        messages = [f"{message.time_s:g} s: {message.text}" for message in findings.messages]
+    settle_s = min(case.settle_s, 0.5 * case.duration_s)
+    result = Result(
+        name=name,
+        simulator=simulator,
+        controller=case.controller.library,
+        turbine=run.turbine.name,
+        duration_s=case.duration_s,
+        settle_s=settle_s,
+        wall_s=round(wall_s, 3),
+        output=str(run.output),
+        statistics=summarise(read_log(run.output).between(settle_s)),
+        messages=messages,
+        findings=findings.results,
+    )
+    write_json(out / RESULT_FILE, result, durable=False)
+    return result
+
+
+def _claim(out: Path, case_folder: Path) -> Path:
+    """Make `out` ready, removing what an earlier run wrote there and nothing else."""
+    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (out / _MARK).exists()):
+        raise PydisconError(f"{out} is not an empty folder or an earlier run's; choose another.")
+    if out.resolve() == case_folder.resolve():
+        raise PydisconError(f"{out} holds the case itself; choose another folder for the run.")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        (out / _MARK).touch()
+        for stale in (*out.glob(f"{RUN_NAME}.*"), out / RESULT_FILE, out / "learned.json"):
+            stale.unlink(missing_ok=True)
+        shutil.rmtree(out / "deck", ignore_errors=True)
+    except OSError as error:
+        raise PydisconError(f"cannot use {out} ({error.strerror}); choose another.") from error
+    return out

@@ -1,0 +1,36 @@
+"""The figures by which a run is judged."""
+
+import numpy as np
+
+from pycore.logs.log import Log
+from pycore.turbine.fatigue import COMPOSITE_SLOPE, STEEL_SLOPE, equivalent_load
+
+# key: signal, factor from SI
+_MEANS = {
+    "wind_m_s": ("wind_speed", 1.0),
+    "power_kw": ("power", 1e-3),
+    "generator_speed_rad_s": ("generator_speed", 1.0),
+    "pitch_deg": ("pitch_1", 180 / np.pi),
+    "thrust_kn": ("thrust", 1e-3),
+}
+# key: signals, inverse slope of the S-N curve
+_LOADS = {
+    "shaft_torque_knm": (["shaft_torque"], STEEL_SLOPE),
+    "root_out_of_plane_knm": ([f"root_out_of_plane_{n}" for n in (1, 2, 3)], COMPOSITE_SLOPE),
+    "root_in_plane_knm": ([f"root_in_plane_{n}" for n in (1, 2, 3)], COMPOSITE_SLOPE),
+    "tower_base_knm": (["tower_base_moment"], STEEL_SLOPE),
+}
+
+
+def summarise(log: Log) -> dict[str, dict[str, float]]:
+    """Means, standard deviations, maxima and damage-equivalent loads, each by key."""
+    scaled = {key: log[name] * factor for key, (name, factor) in _MEANS.items()}
+    return {
+        "mean": {key: float(values.mean()) for key, values in scaled.items()},
+        "sd": {key: float(values.std()) for key, values in scaled.items()},
+        "max": {key: float(values.max()) for key, values in scaled.items()},
+        "del": {
+            key: float(np.mean([equivalent_load(log[n], log.step_s, slope) for n in names]) / 1e3)
+            for key, (names, slope) in _LOADS.items()
+        },
+    }

@@ -1,0 +1,1 @@
+"""The turbine: its description, the importer that makes one, and its physics."""

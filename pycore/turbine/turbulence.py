@@ -1,0 +1,34 @@
+"""The normal turbulence model of IEC 61400-1, edition 3: Kaimal spectra and coherence."""
+
+import numpy as np
+
+from pycore.arrays import Floats
+
+REFERENCE_INTENSITY = {"A": 0.16, "B": 0.14, "C": 0.12}
+
+# Along the wind, across it and upwards: standard deviation and length, as multiples.
+_COMPONENTS = ((1.0, 8.1), (0.8, 2.7), (0.5, 0.66))
+
+
+def class_intensity(turbulence_class: str, wind_m_s: float) -> float:
+    """Standard deviation of the wind over its mean."""
+    return REFERENCE_INTENSITY[turbulence_class] * (0.75 + 5.6 / wind_m_s)
+
+
+def _scale_m(hub_height_m: float) -> float:
+    return 0.7 * min(hub_height_m, 60.0)
+
+
+def kaimal_spectrum(
+    frequency_hz: Floats, wind_m_s: float, intensity: float, hub_height_m: float, component: int = 0
+) -> Floats:
+    """One-sided, in (m/s)²/Hz."""
+    share, length = _COMPONENTS[component]
+    passage_s = length * _scale_m(hub_height_m) / wind_m_s
+    variance = (share * intensity * wind_m_s) ** 2
+    return np.asarray(4 * variance * passage_s / (1 + 6 * frequency_hz * passage_s) ** (5 / 3))
+
+
+def coherence_decay(frequency_hz: Floats, wind_m_s: float, hub_height_m: float) -> Floats:
+    """In 1/m: points a distance apart have the coherence exp(−decay · distance)."""
+    return np.asarray(12 * np.hypot(frequency_hz / wind_m_s, 0.12 / (8.1 * _scale_m(hub_height_m))))
