@@ -13,8 +13,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-import msgspec
-
 from pycore.files.documents import parse_toml, read_json, validate, write_json
 from pycore.sim.case import Case, Simulator
 from pycore.sim.preparation import merged
@@ -32,11 +30,15 @@ R = TypeVar("R")
 class Job:
     name: str
     simulator: Simulator
-    case: Case
+    content: dict[str, Any]
+
+    @property
+    def case(self) -> Case:
+        return validate(self.content, Case, self.name)
 
     @property
     def folder(self) -> Path:
-        content = json.dumps(msgspec.to_builtins(self.case), sort_keys=True)
+        content = json.dumps(self.content, sort_keys=True)
         key = hashlib.sha256(content.encode()).hexdigest()[:12]
         return FOLDER / f"{self.name}-{self.simulator}-{key}"
 
@@ -44,7 +46,7 @@ class Job:
 def job(name: str, simulator: Simulator, **changes: Any) -> Job:
     """The case `name`, with `changes` merged into its tables."""
     content = merged(parse_toml(CASES / f"{name}.toml", "case file"), changes)
-    return Job(name, simulator, validate(content, Case, name))
+    return Job(name, simulator, content)
 
 
 def run(one: Job, keep_series: bool = True) -> Result:

@@ -11,6 +11,9 @@ list(JOIN directives "," directives)
 foreach(declaration IN LISTS declarations)
   cmake_path(GET declaration PARENT_PATH folder)
   cmake_path(GET declaration STEM name)
+  if(NOT EXISTS "${CMAKE_SOURCE_DIR}/${folder}/${name}.py")
+    continue()
+  endif()
   string(REPLACE "/" "_" target "${folder}/${name}")
   set(translated "${CMAKE_BINARY_DIR}/${target}.c")
   add_custom_command(
@@ -23,8 +26,9 @@ foreach(declaration IN LISTS declarations)
   Python_add_library(${target} MODULE WITH_SOABI "${translated}")
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME "${name}" LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/${folder}")
-  # No fused multiply-add, so that demands do not depend on the processor.
-  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno)
+  # No fused multiply-add, so that demands do not depend on the processor. Vectorised loads of
+  # three-vectors that were just stored one by one stall.
+  target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fno-tree-vectorize)
   target_link_libraries(${target} PRIVATE m)
   install(TARGETS ${target} DESTINATION "${folder}")
 endforeach()

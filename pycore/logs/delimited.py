@@ -119,7 +119,7 @@ def _column(path: Path, name: str, unit: str, cells: pd.Series, lines: list[int]
 
 
 def _plain_numbers(path: Path, name: str, cells: pd.Series) -> pd.Series:
-    """Without grouping, and with a decimal point. The column as a whole says which mark is which."""
+    """Without grouping, and with a decimal point. The whole column says which mark is which."""
     cells = cells.str.replace("−", "-").str.replace("[\\s'\u00a0\u202f]", "", regex=True)
     with_comma = cells[cells.str.contains(",")]
     if with_comma.str.contains(r",.*\.").any():

@@ -8,11 +8,10 @@ import cython
 import numpy as np
 
 if not cython.compiled:
+    from ctypes import memmove as memcpy
     from math import fabs
 
     from pycore.step.buffers import doubles
-
-    memcpy: Any
 
 
 class RowFormatter:

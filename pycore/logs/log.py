@@ -59,6 +59,10 @@ class Log:
         signals = {name: values[rows] for name, values in self.signals.items()}
         return Log(self.source, self.step_s, signals, self.unusable)
 
+    def thinned(self, stride: int) -> "Log":
+        signals = {name: values[::stride] for name, values in self.signals.items()}
+        return Log(self.source, self.step_s * stride, signals, self.unusable)
+
     def _why_missing(self, name: str) -> str:
         return self.unusable.get(name) or missing_channel(name)
 

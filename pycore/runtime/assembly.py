@@ -79,7 +79,7 @@ def _experiment(config: Config, low_hz: float, high_hz: float) -> Experiment:
         max_wind=settings.max_wind_m_s,
         min_speed=config.torque.cut_in_speed_rad_s,
         max_speed=settings.max_speed_ratio * ratings.speed_rad_s,
-        min_torque=1.25 * amplitude,  # below this the signal would be under half its size
+        min_torque=2 * amplitude,  # below this the signal would be under 40 % of its size
         max_shaft_torque=settings.max_shaft_torque_ratio * ratings.torque_nm,
     )
     chirp = Chirp(low_hz, high_hz, CHIRP_SWEEP_S)

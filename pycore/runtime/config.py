@@ -80,7 +80,7 @@ class Limits(Strict, frozen=True):
     max_torque_nm: Annotated[Positive, _is("The least torque is zero.")] = 47402.91
     max_torque_rate_nm_s: Annotated[
         Positive, _is("The converter's slew limit, for law, damper and test signal together.")
-    ] = 75000.0
+    ] = 120000.0
     min_pitch_deg: Annotated[float, Meta(ge=-30), _is("Fine pitch.")] = 0.0
     max_pitch_deg: Annotated[float, Meta(le=120), _is("Feather.")] = 90.0
     max_pitch_rate_deg_s: Annotated[Positive, _is("In both directions.")] = 8.0
@@ -139,7 +139,9 @@ class Experiment(Strict, frozen=True):
     enabled: Annotated[bool, _is("Run until a tuned damper has been learned.")] = False
     repeat: Annotated[bool, _is("Run at each start, even with a learned damper.")] = False
     signal: Annotated[Literal["chirp", "prbs"], _is('"chirp" or "prbs".')] = "chirp"
-    amplitude_ratio: Annotated[float, Meta(gt=0, le=0.1), _is("As a share of rated torque.")] = 0.02
+    amplitude_ratio: Annotated[
+        float, Meta(gt=0, le=0.1), _is("Of rated torque; at most a fifth of the present.")
+    ] = 0.04
     duration_s: Annotated[
         float, Meta(ge=60, le=1800), _is("Of the test signal, not counting pauses.")
     ] = 240.0

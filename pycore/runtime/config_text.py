@@ -1,13 +1,18 @@
 """The configuration as commented TOML and as a page of the manual, both from its schema."""
 
 import json
+import shutil
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgspec
 from msgspec import inspect
+from msgspec.structs import replace
 
-from pycore.runtime.config import Config
+from pycore.files.atomic import write_atomically
+from pycore.files.documents import write_json
+from pycore.runtime.config import Config, Setup
 
 
 class Key(NamedTuple):
@@ -79,3 +84,19 @@ def as_markdown() -> str:
     for name, section in _sections(Config()):
         lines += ["", f"## `[{name}]`", "", str(section.__doc__), *table_of(section)]
     return "\n".join(lines) + "\n"
+
+
+def write_working_copy(setup: Setup, folder: Path) -> Path:
+    """The configuration with its turbine and learned state, so that a run changes neither."""
+    config = setup.config
+    if (learned := setup.path(config.analysis.state_file)).is_file():
+        shutil.copyfile(learned, folder / "learned.json")
+    write_json(folder / "turbine.json", setup.turbine, durable=False)
+    config = replace(
+        config,
+        turbine="turbine.json",
+        analysis=replace(config.analysis, state_file="learned.json"),
+        log=replace(config.log, name=None),
+    )
+    write_atomically(folder / "controller.toml", as_toml(config).encode(), durable=False)
+    return folder / "controller.toml"

@@ -1,12 +1,239 @@
-from types import SimpleNamespace
+"""Leads the damper through its four stages on the running turbine."""
+
+from typing import Any
+
+import msgspec
+
+from pycore.drivetrain.duty import Described
+from pycore.drivetrain.model import Bands, as_settings
+from pycore.drivetrain.record import PoorRecordError
+from pycore.drivetrain.select import estimated_shaft_torque, judge, new_goes_next, window_load
+from pycore.logs.log import Log
+from pycore.runtime.checkpoint import pack, unpack
+from pycore.runtime.config import Setup
+from pycore.runtime.damper_brief import brief_of, describe_bands
+from pycore.runtime.damper_plan import DamperState
 from pycore.runtime.feature import Feature
-def plan_damper(setup, j, s): return SimpleNamespace(test_band_hz=(0.8,5.0))
+from pycore.runtime.journal import Journal
+from pycore.runtime.learned import LearnedDamper, LearnedStore
+from pycore.step.controller import Controller
+
+# After a switch takes effect: the cross-fade, and the old damper's ringing.
+_SWITCH_SETTLING_S = 3.0
+
+
 class DamperTuning(Feature):
-    name="drivetrain"
-    def __init__(self,s,c,j,p): self.c=c; self.s=s
-    def begin(self):
-        c=self.c; b=self.s.config.damper.bands
-        if b:
-            c.adjustment.bands=([x for k in b for x in (k.gain_nm_s,k.frequency_hz,k.width)]+[0]*3)[:6]; c.adjustment.sets_damper=True
-        if self.s.config.experiment.enabled:
-            c.adjustment.experiment_s=self.s.config.experiment.duration_s; c.adjustment.sets_experiment=True
+    name = "drivetrain"
+
+    def __init__(
+        self, setup: Setup, controller: Controller, journal: Journal, state: DamperState
+    ) -> None:
+        self._setup, self._controller, self._journal, self._state = (
+            setup,
+            controller,
+            journal,
+            state,
+        )
+        self._settings = setup.config.experiment
+        self._store = LearnedStore(setup, journal)
+
+    def state(self) -> DamperState:
+        return self._state
+
+    def begin(self) -> None:
+        self._use_incumbent()
+
+    def on_window(self, window: Log) -> None:
+        stage = self._state.stage
+        if stage == "idle":
+            return
+        if self._controller.supervisor.stopping:
+            self._journal.say("Self-tuning of the damper ends, since the turbine is stopping.")
+            self.abandon()
+        elif stage == "waiting":
+            self._start_experiment(window)
+        elif stage == "experiment":
+            self._follow_experiment(window)
+        else:
+            self._follow_trial(window)
+
+    def on_retreat(self) -> None:
+        state = self._state
+        adjustment = self._controller.adjustment
+        # While a switch is pending, the step still runs the other damper.
+        new_was_running = state.new_in_use != adjustment.sets_damper
+        adjustment.sets_damper = False
+        if state.stage == "trial" and new_was_running:
+            self._conclude(False, "it made the drivetrain oscillate")
+            return
+        self._journal.say(
+            f"The {state.source} damper fed a lasting oscillation; going back to "
+            f"{describe_bands(state.fallback)}."
+        )
+        if state.source == "learned" and (learned := self._store.read().damper):
+            self._store.update(damper=msgspec.structs.replace(learned, withdrawn=True))
+        state.source = "designed" if state.fallback else "none"
+        state.bands, state.fallback = state.fallback, ()
+        state.old_loads, state.new_loads, state.new_in_use = [], [], False
+        self._publish()
+
+    def abandon(self) -> None:
+        self._state.stage, self._state.gathered = "idle", b""
+        self._play(0.0)
+        self._use_incumbent()
+
+    def _start_experiment(self, window: Log) -> None:
+        """After one window, which lets the start's transient pass and shows the host's signals."""
+        high_hz = self._state.test_band_hz[1]
+        if high_hz * window.step_s > 0.4:
+            self._journal.say(
+                f"The damper cannot tune itself: a step of {window.step_s:g} s is too long for a "
+                f"test signal up to {high_hz:.2g} Hz."
+            )
+            self.abandon()
+            return
+        for signal, instead in (
+            ("wind_speed", "gate the experiment on speed alone"),
+            ("azimuth", "rely on weighting alone against rotor harmonics"),
+            ("shaft_torque", "judge dampers by an estimate of it"),
+        ):
+            if not window.has(signal):
+                name = signal.replace("_", " ")
+                self._journal.say(f"The host gives no {name}, so self-tuning will {instead}.")
+        self._state.stage = "experiment"
+        self._play(self._settings.duration_s)
+
+    def _follow_experiment(self, window: Log) -> None:
+        from pycore.runtime.experiment_record import extended  # SciPy, so not at the start
+
+        state, experiment = self._state, self._controller.experiment
+        state.gathered = pack(extended(unpack(state.gathered), window))
+        if experiment.aborts:
+            self._journal.say_once(
+                "experiment aborted",
+                "The experiment paused for overspeed or load, and will resume.",
+            )
+        if not window.has("test_torque") and experiment.remaining_s > 0:
+            self._journal.say_once(
+                "experiment gated", "The experiment is waiting for wind and speed within its gates."
+            )
+        if experiment.remaining_s == 0 and experiment.level == 0:
+            self._tune(window.step_s)
+
+    def _tune(self, step_s: float) -> None:
+        from pycore.drivetrain.analysis import analyse
+        from pycore.runtime.experiment_record import as_record
+
+        state = self._state
+        state.attempts += 1
+        last_try = state.attempts >= self._settings.attempts
+        record = as_record(unpack(state.gathered), step_s)
+        try:
+            tuning = analyse(
+                record, state.test_band_hz, Described(brief_of(self._setup)), state.bands
+            )
+            if not tuning.precise and not last_try:
+                raise PoorRecordError("the first mode's damping is still uncertain.")
+        except PoorRecordError as reason:
+            outcome = "rejected, and the damper stays" if last_try else "being extended"
+            self._journal.say(f"The experiment's record is {outcome}: {reason}")
+            if last_try:
+                self.abandon()
+            else:
+                self._play(self._settings.duration_s)
+            return
+        first = tuning.modes[0]
+        self._journal.say(
+            f"The drivetrain's first mode is at {first.frequency_hz:.3f} Hz, with a damping ratio "
+            f"of {first.damping_ratio:.3f}. On trial: {describe_bands(tuning.damper.bands)}."
+        )
+        state.gathered, state.candidate, state.stage = b"", tuning.damper.bands, "trial"
+        self._publish(tuning=tuning)
+        old, new = tuning.previous, tuning.damper
+        if old.within_bounds and old.shaft_del_knm <= new.shaft_del_knm:
+            self._conclude(False, "the one in use is predicted to be as good")
+        else:
+            self._alternate()
+
+    def _follow_trial(self, window: Log) -> None:
+        state, tuning = self._state, self._results["tuning"]
+        latency_s = self._setup.config.analysis.latency_s
+        settled = window.between(window.time[0] + latency_s + _SWITCH_SETTLING_S)
+        demand = settled["torque_demand"]
+        # At very low load the damper has no room to act, so such a window shows nothing.
+        if len(demand) * window.step_s < 4.0 or demand.mean() < 0.1 * self._rated_torque:
+            return
+        shaft = settled.optional("shaft_torque")
+        if shaft is None:
+            plant = tuning["generator_inertia_kg_m2"], tuning["delay_s"]
+            shaft = estimated_shaft_torque(
+                settled["generator_speed"], demand, window.step_s, *plant
+            )
+        else:
+            shaft = shaft / self._setup.turbine.drivetrain.gear_ratio
+        load = window_load(shaft, window.step_s, [m["frequency_hz"] for m in tuning["modes"]])
+        (state.new_loads if state.new_in_use else state.old_loads).append(load)
+
+        predicted = tuning["damper"]["trial_band_sd_knm"] / tuning["previous"]["trial_band_sd_knm"]
+        verdict = judge(state.old_loads, state.new_loads, self._settings.trial_pairs, predicted)
+        if verdict is None:
+            self._alternate()
+        else:
+            self._publish(trial=verdict)
+            reason = f"its shaft load was {verdict.load_ratio:.2f} times the old one's"
+            self._conclude(verdict.accepted, f"{reason} (+-{verdict.load_ratio_sd:.2f})")
+
+    def _alternate(self) -> None:
+        state = self._state
+        wanted = new_goes_next(len(state.old_loads) + len(state.new_loads))
+        if wanted and not state.new_in_use:
+            self._switch(state.candidate, fallback=state.bands)
+        elif state.new_in_use and not wanted:
+            self._switch(state.bands, fallback=state.fallback)
+        state.new_in_use = wanted
+
+    def _conclude(self, accepted: bool, reason: str) -> None:
+        state, modes = self._state, self._results["tuning"]["modes"]
+        self._journal.say(f"The tuned damper is {'kept' if accepted else 'dropped'}: {reason}.")
+        if accepted:
+            state.bands, state.fallback, state.source = state.candidate, state.bands, "learned"
+        state.stage = "idle"
+        learned = {
+            "bands": msgspec.to_builtins(state.bands),
+            "mode_frequencies_hz": [mode["frequency_hz"] for mode in modes],
+            "mode_damping_ratios": [mode["damping_ratio"] for mode in modes],
+        }
+        self._store.update(damper=msgspec.convert(learned, LearnedDamper))
+        self._use_incumbent()
+
+    @property
+    def _rated_torque(self) -> float:
+        return self._setup.config.ratings.torque_nm
+
+    @property
+    def _results(self) -> dict[str, Any]:
+        results: dict[str, Any] = self._journal.findings.results.get(self.name, {})
+        return results
+
+    def _publish(self, **more: object) -> None:
+        in_use = {"source": self._state.source, "bands": self._state.bands}
+        self._journal.publish(self.name, self._results | in_use | more)
+
+    def _use_incumbent(self) -> None:
+        self._switch(self._state.bands, self._state.fallback)
+        self._state.new_in_use = False
+        self._publish()
+
+    def _switch(self, bands: Bands, fallback: Bands) -> None:
+        adjustment = self._controller.adjustment
+        adjustment.bands, adjustment.fallback = _six(bands), _six(fallback)
+        adjustment.sets_damper = True
+
+    def _play(self, duration_s: float) -> None:
+        self._controller.adjustment.experiment_s = duration_s
+        self._controller.adjustment.sets_experiment = True
+
+
+def _six(bands: Bands) -> list[float]:
+    """As the step takes a setting."""
+    return [*as_settings(bands).ravel().tolist(), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0][:6]

@@ -25,7 +25,7 @@ class Recorder:
     @property
     def position(self) -> LogPosition | None:
         writer = self._writer
-        return writer and LogPosition(writer.start_s, writer.step_s, writer.count)
+        return LogPosition(writer.start_s, writer.step_s, writer.count) if writer else None
 
     def resume(self, position: LogPosition) -> None:
         """Continue the log. If it is gone or is another run's, a new one starts beside it."""

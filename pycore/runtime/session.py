@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from pycore.arrays import Floats
@@ -10,7 +11,8 @@ from pycore.errors import PydisconError
 from pycore.runtime import checkpoint as stored
 from pycore.runtime.assembly import assemble
 from pycore.runtime.config import Setup, read_setup
-from pycore.runtime.damper_tuning import DamperTuning, plan_damper
+from pycore.runtime.damper_plan import DamperState, plan_damper
+from pycore.runtime.damper_tuning import DamperTuning
 from pycore.runtime.feature import Feature, window_signals
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
 from pycore.runtime.journal import Findings, Journal
@@ -57,8 +59,10 @@ class Session:
         self._recorder = (
             Recorder(Path(f"{output_name}.pydiscon.out"), log.interval_s) if log.enabled else None
         )
-        states = saved.features if saved else {}
-        damper = plan_damper(setup, self._journal, states.get(DamperTuning.name))
+        if saved is None:
+            damper = plan_damper(setup, self._journal)
+        else:
+            damper = msgspec.convert(saved.features[DamperTuning.name], DamperState)
         self._controller = controller = assemble(setup, host, damper.test_band_hz)
         self._features: list[Feature] = [
             Watch(setup, controller, self._journal),
@@ -102,7 +106,7 @@ class Session:
                 output_name=self._output_name,
                 step=stored.state_of(self._controller),
                 window=dict(zip(COLUMNS, map(stored.pack, self._rows().T), strict=True)),
-                log=self._recorder and self._recorder.position,
+                log=self._recorder.position if self._recorder else None,
                 findings=self._journal.findings,
                 features={feature.name: feature.state() for feature in self._features},
             ),

@@ -68,7 +68,7 @@ def run_builtin(run: Prepared) -> list[str]:
     output = np.zeros((ceil(steps / stride), len(LOGGED)))
     loop = Loop(
         plant,
-        Gauges(plant, parts, run.density_kg_m3),
+        Gauges(plant, parts, run.density_kg_m3, radians(case.turbine.heading_deg)),
         rig,
         records=records,
         step_s=step_s,

@@ -60,6 +60,7 @@ class Machine(Strict, frozen=True):
     shaft_damping_factor: NotNegative = 1.0
     generator_inertia_factor: Positive = 1.0
     individual_pitch: bool = True
+    heading_deg: Annotated[float, Meta(ge=-180, le=180)] = 0.0
 
 
 class Start(Strict, frozen=True):
@@ -74,7 +75,7 @@ class Control(Strict, frozen=True):
 
     library: str = "pydiscon"
     config: str | None = None
-    settings: dict[str, Any] = {}
+    settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.settings and self.library != "pydiscon":
@@ -138,7 +139,7 @@ class OpenFast(Strict, frozen=True):
     """`quasi_steady` switches off what the built-in turbine lacks: see docs/cases.md."""
 
     quasi_steady: bool = False
-    changes: dict[DeckModule, dict[str, bool | int | float | str]] = {}
+    changes: dict[DeckModule, dict[str, bool | int | float | str]] = field(default_factory=dict)
 
 
 class Case(Strict, frozen=True, kw_only=True):

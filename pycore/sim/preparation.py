@@ -1,6 +1,5 @@
 """Resolves a case into what both simulators need: turbine, wind, start and controller."""
 
-import shutil
 from dataclasses import dataclass
 from math import pi, radians
 from pathlib import Path
@@ -9,11 +8,10 @@ from typing import Any
 from msgspec.structs import replace
 
 from pycore.errors import PydisconError
-from pycore.files.atomic import write_atomically
-from pycore.files.documents import parse_toml, validate, write_json
+from pycore.files.documents import parse_toml, validate
 from pycore.installation import library_path
 from pycore.runtime.config import Config, Setup, make_setup, path_from, read_setup
-from pycore.runtime.config_text import as_toml
+from pycore.runtime.config_text import write_working_copy
 from pycore.sim import rosco
 from pycore.sim.case import Case
 from pycore.sim.wind import WindField, check_covers, make_field, read_field
@@ -60,7 +58,7 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
 
     if case.controller.library == "pydiscon":
         setup = _own_setup(case, folder)
-        library, config = library_path(), _write_own_config(setup, out)
+        library, config = library_path(), write_working_copy(setup, out)
     else:
         setup = read_setup(None)
         library, config = _other_controller(case, folder, deck)
@@ -69,7 +67,7 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     first_wind = (case.wind.staircase_m_s or [field.mean_m_s])[0]
     steady = SteadyRotor(turbine, density).trim(first_wind, setup.config.ratings)
     speed_rpm, pitch_deg = case.start.rotor_speed_rpm, case.start.pitch_deg
-    if None in (speed_rpm, pitch_deg) and not _is_like(turbine, setup.turbine):
+    if None in (speed_rpm, pitch_deg) and not turbine.resembles(setup.turbine):
         if case.controller.library == "pydiscon":
             raise PydisconError(
                 f"the controller is set up for the {setup.turbine.name}, not for {deck}; write its "
@@ -91,11 +89,6 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
         library=library,
         config=config,
     )
-
-
-def _is_like(one: Turbine, other: Turbine) -> bool:
-    sizes = [(t.rotor.tip_radius_m, t.drivetrain.gear_ratio) for t in (one, other)]
-    return all(abs(a / b - 1) < 0.005 for a, b in zip(*sizes, strict=True))
 
 
 def _with_drivetrain(turbine: Turbine, case: Case) -> Turbine:
@@ -126,23 +119,6 @@ def _own_setup(case: Case, folder: Path) -> Setup:
         content, folder = parse_toml(path, "configuration"), path.parent
     content = merged(content, case.controller.settings)
     return make_setup(validate(content, Config, "the case's `controller.settings`"), folder)
-
-
-def _write_own_config(setup: Setup, out: Path) -> Path:
-    """A copy, so that a run neither writes to the user's learned state nor inherits its own."""
-    config = setup.config
-    learned = setup.path(config.analysis.state_file)
-    if learned.is_file():
-        shutil.copyfile(learned, out / "learned.json")
-    write_json(out / "turbine.json", setup.turbine, durable=False)
-    config = replace(
-        config,
-        turbine="turbine.json",
-        analysis=replace(config.analysis, state_file="learned.json"),
-        log=replace(config.log, name=None),
-    )
-    write_atomically(out / "controller.toml", as_toml(config).encode(), durable=False)
-    return out / "controller.toml"
 
 
 def _other_controller(case: Case, folder: Path, deck: Path | None) -> tuple[Path, Path]:

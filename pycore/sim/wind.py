@@ -67,7 +67,9 @@ def make_field(wind: Wind, turbine: Turbine, duration_s: float) -> WindField:
     profile = (1 + offsets_m / hub_m) ** wind.shear_exponent
     velocity[..., 0] += np.outer(speeds[stair.astype(int)], profile)[:, None, :]
     spacing_y, spacing_z = (2 * half_m / (size - 1) for size in velocity.shape[1:3])
-    return WindField(velocity, FIELD_STEP_S, spacing_y, spacing_z, hub_m - half_m, hub_m, mean, True)
+    return WindField(
+        velocity, FIELD_STEP_S, spacing_y, spacing_z, hub_m - half_m, hub_m, mean, True
+    )
 
 
 def _add_turbulence(

@@ -7,6 +7,7 @@ cdef class Bank:
     cdef public BandPass first, second
     cdef public bint usable
     cdef void load(self, double* bands, double speed, double step_s) noexcept nogil
+    cdef bint holds(self, double* bands) noexcept nogil
     cdef void copy(self, Bank other) noexcept nogil
     cdef void retime(self, double step_s) noexcept nogil
     cdef void settle(self, double speed) noexcept nogil

@@ -26,6 +26,11 @@ class Bank:
         self.retime(step_s)
         self.settle(speed)
 
+    def holds(self, bands: list[float]) -> bool:
+        return self.first.holds(bands[0], bands[1], bands[2]) and self.second.holds(
+            bands[3], bands[4], bands[5]
+        )
+
     def copy(self, other: Bank) -> None:
         self.first.copy(other.first)
         self.second.copy(other.second)
@@ -65,11 +70,13 @@ class Damper:
     def switch(
         self, bands: list[float], fallback: list[float], speed: float, step_s: float
     ) -> None:
+        for index in range(6):
+            self.fallback[index] = fallback[index]
+        if self.active.holds(bands):
+            return
         if self.blend >= 0.5:
             self.leaving.copy(self.active)
         self.active.load(bands, speed, step_s)
-        for index in range(6):
-            self.fallback[index] = fallback[index]
         self.blend = 0.0
 
     def retime(self, step_s: float) -> None:

@@ -131,5 +131,5 @@ class Experiment:
         self.level = approach(self.level, 1.0 if self.playing else 0.0, step_s / fade_s)
         envelope = self.level * self.level * (3.0 - 2.0 * self.level)
         signal = self.prbs.update(step_s) if self.use_prbs else self.chirp.update(step_s)
-        self.torque = min(self.amplitude, 0.4 * torque) * envelope * signal
+        self.torque = min(self.amplitude, 0.2 * torque) * envelope * signal
         return self.torque

@@ -42,7 +42,7 @@ class BandPass:
     def __init__(self) -> None:
         self.gain = self.frequency_hz = self.width = 0.0
         self.b0 = self.a1 = self.a2 = 0.0
-        self.settle(0.0)
+        self.x1 = self.x2 = self.y1 = self.y2 = 0.0
 
     def retime(self, step_s: float) -> None:
         # Held below the Nyquist frequency, where the tangent would turn the filter unstable.
@@ -52,6 +52,9 @@ class BandPass:
         self.b0 = self.gain * band * scale
         self.a1 = 2.0 * (warped * warped - 1.0) * scale
         self.a2 = (1.0 - band + warped * warped) * scale
+
+    def holds(self, gain: float, frequency_hz: float, width: float) -> bool:
+        return self.gain == gain and self.frequency_hz == frequency_hz and self.width == width
 
     def copy(self, other: BandPass) -> None:
         self.gain, self.frequency_hz, self.width = other.gain, other.frequency_hz, other.width

@@ -165,6 +165,11 @@ class Turbine(Strict, frozen=True, kw_only=True):
         rise = self.rotor.overhang_m * sin(radians(self.rotor.shaft_tilt_deg))
         return self.tower.top_height_m + self.rotor.shaft_above_tower_m + rise
 
+    def resembles(self, other: "Turbine") -> bool:
+        """Whether one control law can serve both."""
+        sizes = [(t.rotor.tip_radius_m, t.drivetrain.gear_ratio) for t in (self, other)]
+        return all(abs(a / b - 1) < 0.005 for a, b in zip(*sizes, strict=True))
+
 
 def read_turbine(path: Path) -> Turbine:
     return read_json(path, "turbine description", Turbine)

@@ -34,4 +34,6 @@ def spectral_equivalent_load(moments: Floats, slope: float = STEEL_SLOPE) -> Flo
     d3 = 1 - d1 - d2
     exponential = d1 * (1.25 * d1) ** slope * gamma(1 + slope)
     rayleigh = 2 ** (slope / 2) * gamma(1 + slope / 2) * (d2 * np.abs(r) ** slope + d3)
-    return np.asarray(2 * np.sqrt(m0) * (np.sqrt(m4 / m2) * (exponential + rayleigh)) ** (1 / slope))
+    return np.asarray(
+        2 * np.sqrt(m0) * (np.sqrt(m4 / m2) * (exponential + rayleigh)) ** (1 / slope)
+    )

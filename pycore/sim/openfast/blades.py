@@ -15,7 +15,9 @@ def _changes_polars(fault: Fault) -> bool:
     return fault.lift_factor != 1.0 or fault.drag_increment != 0.0
 
 
-def apply_blade_faults(run: Prepared, deck: DeckCopy, structure: InputFile, aero: InputFile) -> None:
+def apply_blade_faults(
+    run: Prepared, deck: DeckCopy, structure: InputFile, aero: InputFile
+) -> None:
     lasting = [fault for fault in run.case.fault if fault.added_mass_kg or _changes_polars(fault)]
     if any(fault.start_s or fault.ramp_s or fault.end_s for fault in lasting):
         raise PydisconError(

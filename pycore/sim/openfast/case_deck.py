@@ -56,6 +56,8 @@ def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> Non
     for blade, error in enumerate(pitch_errors_rad(run.case.fault, 0.0), 1):
         structure.set(f"BlPitch({blade})", degrees(run.pitch_rad + error))
     structure.set("RotSpeed", run.rotor_speed_rad_s * 30 / pi)
+    structure.set("NacYaw", run.case.turbine.heading_deg)
+    servo.set("YawNeut", run.case.turbine.heading_deg)
     drivetrain = run.turbine.drivetrain
     structure.set("DTTorSpr", drivetrain.shaft_stiffness_nm_rad)
     structure.set("DTTorDmp", drivetrain.shaft_damping_nm_s_rad)
@@ -68,9 +70,10 @@ def _set_air(run: Prepared, main: InputFile, aero: InputFile, inflow: InputFile)
     wind_file = run.wind_file
     if wind_file is None:
         write_field(run.field, wind_file := run.out / f"{RUN_NAME}.bts")
+    direction_deg = run.case.wind.yaw_deg + run.case.turbine.heading_deg
     inflow.set("WindType", 3)
     inflow.set("FileName_BTS", str(wind_file))
-    inflow.set("PropagationDir", -run.case.wind.yaw_deg)  # InflowWind counts clockwise
+    inflow.set("PropagationDir", -direction_deg)  # InflowWind counts clockwise
     inflow.set("VFlowAng", run.case.wind.upflow_deg)
     inflow.set_if_present(
         NWindVel=1, WindVxiList=0, WindVyiList=0, WindVziList=run.turbine.hub_height_m

@@ -8,7 +8,7 @@ from pycore.sim.plant.vectors cimport Vec, add, cross, dot, mix
 @cython.final
 cdef class Gauges:
     cdef Dynamics plant
-    cdef double hub_radius, efficiency, base_height, density
+    cdef double hub_radius, efficiency, base_height, density, heading
     cdef double[4] tower_inertia, tower_weight
     cdef double[48] values
     cdef int count

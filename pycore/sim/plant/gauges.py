@@ -29,7 +29,7 @@ SIGNALS = (
 
 
 class Gauges:
-    def __init__(self, plant: Dynamics, parts: Any, density: float) -> None:
+    def __init__(self, plant: Dynamics, parts: Any, density: float, heading: float) -> None:
         self.plant = plant
         self.hub_radius = parts.turbine.rotor.hub_radius_m
         self.efficiency = parts.turbine.drivetrain.generator_efficiency
@@ -37,6 +37,7 @@ class Gauges:
         self.tower_inertia = parts.tower_base_inertia
         self.tower_weight = parts.tower_base_weight
         self.density = density
+        self.heading = heading
         self.values = [0.0] * 48
 
     def read(self) -> None:
@@ -102,14 +103,16 @@ class Gauges:
             base += self.tower_weight[mode] * self.plant.position[mode]
             base -= self.tower_inertia[mode] * self.plant.acceleration[mode]
         self._put(base)
+        # The plant's axes face the wind; these accelerometers stay with the tower.
         linear = self.plant.nacelle.inward(self.plant.carrier.acceleration(self.plant.acceleration))
+        cosine, sine = cos(self.heading), sin(self.heading)
         angular = self.plant.carrier.angular_acceleration(self.plant.acceleration)
-        self._put(linear[0])
-        self._put(linear[1])
+        self._put(cosine * linear[0] - sine * linear[1])
+        self._put(sine * linear[0] + cosine * linear[1])
         self._put(angular[0])
         self._put(angular[1])
         self._put(angular[2])
-        self._put(self.plant.position[4])
+        self._put(self.heading + self.plant.position[4])
 
     def _read_wind(self) -> None:
         wind = self.plant.inflow.free(self.plant.blade_1.body.origin)

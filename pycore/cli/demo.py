@@ -1,0 +1,63 @@
+"""`discon demo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pycore.cli.output import Json, progress, show
+from pycore.cli.runs import run_scenes
+
+if TYPE_CHECKING:
+    from pycore.sim.run import Result
+
+# The controller is told the stock NREL 5 MW, and none of this.
+_TURBINE = {
+    "turbine": {"shaft_stiffness_factor": 1.2, "shaft_damping_factor": 0.3},
+    "actuators": {"torque_delay_s": 0.02, "pitch_frequency_hz": 1.5},
+    "sensor": [{"signal": "generator_speed", "unit": "rad/s", "noise": 0.05}],
+}
+_BREEZE = {"mean_m_s": 9.0, "turbulence_class": "A"}
+_GALE = {"mean_m_s": 18.0, "turbulence_class": "B"}
+
+
+def demo(
+    out: Annotated[Path, typer.Option(help="For the runs and the report.")] = Path("out/demo"),
+    as_json: Json = False,
+) -> None:
+    """Show the controller at work on the built-in turbine, through the real shared library."""
+    from pycore.logs.reader import read_log
+    from pycore.report.drivetrain import fatigue_scene
+    from pycore.report.page import write_page
+
+    out = out.absolute()
+    progress("Tuning the damper on a drivetrain that the controller has not been told of")
+    tuning = _run(out, "tuning", wind=_BREEZE, settings={"experiment": {"enabled": True}})
+    progress("Holding rated power in 18 m/s, with that damper and with none")
+    learned = {"analysis": {"state_file": "tuning/learned.json"}}
+    damped = _run(out, "damped", wind=_GALE, settings=learned)
+    undamped = _run(out, "undamped", wind=_GALE, settings={"damper": {"enabled": False}})
+
+    logs = [read_log(Path(one.output)).between(one.settle_s) for one in (undamped, damped)]
+    scenes = [
+        *run_scenes(damped, out / "damped"),
+        *run_scenes(tuning, out / "tuning")[1:],
+        fatigue_scene(*logs),
+    ]
+    page = out / "report.html"
+    note = (
+        "The NREL 5 MW on pydiscon's built-in turbine, driven through the DISCON library. Its "
+        "shaft is 20 % stiffer than described and has 30 % of the damping."
+    )
+    write_page(page, "pydiscon demo", note, scenes)
+    findings = [finding for scene in scenes for finding in scene.findings]
+    show(as_json, {"report": page, "findings": findings}, ["", *findings, "", f"Report: {page}"])
+
+
+def _run(out: Path, name: str, settings: dict[str, Any], **tables: Any) -> "Result":
+    from pycore.files.documents import validate
+    from pycore.sim.case import Case
+    from pycore.sim.run import run_case
+
+    case = validate(_TURBINE | tables | {"controller": {"settings": settings}}, Case, "the demo")
+    return run_case(case, name, out, out / name, "builtin")

@@ -1,0 +1,40 @@
+"""The entry point."""
+
+import io
+import sys
+
+import typer
+
+from pycore.cli import demo, doctor, identify, runs, setup
+from pycore.cli.output import show
+from pycore.errors import PydisconError
+
+app = typer.Typer(
+    help="A self-tuning wind turbine controller, loaded as a DISCON library.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    demo.demo,
+    setup.lib,
+    setup.init,
+    doctor.doctor,
+    runs.run,
+    runs.report,
+    identify.identify,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a plain terminal may lack ° and ±
+    try:
+        app()
+    except (PydisconError, OSError) as error:
+        print(f"discon: {error}", file=sys.stderr)
+        if "--json" in sys.argv:
+            show(True, {"error": str(error)}, ())
+        sys.exit(1)

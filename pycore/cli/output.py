@@ -1,0 +1,35 @@
+"""Results on standard output: a readable summary, or one JSON object and nothing else."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a summary.")]
+ConfigFile = Annotated[
+    Path | None, typer.Option(help="The turbine's controller.toml. Default: the built-in turbine.")
+]
+ChannelFile = Annotated[Path | None, typer.Option(help="A TOML file that names the log's columns.")]
+StartTime = Annotated[float | None, typer.Option(help="Leave out the log before this time, in s.")]
+EndTime = Annotated[float | None, typer.Option(help="Leave out the log after this time, in s.")]
+
+
+def show(as_json: bool, result: object, summary: Iterable[str]) -> None:
+    if as_json:
+        print(msgspec.json.encode(result, enc_hook=str).decode())
+    else:
+        print("\n".join(summary))
+
+
+def progress(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [""] + [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]

@@ -1,0 +1,114 @@
+"""The scenes of the drivetrain damper: what was identified, and what the damper then did."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.signal import welch
+
+from pycore.arrays import Complexes
+from pycore.logs.log import Log
+from pycore.report.page import BLUE, GREY, ORANGE, Scene, panels
+from pycore.turbine.fatigue import equivalent_load
+
+Curves = Mapping[str, list[float]]
+_SPECTRUM_LABEL = "Shaft torque, (kN·m)²/Hz"
+
+
+def _complex(curves: Curves, name: str) -> Complexes:
+    return np.asarray(np.array(curves[f"{name}_real"]) + 1j * np.array(curves[f"{name}_imag"]))
+
+
+def tuning_tables(tuning: Mapping[str, Any]) -> list[list[list[str]]]:
+    """`tuning` is a `Tuning` as plain data."""
+    modes = [
+        [
+            str(number),
+            f"{mode['frequency_hz']:.3f} ± {mode['frequency_sd_hz']:.3f}",
+            f"{mode['damping_ratio']:.4f} ± {mode['damping_ratio_sd']:.4f}",
+        ]
+        for number, mode in enumerate(tuning["modes"], 1)
+    ]
+    outlooks = [
+        [label, *"{shaft_del_knm:.0f} {power_sd_kw:.0f} {margin:.2f}".format(**tuning[key]).split()]
+        for key, label in (("undamped", "No damper"), ("previous", "Before"), ("damper", "Tuned"))
+    ]
+    return [
+        [["Mode", "Frequency, Hz", "Damping ratio"], *modes],
+        [["Predicted in the design wind", "Shaft DEL, kN·m", "Power SD, kW", "Margin"], *outlooks],
+    ]
+
+
+def tuning_scene(tuning: Mapping[str, Any]) -> Scene:
+    first, curves = tuning["modes"][0], tuning["curves"]
+    finding = (
+        f"The drivetrain's first mode is at {first['frequency_hz']:.2f} Hz, with "
+        f"{first['damping_ratio']:.1%} damping, from {tuning['record_s']:.0f} s of test signal."
+    )
+    figure, (poles, spectra) = panels(1, 2, height=3.0)
+    _plot_poles(poles, curves)
+    for name, label, colour in (("undamped", "no damper", GREY), ("damped", "tuned", BLUE)):
+        spectrum = np.array(curves[f"spectrum_{name}"]) / 1e6
+        spectra.semilogy(curves["spectrum_hz"], spectrum, color=colour, label=label)
+    top = max(curves["spectrum_undamped"]) / 1e6
+    spectra.set(xlabel="Frequency, Hz", ylabel=_SPECTRUM_LABEL, ylim=(1e-4 * top, 2 * top))
+    spectra.set_xlim(0, 1.4 * tuning["modes"][-1]["frequency_hz"])
+    spectra.legend()
+    figures = [
+        (_response_figure(curves), "From generator torque to generator speed."),
+        (figure, "Poles, and the predicted shaft-torque spectrum in the design wind."),
+    ]
+    return Scene("Drivetrain", [finding], figures, tuning_tables(tuning))
+
+
+def _response_figure(curves: Curves) -> Figure:
+    figure, (size, phase, coherence) = panels(3)
+    frequency_hz = curves["response_hz"]
+    for name, style, colour in (("measured", ".", BLUE), ("fitted", "-", ORANGE)):
+        response = _complex(curves, name)
+        size.semilogy(frequency_hz, 1e3 * np.abs(response), style, color=colour, ms=3, label=name)
+        phase.plot(frequency_hz, np.angle(-response, deg=True), style, color=colour, ms=3)
+    coherence.plot(frequency_hz, curves["coherence"], ".", color=BLUE, ms=3)
+    size.set_ylabel("rad/s per kN·m")
+    size.legend()
+    phase.set(ylabel="Phase less 180°", ylim=(-185, 185), yticks=[-180, -90, 0, 90, 180])
+    coherence.set(xlabel="Frequency, Hz", ylabel="Coherence", ylim=(0, 1.05))
+    return figure
+
+
+def _plot_poles(panel: Axes, curves: Curves) -> None:
+    reach_hz = 1.5 * np.abs(_complex(curves, "poles_before")).max() / (2 * np.pi)
+    for name, label, mark, colour in (
+        ("poles_before", "no damper", "x", GREY),
+        ("poles_after", "tuned", "o", BLUE),
+    ):
+        poles = _complex(curves, name)
+        poles = poles[(poles.imag > 0) & (np.abs(poles) < 2 * np.pi * reach_hz)]
+        damping = -poles.real / np.abs(poles)
+        panel.plot(np.abs(poles) / (2 * np.pi), damping, mark, color=colour, label=label)
+    panel.set(xlabel="Frequency of pole, Hz", ylabel="Damping ratio", xlim=(0, reach_hz))
+    panel.set_ylim(bottom=0)
+    panel.legend()
+
+
+def fatigue_scene(undamped: Log, damped: Log) -> Scene:
+    """Two runs in the same wind."""
+    figure, (series, spectra) = panels(1, 2, height=3.0)
+    loads = []
+    for log, label, colour in ((undamped, "no damper", GREY), (damped, "tuned", BLUE)):
+        loads.append(equivalent_load(log["shaft_torque"], log.step_s) / 1e3)
+        excerpt = log.between(log.time[-1] - 20)
+        series.plot(excerpt.time, excerpt["shaft_torque"] / 1e3, color=colour, linewidth=0.8)
+        spectrum = welch(log["shaft_torque"] / 1e3, 1 / log.step_s, nperseg=1024)
+        spectra.semilogy(*spectrum, color=colour, label=label)
+    series.set(xlabel="Time, s", ylabel="Shaft torque, kN·m")
+    spectra.set(xlabel="Frequency, Hz", ylabel=_SPECTRUM_LABEL, xlim=(0, 5), ylim=(10, None))
+    spectra.legend()
+    finding = (
+        f"In the same wind, the damper changes shaft fatigue by {loads[1] / loads[0] - 1:+.0%} "
+        f"(DEL from {loads[0]:.0f} to {loads[1]:.0f} kN·m), with a power SD of "
+        f"{damped['power'].std() / 1e3:.0f} kW."
+    )
+    return Scene("Shaft fatigue", [finding], [(figure, "Simulated with and without the damper.")])

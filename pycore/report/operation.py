@@ -1,0 +1,55 @@
+"""The scene of ordinary control: wind in; speed, pitch, torque and power out."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pycore.logs.log import Log
+from pycore.report.page import BLUE, Scene, panels
+
+_TRACES = (
+    ("wind_speed", "Wind, m/s", 1.0),
+    ("generator_speed", "Generator, rad/s", 1.0),
+    ("pitch_1", "Pitch, °", 180 / np.pi),
+    ("generator_torque", "Torque, kN·m", 1e-3),
+    ("power", "Power, MW", 1e-6),
+)
+LABELS = {
+    "wind_m_s": "Wind, m/s",
+    "power_kw": "Power, kW",
+    "generator_speed_rad_s": "Generator speed, rad/s",
+    "pitch_deg": "Pitch, °",
+    "thrust_kn": "Thrust, kN",
+    "shaft_torque_knm": "Shaft torque",
+    "root_out_of_plane_knm": "Blade root, out of plane",
+    "root_in_plane_knm": "Blade root, in plane",
+    "tower_base_knm": "Tower base",
+}
+
+Statistics = Mapping[str, Mapping[str, float]]
+
+
+def statistics_tables(statistics: Statistics) -> list[list[list[str]]]:
+    signals = [
+        [LABELS[key], *(f"{statistics[kind][key]:.1f}" for kind in ("mean", "sd", "max"))]
+        for key in statistics["mean"]
+    ]
+    loads = [[LABELS[key], f"{value:.0f}"] for key, value in statistics["del"].items()]
+    return [[["", "Mean", "SD", "Max"], *signals], [["Fatigue", "DEL, kN·m"], *loads]]
+
+
+def operation_scene(log: Log, statistics: Statistics, messages: Sequence[str]) -> Scene:
+    figure, axes = panels(len(_TRACES), height=1.3)
+    stride = max(len(log.time) // 40_000, 1)
+    for panel, (name, label, factor) in zip(axes, _TRACES, strict=True):
+        panel.plot(log.time[::stride], log[name][::stride] * factor, color=BLUE, linewidth=0.6)
+        panel.set_ylabel(label)
+    axes[-1].set(xlabel="Time, s", xlim=log.time[[0, -1]])
+    mean, sd = statistics["mean"], statistics["sd"]
+    finding = (
+        f"In {mean['wind_m_s']:.1f} m/s of wind the turbine made {mean['power_kw'] / 1e3:.2f} MW, "
+        f"at a generator speed of {mean['generator_speed_rad_s']:.1f} ± "
+        f"{sd['generator_speed_rad_s']:.1f} rad/s."
+    )
+    figures = [(figure, "The turbine's true signals over the whole run.")]
+    return Scene("Control", [finding], figures, statistics_tables(statistics), messages)

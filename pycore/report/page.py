@@ -1,0 +1,83 @@
+"""A page of scenes. It leads with their findings in plain words, then shows the evidence."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pycore.files.atomic import write_atomically
+
+BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#d9730d", "#2e8b57", "#8a8f98"
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1d2329; background: #fff;
+       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { margin-bottom: 0; } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5d9de; }
+.note, figcaption { color: #59636e; font-size: 0.9rem; }
+figure { margin: 1.5rem 0; } img { max-width: 100%; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 1rem 0; }
+th, td { padding: 0.2rem 0.8rem; text-align: right; border-bottom: 1px solid #e6e9ec; }
+th:first-child, td:first-child { text-align: left; padding-left: 0; }
+"""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A table's first row is its heading. A figure comes with its caption."""
+
+    title: str
+    findings: Sequence[str]
+    figures: Sequence[tuple[Figure, str]] = ()
+    tables: Sequence[Sequence[Sequence[str]]] = ()
+    messages: Sequence[str] = field(default_factory=list)
+
+
+def panels(rows: int, columns: int = 1, height: float = 1.6) -> tuple[Figure, list[Axes]]:
+    """A single column of panels shares its x axis."""
+    figure = Figure(figsize=(9.6, 0.5 + height * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, sharex=columns == 1, squeeze=False).ravel())
+    for panel in axes:
+        panel.grid(color="#e6e9ec")
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def write_page(path: Path, title: str, note: str, scenes: Sequence[Scene]) -> None:
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{escape(title)}</title><style>{_STYLE}</style>",
+        f'<h1>{escape(title)}</h1><p class="note">{escape(note)}</p>',
+        _list([finding for scene in scenes for finding in scene.findings]),
+    ]
+    for scene in scenes:
+        parts.append(f"<h2>{escape(scene.title)}</h2>")
+        parts += [_table(table) for table in scene.tables]
+        parts += [_figure(figure, caption) for figure, caption in scene.figures]
+        if scene.messages:
+            parts += ["<h3>What the controller said</h3>", _list(scene.messages)]
+    write_atomically(path, "\n".join([*parts, "</html>\n"]).encode(errors="replace"))
+
+
+def _list(items: Sequence[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return f"<table>{row(rows[0], 'th')}{''.join(row(cells, 'td') for cells in rows[1:])}</table>"
+
+
+def _figure(figure: Figure, caption: str) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=130)
+    source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
+    text = escape(caption)
+    return f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'

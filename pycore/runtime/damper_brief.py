@@ -1,0 +1,40 @@
+"""What the configuration asks of the drivetrain analyses, in their terms."""
+
+from collections.abc import Iterable
+from math import radians
+
+from pycore.drivetrain.duty import Brief
+from pycore.drivetrain.model import Band, Bands
+from pycore.runtime.config import Band as StoredBand
+from pycore.runtime.config import Setup
+from pycore.turbine.turbulence import class_intensity
+
+
+def brief_of(setup: Setup) -> Brief:
+    config, damper = setup.config, setup.config.damper
+    rated_w = config.torque.rated_power_w * setup.turbine.drivetrain.generator_efficiency
+    return Brief(
+        turbine=setup.turbine,
+        ratings=config.ratings,
+        speed_filter_rad_s=config.speed.filter_corner_rad_s,
+        pitch_proportional_s=config.pitch.proportional_gain_s,
+        pitch_integral=config.pitch.integral_gain,
+        halving_pitch_rad=radians(config.pitch.halving_pitch_deg),
+        wind_m_s=damper.design_wind_m_s,
+        turbulence_intensity=class_intensity(damper.design_turbulence, damper.design_wind_m_s),
+        max_power_sd_w=damper.max_power_sd_ratio * rated_w,
+        min_margin=damper.min_margin,
+        max_delay_s=damper.max_delay_s,
+    )
+
+
+def plain_bands(bands: Iterable[StoredBand]) -> Bands:
+    return tuple(Band(band.gain_nm_s, band.frequency_hz, band.width) for band in bands)
+
+
+def describe_bands(bands: Bands) -> str:
+    parts = [
+        f"gain {b.gain_nm_s:g} Nm/(rad/s) at {b.frequency_hz:g} Hz, width {b.width:g}"
+        for b in bands
+    ]
+    return " and ".join(parts) or "no damper"

@@ -1,0 +1,88 @@
+"""What the controller has learned about its turbine, kept from one start to the next."""
+
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from pycore.errors import PydisconError
+from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.runtime.config import Band, Setup
+from pycore.runtime.journal import Journal
+
+
+class Identity(Strict, frozen=True):
+    """Enough of the description to notice that the file is another turbine's."""
+
+    tip_radius_m: float
+    gear_ratio: float
+    generator_inertia_kg_m2: float
+    shaft_stiffness_nm_rad: float
+
+
+class LearnedDamper(Strict, frozen=True):
+    """`withdrawn` marks one that later oscillated. It is kept for the record, and not used."""
+
+    bands: tuple[Band, ...]
+    mode_frequencies_hz: tuple[float, ...]
+    mode_damping_ratios: tuple[float, ...]
+    withdrawn: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.bands) > 2:
+            raise ValueError("a damper has at most two `bands`")
+
+
+class Learned(Strict, frozen=True):
+    format_version: int
+    turbine: Identity
+    damper: LearnedDamper | None = None
+
+
+class LearnedStore:
+    """A file that cannot be used costs a message. It is set aside, never overwritten."""
+
+    def __init__(self, setup: Setup, journal: Journal) -> None:
+        shaft = setup.turbine.drivetrain
+        identity = Identity(
+            setup.turbine.rotor.tip_radius_m,
+            shaft.gear_ratio,
+            shaft.generator_inertia_kg_m2,
+            shaft.shaft_stiffness_nm_rad,
+        )
+        self._path = setup.path(setup.config.analysis.state_file)
+        self._journal = journal
+        self._blank = Learned(FORMAT_VERSION, identity)
+
+    def read(self) -> Learned:
+        try:
+            return self._read()
+        except PydisconError as error:
+            self._journal.say_once("learned state", f"Starting without learned state: {error}")
+            return self._blank
+
+    def update(self, **parts: object) -> None:
+        try:
+            try:
+                learned = self._read()
+            except PydisconError:
+                learned = self._blank
+                self._path.rename(_unused_name(self._path))
+            write_json(self._path, replace(learned, **parts))
+        except (OSError, PydisconError) as error:
+            self._journal.say(f"What was learned holds for this run only: {error}")
+
+    def _read(self) -> Learned:
+        if not self._path.exists():
+            return self._blank
+        learned = read_json(self._path, "learned state", Learned)
+        if learned.turbine != self._blank.turbine:
+            raise PydisconError(
+                f"{self._path} was learned on another turbine; give each its own "
+                "`analysis.state_file`."
+            )
+        return learned
+
+
+def _unused_name(path: Path) -> Path:
+    aside = path.with_name(path.name + ".old")
+    return _unused_name(aside) if aside.exists() else aside

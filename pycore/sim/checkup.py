@@ -1,0 +1,128 @@
+"""Checks an installation and a deck, and says what to change."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from msgspec.structs import replace
+
+from pycore.errors import PydisconError
+from pycore.installation import library_path, probe_path
+from pycore.runtime.config import Setup, read_setup
+from pycore.runtime.config_text import write_working_copy
+from pycore.sim.openfast.runner import find_openfast
+from pycore.turbine.deck import DeckFile, resolve
+
+
+@dataclass(frozen=True)
+class Check:
+    level: Literal["ok", "note", "problem"]
+    text: str
+
+
+def check_all(deck: Path | None, config: Path | None) -> list[Check]:
+    checks = []
+    for part in (_check_deck(deck) if deck else _check_alone(config), _check_openfast()):
+        try:
+            for check in part:
+                checks.append(check)
+        except PydisconError as error:
+            checks.append(Check("problem", str(error)))
+    return checks
+
+
+def _check_alone(config: Path | None) -> Iterator[Check]:
+    yield _probe(library_path(), read_setup(config))
+
+
+def _check_openfast() -> Iterator[Check]:
+    if program := find_openfast():
+        yield Check("ok", f"OpenFAST is {program}.")
+    else:
+        yield Check("note", "OpenFAST is not on the path or in $OPENFAST; cases run built in.")
+
+
+def _probe(library: Path, setup: Setup) -> Check:
+    """Run a few steps in a process with no Python and no environment, writing only to scratch."""
+    with tempfile.TemporaryDirectory() as scratch:
+        config = write_working_copy(setup, Path(scratch))
+        command = [probe_path(), library.absolute(), config, config.with_name("probe")]
+        done = subprocess.run(command, env={}, capture_output=True, text=True, check=False)
+    said = [line.partition("pydiscon: ")[2] or line for line in done.stdout.splitlines()]
+    said = [line for line in said if not line.startswith("demands:")]
+    if done.returncode:
+        reason = " ".join(said) or f"it ended with status {done.returncode}. {done.stderr[-300:]}"
+        return Check("problem", f"{library} failed in a fresh process: {reason}")
+    text = f"{library} loads and runs in a fresh process with no environment."
+    return Check("note" if said else "ok", " ".join([text, *said]))
+
+
+def _check_deck(path: Path) -> Iterator[Check]:
+    main = DeckFile(path, "OpenFAST deck")
+    if main.number("CompServo") != 1:
+        yield Check("problem", f"{path}: set CompServo to 1, or no controller is loaded.")
+    servo = main.child("ServoFile")
+    step_s = servo.number("DLL_DT", servo.number("DT", main.number("DT")))
+    found = list(_servo_settings(main, servo, step_s))
+    yield from found or [Check("ok", f"{servo.path} hands pitch and torque to the library.")]
+
+    library, ours = resolve(servo.path.parent, servo.word("DLL_FileName")), library_path()
+    is_copy = library.with_name(library.name + ".pydiscon").is_file()
+    is_installed = library.resolve().with_name("libdiscon_python.so").is_file()
+    if not (library.is_file() and (is_copy or is_installed)):
+        yield Check("problem", f'{servo.path}: set DLL_FileName to "{ours}".')
+        library = ours
+    try:
+        setup = read_setup(resolve(servo.path.parent, servo.word("DLL_InFile")))
+    except PydisconError as error:
+        yield Check("problem", f"{servo.path}: DLL_InFile must name our configuration, but {error}")
+        setup = read_setup(None)
+    else:
+        if main.number("CompElast") in (1, 2):
+            yield from _same_turbine(main.child("EDFile"), setup)
+    yield _probe(library, setup)
+
+
+def _servo_settings(main: DeckFile, servo: DeckFile, step_s: float) -> Iterator[Check]:
+    servo_step_s = servo.number("DT", main.number("DT"))
+    remedies = {
+        "set PCMode to 5, or pitch demands are ignored": servo.number("PCMode") != 5,
+        "set VSContrl to 5, or torque demands are ignored": servo.number("VSContrl") != 5,
+        'set DLL_ProcName to "DISCON"': servo.word("DLL_ProcName") != "DISCON",
+        f"make DLL_DT a whole multiple of {servo_step_s:g} s": (
+            abs(step_s / servo_step_s - round(step_s / servo_step_s)) > 1e-4
+        ),
+        "set GenTiStp to True, or zero power disconnects the generator for good": (
+            not servo.flag("GenTiStp")
+        ),
+    }
+    advice = {
+        "a DLL_DT above 0.025 s weakens the damper; shorten it": step_s > 0.025,
+        "set Ptch_Cntrl to 1 if blades are to be trimmed one by one": (
+            servo.number("Ptch_Cntrl") != 1
+        ),
+        "OpenFAST 5 starts its pitch filter from zero; set BPCutoff to 9999.9": (
+            servo.number("BPCutoff") < 10
+        ),
+    }
+    for text in (text for text, applies in remedies.items() if applies):
+        yield Check("problem", f"{servo.path}: {text}.")
+    for text in (text for text, applies in advice.items() if applies):
+        yield Check("note", f"{servo.path}: {text}.")
+    if main.flag("Linearize"):
+        yield Check("problem", f"{main.path}: set Linearize to False; it rejects any library.")
+
+
+def _same_turbine(structure: DeckFile, setup: Setup) -> Iterator[Check]:
+    told = setup.turbine
+    rotor = replace(told.rotor, tip_radius_m=structure.number("TipRad"), hub_radius_m=0.0)
+    shaft = replace(told.drivetrain, gear_ratio=abs(structure.number("GBRatio")))
+    if not told.resembles(replace(told, rotor=rotor, drivetrain=shaft)):
+        yield Check(
+            "problem",
+            f"the configuration describes the {told.name}, but {structure.path} has another "
+            "radius or gear ratio; write one with `discon init DIR --from DECK`.",
+        )
