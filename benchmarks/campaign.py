@@ -4,6 +4,7 @@ A finished run is found again by its case, so an interrupted campaign resumes. A
 the code, remove the campaign folder.
 """
 
+import fcntl
 import hashlib
 import json
 import os
@@ -50,6 +51,13 @@ def job(name: str, simulator: Simulator, **changes: Any) -> Job:
 
 
 def run(one: Job, keep_series: bool = True) -> Result:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    with one.folder.with_suffix(".lock").open("w") as lock:  # two workers may want the same run
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        return _run_once(one, keep_series)
+
+
+def _run_once(one: Job, keep_series: bool) -> Result:
     if (one.folder / RESULT_FILE).is_file():
         return read_json(one.folder / RESULT_FILE, "result", Result)
     result = run_case(one.case, one.name, CASES, one.folder, one.simulator)

@@ -23,10 +23,11 @@ Controller = dict[str, Any]
 
 
 class Score(NamedTuple):
-    """Means over the winds."""
+    """Means over the winds. `retreated` if in any the controller left an oscillating damper."""
 
     shaft_del_knm: float
     power_sd_kw: float
+    retreated: bool
 
 
 def with_bands(bands: list[dict[str, float]]) -> Controller:
@@ -47,10 +48,12 @@ def fatigue_jobs(simulator: Simulator, drivetrain: str, controller: Controller) 
 
 
 def score(jobs: list[Job]) -> Score:
-    statistics = [run(one, keep_series=one.simulator == "openfast").statistics for one in jobs]
+    results = [run(one, keep_series=one.simulator == "openfast") for one in jobs]
+    statistics = [result.statistics for result in results]
     return Score(
         float(np.mean([figures["del"]["shaft_torque_knm"] for figures in statistics])),
         float(np.mean([figures["sd"]["power_kw"] for figures in statistics])),
+        any("oscillation" in text for result in results for text in result.messages),
     )
 
 

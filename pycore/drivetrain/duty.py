@@ -109,7 +109,8 @@ class Duty:
         speed, torque = brief.ratings.speed_rad_s, brief.ratings.torque_nm
         filtered = 1 / (1 + s / brief.speed_filter_rad_s)
         pitch_law = filtered * (brief.pitch_proportional_s + brief.pitch_integral / s)
-        pitch_law /= 1 + linear.point.pitch_rad / brief.halving_pitch_rad
+        # The schedule divides the integral too, so for small changes it acts twice.
+        pitch_law /= 1 + 2 * linear.point.pitch_rad / brief.halving_pitch_rad
         per_pitch = exchange * (linear.speed_per_force(frequency_hz) @ linear.pitch_forces)
         torque_law = -torque / speed * filtered
         late = np.exp(-s * model.delay_s)

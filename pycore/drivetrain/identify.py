@@ -71,8 +71,8 @@ class _Bands:
         self.torque, self.speed = spectra.torque[bins], spectra.speed[bins]
         length = np.linalg.norm(test[bins], axis=1, keepdims=True)
         self.probe = test[bins].conj() / np.maximum(length, 1e-300)
-        # A recovered test signal is only rounding error where none was played.
-        self.probe *= length > 0.1 * np.linalg.norm(self.torque, axis=1, keepdims=True)
+        # A recovered test signal is only the feedback's misfit where none was played.
+        self.probe *= length > 0.3 * np.linalg.norm(self.torque, axis=1, keepdims=True)
 
     def correlate(self, values: Complexes) -> Complexes:
         return np.asarray((self.probe * values).sum(axis=-1))

@@ -49,7 +49,9 @@ class Margins:
         """The least distance of any model's Nyquist curve from −1; negative if it is unstable."""
         damper = band_pass(settings, self._frequency_hz.ravel()).reshape(self._plants.shape)
         difference = 1 - self._plants * damper
-        distance = np.abs(difference).min(axis=1)
+        # To the nearest point of each chord, since a close pass can fall between frequencies.
+        start, chord = difference[:, :-1], np.diff(difference) + 1e-100
+        distance = np.abs(start + np.clip((-start / chord).real, 0, 1) * chord).min(axis=1)
         # The open loop is stable, so any net turn round the origin is an unstable pole.
         turn = np.angle(difference[:, 1:] / difference[:, :-1]).sum(axis=1)
         return float(np.where(np.abs(turn) < np.pi, distance, -distance).min())

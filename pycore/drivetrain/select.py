@@ -11,7 +11,7 @@ from pycore.arrays import Floats
 # rejected if it measures worse with this confidence.
 _CONFIDENCE = 0.975
 # One window this much worse than every window of the old damper ends the trial.
-_ALARM_RATIO = 2.0
+_ALARM_RATIO = 3.0
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def judge(
 
     done, allowed = min(len(old), len(new)), max(predicted_ratio, 1.0)
     if len(old) >= 2 and max(new) > _ALARM_RATIO * allowed * max(old):
-        return Verdict(False, max(new) / max(old), 0.0, done)
+        return Verdict(False, max(new) / max(old), float(np.std(old) / max(old)), done)
     if done < pairs:
         return None
     logs = np.log(np.divide(new[:done], old[:done]))

@@ -172,7 +172,10 @@ class DamperTuning(Feature):
         else:
             shaft = shaft / self._setup.turbine.drivetrain.gear_ratio
         load = window_load(shaft, window.step_s, [m["frequency_hz"] for m in tuning["modes"]])
-        (state.new_loads if state.new_in_use else state.old_loads).append(load)
+        # Below rated, the wind's forcing grows with the mean torque.
+        (state.new_loads if state.new_in_use else state.old_loads).append(
+            load / float(demand.mean())
+        )
 
         predicted = tuning["damper"]["trial_band_sd_knm"] / tuning["previous"]["trial_band_sd_knm"]
         verdict = judge(state.old_loads, state.new_loads, self._settings.trial_pairs, predicted)

@@ -96,7 +96,7 @@ class Dynamics:
                 self.blade_3.body.outward(self.blade_3.body.moment),
             ),
         )
-        return dot(moment, self.carrier.shaft_x) - self.hub_inertia * self.acceleration[5]
+        return float(dot(moment, self.carrier.shaft_x) - self.hub_inertia * self.acceleration[5])
 
     def _add_nacelle(self) -> None:
         still = (0.0, 0.0, 0.0)

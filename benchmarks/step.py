@@ -1,0 +1,97 @@
+"""The cost of a step, of the first call and of memory, beside ROSCO, from a C host.
+
+Both libraries get the same recorded inputs, turn about. Times include the host's two clock reads.
+"""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.campaign import CASES, ROOT, job, publish
+from pycore.installation import library_path
+from pycore.logs.reader import read_log
+from pycore.sim import rosco
+from pycore.sim.replay import records_of
+from pycore.sim.run import run_case
+
+ROUNDS = 7
+STEPS = 288_000  # an hour at 80 Hz
+_WIDTH = 130
+
+
+def _rosco_without_log(scratch: Path) -> Path:
+    deck = rosco.deck_path(scratch, rosco.DEFAULT_DECK).parent
+    shutil.copy(deck / "Cp_Ct_Cq.NREL5MW.txt", scratch)
+    text, found = re.subn(r"\d+(\s+! LoggingLevel)", r"0\1", (deck / "DISCON.IN").read_text())
+    assert found == 1
+    (scratch / "DISCON.IN").write_text(text)
+    return scratch / "DISCON.IN"
+
+
+def _seconds_of(command: list[str]) -> float:
+    began = time.perf_counter()
+    subprocess.run(command, check=True, env={})
+    return time.perf_counter() - began
+
+
+def _plant_speed(scratch: Path) -> float:
+    """Simulated seconds for each second of one core, with wind, controller and output."""
+    case = job("turbulent_18", "builtin", duration_s=660).case
+    began = time.process_time()
+    run_case(case, "speed", CASES, scratch / "speed", "builtin")
+    return case.duration_s / (time.process_time() - began)
+
+
+def main(scratch: Path) -> None:
+    host = scratch / "step_host"
+    source = ROOT / "benchmarks" / "step_host.c"
+    subprocess.run(["cc", "-O2", source, "-o", host, "-ldl"], check=True)
+    case = job("turbulent_18", "builtin", duration_s=120, output_step_s=0.0125).case
+    log = read_log(Path(run_case(case, "inputs", CASES, scratch / "inputs", "builtin").output))
+    records_of(log.between(30), _WIDTH).tofile(scratch / "inputs.bin")
+    (scratch / "controller.toml").write_text("# the defaults\n")
+    libraries = {
+        "pydiscon": (library_path(), scratch / "controller.toml"),
+        "rosco": (rosco.rosco_library(), _rosco_without_log(scratch)),
+    }
+
+    def measure(name: str, steps: int) -> dict[str, float]:
+        (scratch / f"{name}.pydiscon.out").unlink(missing_ok=True)
+        command = [host, *libraries[name], scratch / name, scratch / "inputs.bin", str(steps)]
+        done = subprocess.run(command, check=True, capture_output=True, text=True, env={})
+        figures: dict[str, float] = json.loads(re.findall(r"\{.*\}", done.stdout)[-1])
+        return figures
+
+    rounds = [{name: measure(name, STEPS) for name in libraries} for _ in range(ROUNDS)]
+    ours, theirs = (
+        {key: float(np.median([one[name][key] for one in rounds])) for key in rounds[0][name]}
+        for name in libraries
+    )
+    imports = [_seconds_of([sys.executable, "-c", "import numpy"]) for _ in range(ROUNDS)]
+    numpy_ms = 1e3 * float(np.median(imports))
+    publish(
+        "step",
+        {
+            "pydiscon": ours,
+            "rosco": theirs,
+            "times_faster": {k: theirs[k] / ours[k] for k in ("median_ns", "mean_ns", "p999_ns")},
+            "import_numpy_ms": numpy_ms,
+            "first_call_over_import_numpy": ours["first_call_ms"] / numpy_ms,
+            "peak_mb_at_ten_times_the_length": measure("pydiscon", 10 * STEPS)["peak_mb"],
+            "built_in_turbine_times_real_time": float(
+                np.median([_plant_speed(scratch) for _ in range(ROUNDS)])
+            ),
+        },
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))

@@ -1,0 +1,31 @@
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import Bench
+
+from pycore.sim import rosco
+
+# Last, so that the installed pycore, with its compiled parts, comes before the source folder.
+sys.path.append(str(Path(__file__).parent.parent))
+
+
+@pytest.fixture
+def bench(tmp_path):
+    """Makes hosts for our library, and ends them after the test."""
+    made = []
+
+    def make(config="", **options):
+        for earlier in made:
+            earlier.close()
+        made.append(Bench(tmp_path, config, **options))
+        return made[-1]
+
+    yield make
+    for one in made:
+        one.close()
+
+
+@pytest.fixture(scope="session")
+def decks():
+    return rosco.rosco_folder() / "Examples" / "Test_Cases"

@@ -1,0 +1,115 @@
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import FIXTURES, discon, discon_json, output_of, simulate
+
+from pycore import library_path
+from pycore.files.documents import validate
+from pycore.runtime.config import Config, read_setup
+from pycore.sim.openfast.editing import DeckCopy
+
+
+def test_lib(tmp_path):
+    assert discon("lib").stdout == f"{library_path()}\n"
+    assert discon_json("lib", "--copy", "a.so", cwd=tmp_path) == {"library": f"{tmp_path}/a.so"}
+
+
+def test_init_writes_the_defaults_and_overwrites_nothing(tmp_path):
+    config = Path(discon_json("init", tmp_path / "new")["config"])
+    assert read_setup(config).config == Config(turbine="turbine.json")
+    again = discon("init", tmp_path / "new", "--json")
+    assert again.returncode == 1 and "exists already" in json.loads(again.stdout)["error"]
+
+
+def test_init_from_another_turbine_says_what_is_left_to_do(tmp_path, decks):
+    made = discon_json("init", tmp_path, "--from", decks / "NREL_2p8_127" / "NREL-2p8-127.fst")
+    assert read_setup(Path(made["config"])).turbine.name == "NREL-2p8-127"
+    assert "still the NREL 5 MW's" in made["notes"][0]
+
+
+def test_doctor_says_what_to_change_until_the_deck_is_right(tmp_path, decks):
+    assert discon_json("doctor")["ok"]
+    deck = DeckCopy(decks / "NREL-5MW" / "NREL-5MW.fst")
+    servo = deck.child(deck.main, "ServoFile")
+    servo.set("PCMode", 0)
+    done = discon("doctor", deck.write(tmp_path / "wrong"))
+    assert done.returncode == 1
+    assert all(words in done.stdout for words in ("PCMode to 5", "DLL_FileName to", "ROSCO input"))
+
+    made = discon_json("init", tmp_path / "controller")
+    servo.set_if_present(PCMode=5, DLL_FileName=made["library"], DLL_InFile=made["config"])
+    assert discon_json("doctor", deck.write(tmp_path / "right"))["ok"]
+
+
+def test_run_and_report(tmp_path):
+    (tmp_path / "a <b>.toml").write_text("duration_s = 100\nwind.mean_m_s = 16")
+    result = discon_json("run", "a <b>.toml", "--simulator", "builtin", cwd=tmp_path)
+    assert result["statistics"]["mean"]["power_kw"] == pytest.approx(5000, rel=0.001)
+    page = Path(discon_json("report", tmp_path / "out" / "a <b>")["report"]).read_text()
+    assert "a &lt;b&gt;" in page and "<b>" not in page and "made 5.00 MW" in page
+
+
+def test_a_bad_case_gives_one_line_and_no_traceback(tmp_path):
+    (tmp_path / "case.toml").write_text("wind.mean = 16")
+    done = discon("run", "case.toml", cwd=tmp_path)
+    assert done.returncode == 1 and done.stderr.count("\n") == 1
+    assert "the nearest valid key is `wind.mean_m_s`" in done.stderr
+
+
+def test_demo(tmp_path):
+    result = discon_json("demo", cwd=tmp_path)
+    text = " ".join(result["findings"])
+    assert "made 5.00 MW" in text and "first mode is at 1.7" in text and "fatigue by -" in text
+    assert Path(result["report"]).read_text().count("data:image/png") >= 4
+
+
+@pytest.fixture(scope="module")
+def experiment(tmp_path_factory):
+    return simulate(
+        tmp_path_factory.mktemp("experiment"),
+        duration_s=280,
+        wind={"mean_m_s": 7, "turbulence_class": "A"},
+        turbine={"shaft_stiffness_factor": 0.6},
+        controller={"settings": {"experiment": {"enabled": True}}},
+    )
+
+
+def assert_is_the_softer_drivetrain(result):
+    """As OpenFAST rings down."""
+    assert result["modes"][0]["frequency_hz"] == pytest.approx(1.4685, rel=0.01)
+    assert result["modes"][0]["damping_ratio"] == pytest.approx(0.0395, abs=0.006)
+
+
+def test_identify_prints_settings_to_paste(experiment, tmp_path):
+    log = Path(experiment.output).with_name("run.pydiscon.out")
+    result = discon_json("identify", log, "--report", tmp_path / "page.html")
+    assert_is_the_softer_drivetrain(result)
+    assert (tmp_path / "page.html").read_text().count("data:image/png") == 2
+    pasted = discon("identify", log).stdout.partition("controller.toml:")[2]
+    bands = validate(tomllib.loads(pasted), Config, "").damper.bands
+    assert [band.gain_nm_s for band in bands] == [b["gain_nm_s"] for b in result["damper"]["bands"]]
+
+
+def test_identify_from_a_csv_of_total_torque_and_speed(experiment, tmp_path):
+    log = output_of(experiment)
+    table = np.column_stack([log.time, log["generator_speed"], log["generator_torque"]])
+    np.savetxt(tmp_path / "log.csv", table, delimiter=",", header="t,w,q", comments="")
+    (tmp_path / "map.toml").write_text(
+        'generator_speed = {column = "w", unit = "rad/s"}\n'
+        'generator_torque = {column = "q", unit = "Nm"}'
+    )
+    result = discon_json("identify", "log.csv", "--channels", "map.toml", cwd=tmp_path)
+    assert_is_the_softer_drivetrain(result)
+
+    np.savetxt(tmp_path / "log.csv", table[::10], delimiter=",", header="t,w,q", comments="")
+    slow = discon("identify", "log.csv", "--channels", "map.toml", cwd=tmp_path)
+    assert slow.returncode == 1 and "sample rate of 4 Hz" in slow.stderr
+
+
+def test_identify_rejects_a_log_without_a_test_signal(tmp_path):
+    done = discon("identify", shutil.copy(FIXTURES / "turbulent_18.outb", tmp_path))
+    assert done.returncode == 1 and "no coherent response" in done.stderr

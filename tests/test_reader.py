@@ -1,0 +1,130 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from helpers import FIXTURES
+
+from pycore import PydisconError
+from pycore.logs.columns import read_channel_map
+from pycore.logs.reader import read_log
+
+TIME = np.arange(200) * 0.05
+RPM = np.round(1100 + 20 * np.sin(TIME), 3)
+TORQUE = np.round(40 + np.cos(TIME), 4)
+ROWS = [f"{t:.2f},{rpm:.3f},{torque:.4f}" for t, rpm, torque in zip(TIME, RPM, TORQUE, strict=True)]
+HEADER = "Time [s],GenSpeed [rpm],GenTq [kN-m]"
+CLEAN = "\n".join([HEADER, *ROWS]) + "\n"
+
+
+def stamped(pattern):
+    start = datetime(2026, 1, 2, 23, 59, 55)
+    stamps = ((start + timedelta(seconds=t)).strftime(pattern) for t in TIME)
+    rows = (stamp + row[row.index(",") :] for stamp, row in zip(stamps, ROWS, strict=True))
+    return "\n".join([HEADER.replace("Time [s]", "Timestamp"), *rows])
+
+
+def read(tmp_path, content, channel_map=None, **times):
+    (path := tmp_path / "log.csv").write_bytes(
+        content if isinstance(content, bytes) else content.encode()
+    )
+    if channel_map:
+        (tmp_path / "map.toml").write_text(channel_map)
+        channel_map = read_channel_map(tmp_path / "map.toml")
+    return read_log(path, channel_map, **times)
+
+
+def assert_is_the_sample(log):
+    assert log.time == pytest.approx(TIME, abs=1e-6)
+    assert log["generator_speed"] == pytest.approx(RPM * np.pi / 30, rel=1e-5)
+    assert log["generator_torque"] == pytest.approx(TORQUE * 1e3, rel=1e-4)
+
+
+SAVED_AS = {
+    "clean": CLEAN,
+    "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "grouped": CLEAN.replace(",", ";").replace(";1", ";1,"),
+    "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
+    "title and blank rows": "Turbine 7, time series\n\n" + CLEAN.replace("\n5.00", "\n,,\n\n5.00"),
+    "units row": CLEAN.replace(HEADER, "TIME,genspeed,Generator torque\ns,1/min,kNm"),
+    "openfast text": CLEAN.replace(HEADER, "Time GenSpeed GenTq\n(s) (rpm) (kN·m)")
+    .replace(",", "   ")
+    .encode("cp1252"),
+    "iso times": stamped("%Y-%m-%dT%H:%M:%S.%f"),
+    "local times": stamped("%d/%m/%Y %H:%M:%S.%f"),
+    "cut in a cell": CLEAN + "10.00,1089.120,3",
+    "cut in a row": CLEAN + "10.00,10",
+    "row missing": CLEAN.replace(ROWS[60] + "\n", ""),
+    "cell missing": CLEAN.replace(ROWS[60], ROWS[60].rpartition(",")[0] + ","),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_reads_as_people_save(tmp_path, form):
+    log = read(tmp_path, SAVED_AS[form])
+    assert_is_the_sample(log)
+
+
+def test_channel_map_names_columns_and_units(tmp_path):
+    content = CLEAN.replace(HEADER, "clock (s),n,M [kNm]")
+    channel_map = 'time = "clock"\ngenerator_torque = "M"\n'
+    channel_map += 'generator_speed = {column = "n", unit = "rpm"}'
+    assert_is_the_sample(read(tmp_path, content, channel_map))
+    with pytest.raises(PydisconError, match="nearest valid key is `generator_speed`"):
+        read(tmp_path, content, 'gen_speed = "n"')
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (CLEAN.replace("GenSpeed", "n"), "no generator speed channel.*--channels"),
+        (CLEAN.replace(" [rpm]", ""), "GenSpeed has no unit"),
+        (CLEAN.replace("rpm", "kW"), "the unit 'kW'"),
+        (CLEAN.replace("GenTq [kN-m]", "GenSpeed [rpm]"), "two different columns"),
+        ("\n".join([HEADER, *ROWS[:50], *ROWS[90:]]), "gap from 2.45 s to 4.5 s"),
+        ("\n".join([HEADER, *ROWS[100:], *ROWS[:100]]), "time does not rise after 9.95 s"),
+        (CLEAN.replace(f",{RPM[9]:.3f},", ",error,"), "line 11: 'error' under GenSpeed"),
+        (HEADER + "\n" + "\n".join(ROWS).replace(".", ","), "semicolons"),
+        (HEADER, "no rows"),
+        ("a,b\n1,2\n", "channel map"),
+        (bytes(range(256)), "not a text file"),
+        ("pydiscon log, format 2\n" + CLEAN, "newer"),
+    ],
+)
+def test_what_cannot_be_read_is_named(tmp_path, content, words):
+    with pytest.raises(PydisconError, match=words):
+        read(tmp_path, content)["generator_speed"]
+
+
+def test_a_gap_in_one_channel_spoils_only_that_one(tmp_path):
+    rows = [row.rpartition(",")[0] + ",NaN" if 50 <= n < 90 else row for n, row in enumerate(ROWS)]
+    log = read(tmp_path, "\n".join([HEADER, *rows]))
+    assert len(log["generator_speed"]) == 200
+    with pytest.raises(PydisconError, match=r"generator_torque has a gap from 2\.50 s to 4\.45 s"):
+        log["generator_torque"]
+    assert read(tmp_path, "\n".join([HEADER, *rows]), start_s=4.5)["generator_torque"].size == 110
+
+
+def test_bladed_results(tmp_path):
+    groups = {
+        "05": ("'Rotor speed' 'Generator speed'", "A/T A/T", [RPM / 97, RPM * np.pi / 30]),
+        "06": ("'Generator torque' 'Electrical power'", "FL P", [TORQUE * 1e3, 0 * TORQUE]),
+    }
+    for number, (names, units, columns) in groups.items():
+        header = [f"FILE\trun.${number}", "ACCESS\tD", "FORM\tU", "RECL\t4", "FORMAT\tR*4"]
+        header += ["CONTENT\t'POWPROD'", "NDIMENS\t2", "DIMENS\t2\t200", "GENLAB\t'Group'"]
+        header += [f"VARIAB\t{names}", f"VARUNIT\t{units}", "AXISLAB\t'Time'", "AXIUNIT\tT"]
+        header += ["AXIMETH\t2", "MIN \t0.0", "STEP\t0.05", "NVARS\t0"]
+        (tmp_path / f"run.%{number}").write_text("\n".join(header) + "\n")
+        np.column_stack(columns).astype("<f4").tofile(tmp_path / f"run.${number}")
+    (tmp_path / "run.$PJ").write_text("project")
+    for name in ("run.$PJ", "run.%06"):
+        assert_is_the_sample(read_log(tmp_path / name))
+
+
+def test_openfast_binary_whole_and_cut(tmp_path):
+    path = FIXTURES / "turbulent_18.outb"
+    assert read_log(path, start_s=60)["power"].mean() == pytest.approx(5e6, rel=1e-3)
+    (cut := tmp_path / "cut.outb").write_bytes(path.read_bytes()[:50_000])
+    with pytest.raises(PydisconError, match="cut short"):
+        read_log(cut)

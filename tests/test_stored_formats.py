@@ -1,0 +1,50 @@
+"""Files as format version 1 wrote them. They are never regenerated: every release opens them."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from helpers import FIXTURES
+from test_checkpoint import restore
+
+from pycore.files.documents import read_json
+from pycore.logs.reader import read_log
+from pycore.runtime import checkpoint, session
+from pycore.runtime.config import read_setup
+from pycore.runtime.journal import Findings
+from pycore.sim.case import read_case
+from pycore.sim.run import Result
+
+RELEASED = FIXTURES / "format_1"
+
+
+def test_configuration_description_and_learned_state(bench, tmp_path):
+    shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+    assert read_setup(tmp_path / "controller.toml").turbine.rotor.tip_radius_m == 63
+    host = bench(None)
+    host.step(120)
+    host.close()
+    in_use = json.loads((tmp_path / "bench.pydiscon.json").read_text())["results"]["drivetrain"]
+    learned = json.loads((RELEASED / "learned.json").read_text())
+    assert (in_use["source"], in_use["bands"]) == ("learned", learned["damper"]["bands"])
+
+
+def test_checkpoint_restores_every_value(tmp_path):
+    saved = checkpoint.read_checkpoint(RELEASED / "state.chkp")
+    running = session.restore(RELEASED / "state.chkp", str(tmp_path / "restored"), [])
+    running.save(tmp_path / "again.chkp")
+    again = checkpoint.read_checkpoint(tmp_path / "again.chkp")
+    assert again.step.items() >= saved.step.items()
+    assert again.window.items() >= saved.window.items()
+    assert restore(RELEASED / "state.chkp", tmp_path)[46] == pytest.approx(43000, rel=0.02)
+
+
+def test_log_findings_case_and_result():
+    log = read_log(RELEASED / "run.pydiscon.out")
+    assert log.step_s == pytest.approx(0.05) and len(log.signals) == 30
+    assert np.allclose(log["generator_speed"], 123, atol=0.5)
+    findings = read_json(RELEASED / "run.pydiscon.json", "findings", Findings)
+    assert findings.results["drivetrain"]["source"] == "learned"
+    assert read_case(RELEASED / "case.toml").fault[0].added_mass_kg == 50
+    assert read_json(RELEASED / "result.json", "result", Result).simulator == "builtin"
