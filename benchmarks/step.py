@@ -64,7 +64,13 @@ def main(scratch: Path) -> None:
 
     def measure(name: str, steps: int) -> dict[str, float]:
         (scratch / f"{name}.pydiscon.out").unlink(missing_ok=True)
-        command = [host, *libraries[name], scratch / name, scratch / "inputs.bin", str(steps)]
+        command: list[str | Path] = [
+            host,
+            *libraries[name],
+            scratch / name,
+            scratch / "inputs.bin",
+            str(steps),
+        ]
         done = subprocess.run(command, check=True, capture_output=True, text=True, env={})
         figures: dict[str, float] = json.loads(re.findall(r"\{.*\}", done.stdout)[-1])
         return figures

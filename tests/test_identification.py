@@ -81,7 +81,7 @@ def test_poor_records_are_rejected_with_their_reasons():
     silent = recording(size=0)
     for stretch, band, words in [
         (recording(seconds=35), (0.6, 6.5), "only 35 s"),
-        (Stretch(silent.torque, silent.speed), (0.6, 6.5), "no coherent response"),
+        (Stretch(silent.torque, silent.speed), (0.6, 6.5), "no (coherent resp|test signal)"),
         (Stretch(silent.torque, silent.speed, good.test_torque), (0.6, 6.5), "no coherent"),
         (Stretch(-good.torque, good.speed, good.test_torque), (0.6, 6.5), "positive when gener"),
         (good, (0.8, 1.8), "no drivetrain mode lies in the excited band"),

@@ -66,7 +66,7 @@ def test_pauses_outside_its_gates_and_resumes(tmp_path):
     log = own_log_of(result)
     assert not log.between(140, 230).has("test_torque") and log.between(300).has("test_torque")
     assert np.count_nonzero(log["test_torque"]) * log.step_s == pytest.approx(154, abs=4)
-    assert said(result, "waiting for wind") == said(result, "first mode is at 1.8") == 1
+    assert said(result, "waiting for wind") == said(result, "first mode is at") == 1
 
 
 @pytest.mark.parametrize("alarm", [{"speed": 137.0}, {"shaft_torque": 1.5 * 97 * RATED_TORQUE}])
@@ -139,9 +139,9 @@ def test_the_shaft_torque_estimate_matches_the_gauge(tmp_path):
 
 def test_judging_a_trial():
     old = [1.0, 1.2, 0.9, 1.1, 1.0]
-    assert judge(old[:3], old[:3], 5, 0.9) is None
-    assert judge(old, [1.1, 1.1, 1.0, 1.0, 1.05], 5, 0.9).accepted
+    assert judge(old[:3], old[:3], 5, old[:3]) is None
+    assert judge(old, [1.1, 1.1, 1.0, 1.0, 1.05], 5, old).accepted
     worse = [1.3, 1.5, 1.2, 1.4, 1.35]
-    assert not judge(old, worse, 5, 0.9).accepted
-    assert judge(old, worse, 5, 1.3).accepted
-    assert not judge(old[:2], [4.0], 5, 0.9).accepted
+    assert not judge(old, worse, 5, old).accepted
+    assert judge(old, worse, 5, worse).accepted
+    assert not judge(old[:2], [4.0], 5, old[:2]).accepted

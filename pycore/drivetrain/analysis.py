@@ -10,7 +10,6 @@ from pycore.drivetrain.duty import Described
 from pycore.drivetrain.identify import Identified, identify
 from pycore.drivetrain.model import Bands, as_settings, closed_loop_poles
 from pycore.drivetrain.record import Stretch
-from pycore.drivetrain.select import trial_band_hz
 from pycore.drivetrain.tune import Tuner
 
 
@@ -39,7 +38,6 @@ class Outlook:
     bands: Bands
     shaft_del_knm: float
     power_sd_kw: float
-    trial_band_sd_knm: float
     margin: float
     within_bounds: bool
 
@@ -75,16 +73,11 @@ def analyse(
     bands = tuner.tune()
 
     def outlook(bands: Bands) -> Outlook:
-        prediction, grid_hz = tuner.predict(bands), tuner.duty.frequency_hz
-        low_hz, high_hz = trial_band_hz([m.frequency_hz for m in found.model.drivetrain_modes])
-        in_band = (
-            tuner.duty.shaft_spectrum(as_settings(bands)) * (grid_hz > low_hz) * (grid_hz < high_hz)
-        )
+        prediction = tuner.predict(bands)
         return Outlook(
             bands=bands,
             shaft_del_knm=prediction.shaft_del_nm / 1e3,
             power_sd_kw=prediction.power_sd_w / 1e3,
-            trial_band_sd_knm=float(np.sqrt(np.trapezoid(in_band, grid_hz))) / 1e3,
             margin=prediction.margin,
             within_bounds=tuner.within_bounds(prediction),
         )
@@ -107,11 +100,13 @@ def analyse(
         state_space={
             name: part.tolist() for name, part in zip("abc", found.model.state_space(), strict=True)
         },
-        curves=_curves(found, tuner, bands),
+        curves=_curves(found, tuner, bands, previous),
     )
 
 
-def _curves(found: Identified, tuner: Tuner, bands: Bands) -> dict[str, list[float]]:
+def _curves(
+    found: Identified, tuner: Tuner, bands: Bands, previous: Bands
+) -> dict[str, list[float]]:
     response = found.response
     ringing = replace(tuner.model, modes=tuner.model.drivetrain_modes)
     pairs: dict[str, Complexes] = {
@@ -125,6 +120,7 @@ def _curves(found: Identified, tuner: Tuner, bands: Bands) -> dict[str, list[flo
         "coherence": response.coherence,
         "spectrum_hz": tuner.duty.frequency_hz[::3],
         "spectrum_undamped": tuner.duty.shaft_spectrum(as_settings(()))[::3],
+        "spectrum_previous": tuner.duty.shaft_spectrum(as_settings(previous))[::3],
         "spectrum_damped": tuner.duty.shaft_spectrum(as_settings(bands))[::3],
     }
     for name, values in pairs.items():

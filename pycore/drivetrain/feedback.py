@@ -2,23 +2,27 @@
 
 Torque is test signal plus feedback · speed, and the feedback is smooth in frequency. Given the
 plant, the wind's share of the speed is known, and serves as an instrument to find the feedback.
-Given the feedback, the test signal is known, and serves to find the plant.
+The fit is weighted in time and frequency: wherever a chirp is not, the feedback shows exactly.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import BSpline
+from scipy.ndimage import uniform_filter
 
 from pycore.arrays import Complexes, Floats
-from pycore.drivetrain.record import Spectra, group_bins
+from pycore.drivetrain.record import Spectra
 
 _MEMORY_S = 2.5
+_FRAME_S = 4.0
 # Few, or the feedback would absorb errors of the plant around its modes.
-_KNOTS_PER_OCTAVE = 0.5
+_KNOTS_PER_OCTAVE = 1.0
+# Where no test signal plays, torque is taken to be explained this well at best.
+_LEAST_MISFIT = 0.02
 
 
-def first_test_torque(spectra: Spectra, low_hz: float, high_hz: float) -> Complexes:
-    """Starting from a long ARX model, which is consistent in closed loop but ragged.
+def recovered_test_torque(spectra: Spectra, low_hz: float, high_hz: float) -> Complexes:
+    """The plant comes from a long ARX model, which is consistent in closed loop but ragged.
 
     Logged torque may lead the speed beside it, or follow it; the likelier reading is taken.
     """
@@ -27,41 +31,44 @@ def first_test_torque(spectra: Spectra, low_hz: float, high_hz: float) -> Comple
     return min(fits, key=lambda fit: fit[1])[0]
 
 
-def better_test_torque(
-    spectra: Spectra, plant: Complexes, low_hz: float, high_hz: float
-) -> Complexes:
-    """`plant` is the response at every frequency of `spectra`."""
-    return _separate(spectra, plant, low_hz, high_hz)[0]
-
-
 def _separate(
     spectra: Spectra, plant: Complexes, low_hz: float, high_hz: float
 ) -> tuple[Complexes, float]:
     """The test signal, and the negative log-likelihood that it and the wind are independent."""
-    bins = group_bins(spectra, low_hz, high_hz)
-    torque, speed, plant = spectra.torque[bins], spectra.speed[bins], plant[bins]
-    wind = speed - plant * torque
-    probe = wind.conj() / (_length(wind)[:, None])
+    length = round(_FRAME_S / spectra.step_s)
+    frame_hz = np.fft.fftfreq(length, spectra.step_s)
+    kept = (frame_hz >= low_hz) & (frame_hz <= high_hz)
 
-    octave = np.log2(spectra.frequency_hz[bins])
-    count = max(round(np.ptp(octave) * _KNOTS_PER_OCTAVE), 1) + 1
-    knots = np.pad(np.linspace(octave.min(), octave.max(), count), 3, mode="edge")
-    basis = BSpline.design_matrix(octave.ravel(), knots, 3).toarray().reshape(*bins.shape, -1)
-    design, target = np.einsum("bk,bkj->bj", probe * speed, basis), (probe * torque).sum(axis=1)
+    def cells(spectrum: Complexes) -> Complexes:
+        """Frame × frequency."""
+        series = np.fft.ifft(spectrum, 2 * len(spectrum) - 2)
+        frames = sliding_window_view(series, length)[:: length // 2]
+        return np.asarray(np.fft.fft(frames * np.hanning(length))[:, kept])
+
+    def power(values: Complexes) -> Floats:
+        return np.asarray(uniform_filter(np.abs(values) ** 2, 3).clip(min=0) + 1e-200)
+
+    ends = np.log2([low_hz, high_hz])
+    count = max(round(np.ptp(ends) * _KNOTS_PER_OCTAVE), 1) + 1
+    knots = np.pad(np.linspace(ends[0], ends[1], count), 3, mode="edge")
+    octave = np.clip(np.log2(spectra.frequency_hz + 1e-9), *ends)
+    basis = BSpline.design_matrix(octave, knots, 3).toarray().T
+    wind = spectra.speed - plant * spectra.torque
+    torque, torque_power = cells(spectra.torque), power(cells(spectra.torque))
+    regressors = np.array([cells(spectra.speed * shape) for shape in basis])
+    instruments = np.array([cells(wind * shape).conj().ravel() for shape in basis])
     test = torque
-    for _ in range(6):
-        # Where the test signal is absent the feedback shows exactly, up to the spline's error.
-        weight = 1 / np.hypot(_length(test), 0.03 * _length(torque))
-        feedback = basis @ np.linalg.lstsq(design * weight[:, None], target * weight)[0]
-        test = torque - feedback * speed
-    loop = np.log(np.abs(1 - plant * feedback) + 1e-300).mean(axis=1)
-    whole = np.zeros_like(spectra.torque)
-    whole[bins] = test
-    return whole, float((np.log(_length(wind)) + np.log(_length(test)) - loop).sum())
+    for _ in range(8):
+        weighted = instruments / (power(test) + _LEAST_MISFIT**2 * torque_power).ravel()
+        normal = weighted @ regressors.reshape(len(basis), -1).T
+        weights = np.linalg.lstsq(normal, weighted @ torque.ravel())[0]
+        test = torque - np.tensordot(weights, regressors, 1)
 
-
-def _length(rows: Complexes) -> Floats:
-    return np.asarray(np.linalg.norm(rows, axis=1) + 1e-100)
+    feedback = weights @ basis
+    band = (spectra.frequency_hz >= low_hz) & (spectra.frequency_hz <= high_hz)
+    loop = np.log(np.abs(1 - plant * feedback)[band] ** 2 + 1e-200).mean()
+    score = np.log(power(cells(wind))).mean() + np.log(power(test)).mean() - loop
+    return spectra.torque - feedback * spectra.speed, float(score)
 
 
 def _autoregressive_responses(spectra: Spectra) -> list[Complexes]:

@@ -9,7 +9,7 @@ from pycore.arrays import Floats
 
 # The new damper comes with a prediction in its favour, so the trial looks for harm: it is
 # rejected if it measures worse with this confidence.
-_CONFIDENCE = 0.975
+_CONFIDENCE = 0.99
 # One window this much worse than every window of the old damper ends the trial.
 _ALARM_RATIO = 3.0
 
@@ -21,16 +21,8 @@ class Verdict:
     accepted: bool
     load_ratio: float
     load_ratio_sd: float
+    allowed_ratio: float
     pairs: int
-
-
-def _in_band(values: Floats, step_s: float, band_hz: tuple[float, float]) -> Floats:
-    from scipy.signal import butter, sosfiltfilt
-
-    edges = band_hz[0], min(band_hz[1], 0.45 / step_s)
-    return np.asarray(
-        sosfiltfilt(butter(3, edges, "bandpass", fs=1 / step_s, output="sos"), values)
-    )
 
 
 def estimated_shaft_torque(
@@ -42,15 +34,26 @@ def estimated_shaft_torque(
     return np.asarray(applied + inertia_kg_m2 * np.gradient(speed, step_s))
 
 
-def trial_band_hz(modes_hz: Sequence[float]) -> tuple[float, float]:
-    """Around the modes, where a wrong model would show. Below, gusts would drown the difference."""
-    return 0.6 * modes_hz[0], 1.2 * modes_hz[-1]
+def window_load(
+    shaft_torque: Floats,
+    step_s: float,
+    modes_hz: Sequence[float],
+    change: tuple[Floats, Floats] | None = None,
+) -> float:
+    """The standard deviation around the modes, where a wrong model would show.
 
+    Further down, gusts would drown the difference, and in one window a DEL scatters far more.
+    `change` is frequencies and a factor on the spectrum, to predict another damper's load.
+    """
+    from scipy.signal import periodogram
 
-def window_load(shaft_torque: Floats, step_s: float, modes_hz: Sequence[float]) -> float:
-    """The standard deviation in the trial's band; in one window a DEL scatters far more."""
-    edge = round(1.0 / step_s)
-    return float(_in_band(shaft_torque, step_s, trial_band_hz(modes_hz))[edge:-edge].std())
+    frequency_hz, spectrum = periodogram(
+        shaft_torque, 1 / step_s, ("tukey", 0.25), detrend="linear"
+    )
+    if change is not None:
+        spectrum = spectrum * np.interp(frequency_hz, *change)
+    near = (frequency_hz > 0.6 * modes_hz[0]) & (frequency_hz < 1.2 * modes_hz[-1])
+    return float(np.sqrt(spectrum[near].sum() * frequency_hz[1]))
 
 
 def new_goes_next(windows_done: int) -> bool:
@@ -59,21 +62,23 @@ def new_goes_next(windows_done: int) -> bool:
 
 
 def judge(
-    old: Sequence[float], new: Sequence[float], pairs: int, predicted_ratio: float
+    old: Sequence[float], new: Sequence[float], pairs: int, expected: Sequence[float]
 ) -> Verdict | None:
     """None while the trial must go on.
 
-    A predicted ratio above 1 is allowed for: the new damper then gains elsewhere, or the old one
+    `expected` is what the model says the new damper would have given in the `old` windows. If
+    that is more, it is allowed for: the gain then lies in another wind or band, or the old damper
     broke a bound.
     """
     from scipy.stats import t as student
 
-    done, allowed = min(len(old), len(new)), max(predicted_ratio, 1.0)
+    done = min(len(old), len(new))
+    allowed = max(sum(expected) / sum(old), 1.0) if old else 1.0
     if len(old) >= 2 and max(new) > _ALARM_RATIO * allowed * max(old):
-        return Verdict(False, max(new) / max(old), float(np.std(old) / max(old)), done)
+        return Verdict(False, max(new) / max(old), float(np.std(old) / max(old)), allowed, done)
     if done < pairs:
         return None
     logs = np.log(np.divide(new[:done], old[:done]))
     mean, error = logs.mean(), logs.std(ddof=1) / np.sqrt(done)
     harmful = mean - student.ppf(_CONFIDENCE, done - 1) * error > np.log(allowed)
-    return Verdict(not harmful, float(np.exp(mean)), float(np.exp(mean) * error), done)
+    return Verdict(not harmful, float(np.exp(mean)), float(np.exp(mean) * error), allowed, done)

@@ -40,9 +40,10 @@ def statistics_tables(statistics: Statistics) -> list[list[list[str]]]:
 
 def operation_scene(log: Log, statistics: Statistics, messages: Sequence[str]) -> Scene:
     figure, axes = panels(len(_TRACES), height=1.3)
+    # From the second row: hosts report no torque on their first call.
     stride = max(len(log.time) // 40_000, 1)
     for panel, (name, label, factor) in zip(axes, _TRACES, strict=True):
-        panel.plot(log.time[::stride], log[name][::stride] * factor, color=BLUE, linewidth=0.6)
+        panel.plot(log.time[1::stride], log[name][1::stride] * factor, color=BLUE, linewidth=0.6)
         panel.set_ylabel(label)
     axes[-1].set(xlabel="Time, s", xlim=log.time[[0, -1]])
     mean, sd = statistics["mean"], statistics["sd"]

@@ -33,6 +33,7 @@ class DamperState(msgspec.Struct):
     candidate: Bands = ()
     old_loads: list[float] = []
     new_loads: list[float] = []
+    expected_loads: list[float] = []
     new_in_use: bool = False
 
 

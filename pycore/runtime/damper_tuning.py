@@ -3,6 +3,7 @@
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from pycore.drivetrain.duty import Described
 from pycore.drivetrain.model import Bands, as_settings
@@ -74,7 +75,8 @@ class DamperTuning(Feature):
             self._store.update(damper=msgspec.structs.replace(learned, withdrawn=True))
         state.source = "designed" if state.fallback else "none"
         state.bands, state.fallback = state.fallback, ()
-        state.old_loads, state.new_loads, state.new_in_use = [], [], False
+        state.old_loads, state.new_loads, state.expected_loads = [], [], []
+        state.new_in_use = False
         self._publish()
 
     def abandon(self) -> None:
@@ -171,20 +173,27 @@ class DamperTuning(Feature):
             )
         else:
             shaft = shaft / self._setup.turbine.drivetrain.gear_ratio
-        load = window_load(shaft, window.step_s, [m["frequency_hz"] for m in tuning["modes"]])
-        # Below rated, the wind's forcing grows with the mean torque.
-        (state.new_loads if state.new_in_use else state.old_loads).append(
-            load / float(demand.mean())
-        )
+        shaft = shaft / demand.mean()  # below rated, the wind's forcing grows with the torque
+        modes_hz, curves = [mode["frequency_hz"] for mode in tuning["modes"]], tuning["curves"]
+        loads = state.new_loads if state.new_in_use else state.old_loads
+        loads.append(window_load(shaft, window.step_s, modes_hz))
+        if not state.new_in_use:
+            factor = np.divide(curves["spectrum_damped"], curves["spectrum_previous"])
+            change = np.array(curves["spectrum_hz"]), factor
+            state.expected_loads.append(window_load(shaft, window.step_s, modes_hz, change))
 
-        predicted = tuning["damper"]["trial_band_sd_knm"] / tuning["previous"]["trial_band_sd_knm"]
-        verdict = judge(state.old_loads, state.new_loads, self._settings.trial_pairs, predicted)
+        verdict = judge(
+            state.old_loads, state.new_loads, self._settings.trial_pairs, state.expected_loads
+        )
         if verdict is None:
             self._alternate()
         else:
             self._publish(trial=verdict)
-            reason = f"its shaft load was {verdict.load_ratio:.2f} times the old one's"
-            self._conclude(verdict.accepted, f"{reason} (+-{verdict.load_ratio_sd:.2f})")
+            self._conclude(
+                verdict.accepted,
+                f"in this wind its load near the modes was {verdict.load_ratio:.2f} times the old "
+                f"one's (+-{verdict.load_ratio_sd:.2f}), with {verdict.allowed_ratio:.2f} allowed",
+            )
 
     def _alternate(self) -> None:
         state = self._state

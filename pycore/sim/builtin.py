@@ -1,6 +1,6 @@
 """Runs a case on the built-in turbine."""
 
-from math import ceil, radians
+from math import ceil
 
 import numpy as np
 
@@ -53,8 +53,10 @@ def run_builtin(run: Prepared) -> list[str]:
     step_s = case.step_s or DEFAULT_STEP_S
     steps, stride = round(case.duration_s / step_s) + 1, case.output_stride(step_s)
     parts = make_parts(run.turbine)
-    angles = radians(case.wind.yaw_deg), radians(case.wind.upflow_deg)
-    plant = make_plant(parts, run.field, *angles, run.density_kg_m3)
+    yaw, upflow, heading = np.radians(
+        [case.wind.yaw_deg, case.wind.upflow_deg, case.turbine.heading_deg]
+    )
+    plant = make_plant(parts, run.field, yaw, upflow, heading, run.density_kg_m3)
     blade_faults = BladeFaults(run, parts, plant)
     blade_faults.apply(0.0)
     plant.rate = [run.rotor_speed_rad_s if at == AZIMUTH else 0.0 for at in range(16)]
@@ -68,7 +70,7 @@ def run_builtin(run: Prepared) -> list[str]:
     output = np.zeros((ceil(steps / stride), len(LOGGED)))
     loop = Loop(
         plant,
-        Gauges(plant, parts, run.density_kg_m3, radians(case.turbine.heading_deg)),
+        Gauges(plant, parts, run.density_kg_m3, heading),
         rig,
         records=records,
         step_s=step_s,

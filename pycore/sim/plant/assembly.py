@@ -76,17 +76,23 @@ def make_parts(turbine: Turbine) -> Parts:
 
 
 def make_plant(
-    parts: Parts, field: WindField, yaw_rad: float, upflow_rad: float, density_kg_m3: float
+    parts: Parts,
+    field: WindField,
+    yaw_rad: float,
+    upflow_rad: float,
+    heading_rad: float,
+    density_kg_m3: float,
 ) -> Dynamics:
     turbine, tower = parts.turbine, parts.tower
+    turned = np.exp(-1j * heading_rad)  # the plant's axes are the nacelle's, at rest
     carrier = Carrier(
         height=turbine.tower.top_height_m,
         apex_offset=_on_shaft(turbine, turbine.rotor.overhang_m),
         tilt=np.radians(turbine.rotor.shaft_tilt_deg),
         cone=np.radians(turbine.rotor.precone_deg),
         gravity=GRAVITY_M_S2,
-        top_shape=[(z.real, z.imag, 0.0) for z in tower.shape[-1]] + [(0.0, 0.0, 0.0)],
-        top_slope=[(-z.imag, z.real, 0.0) for z in tower.slope[-1]] + [(0.0, 0.0, 1.0)],
+        top_shape=[(z.real, z.imag, 0.0) for z in turned * tower.shape[-1]] + [(0.0, 0.0, 0.0)],
+        top_slope=[(-z.imag, z.real, 0.0) for z in turned * tower.slope[-1]] + [(0.0, 0.0, 1.0)],
         shortening=tower.shortening[-1].ravel().tolist(),
     )
     inflow = Inflow(field, yaw_rad, upflow_rad, _tower_outline(turbine))

@@ -98,14 +98,14 @@ class Gauges:
         self._put(dot(moment, self.plant.nacelle.y))
         self._put(dot(moment, self.plant.nacelle.z))
         arm = add(self.plant.carrier.top, (0.0, 0.0, -self.base_height))
-        base = moment[1] + cross(arm, force)[1]
+        # The plant's axes are the nacelle's; the base's gauge and the accelerometers do not yaw.
+        cosine, sine = cos(self.heading), sin(self.heading)
+        base = dot(add(moment, cross(arm, force)), (sine, cosine, 0.0))
         for mode in range(4):
             base += self.tower_weight[mode] * self.plant.position[mode]
             base -= self.tower_inertia[mode] * self.plant.acceleration[mode]
         self._put(base)
-        # The plant's axes face the wind; these accelerometers stay with the tower.
         linear = self.plant.nacelle.inward(self.plant.carrier.acceleration(self.plant.acceleration))
-        cosine, sine = cos(self.heading), sin(self.heading)
         angular = self.plant.carrier.angular_acceleration(self.plant.acceleration)
         self._put(cosine * linear[0] - sine * linear[1])
         self._put(sine * linear[0] + cosine * linear[1])
