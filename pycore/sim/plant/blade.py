@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import cython
+import numpy as np
 
 if not cython.compiled:
     from math import cos, sin, sqrt
@@ -14,6 +15,8 @@ if not cython.compiled:
     from pycore.sim.plant.vectors import Vector, add, cross, dot, mix, scale
     from pycore.step.buffers import doubles
     from pycore.turbine.elements import Elements
+
+    NodePointer = Any
 
 
 class Blade:
@@ -33,10 +36,11 @@ class Blade:
         zero = self.body.origin
         self.position, self.rate, self.modal_force = [0.0] * 3, [0.0] * 3, [0.0] * 3
         self.modal_mass = [0.0] * 9
-        self.partial = [zero] * 3
         self.linear_coupling = [zero] * 3
         self.angular_coupling = [zero] * 3
-        self.place = self.drift = self.wind_sum = zero
+        self.wind_sum = zero
+        self.scratch = np.zeros(32 * max(len(masses), len(stations)))  # room for a Node each
+        self.nodes: Any = cython.cast(NodePointer, doubles(self.scratch))
 
     def bend(self, pitch: float, position: list[float], rate: list[float]) -> None:
         """Start afresh, in a new state."""
@@ -50,47 +54,45 @@ class Blade:
             self.modal_mass[index] = 0.0
 
     def add_masses(self) -> None:
-        for node in range(self.mass_count):
-            row = self.mass_rows + 17 * node
-            self._locate(row)
-            self._work(self.body.add_mass(row[16], self.place, self.drift))
+        self._locate(self.mass_rows, 17, self.mass_count)
+        for index in range(self.mass_count):
+            node = self.nodes + index
+            node.force = self.body.add_mass(self.mass_rows[17 * index + 16], node.place, node.drift)
+        self._work(self.mass_count)
+        for index in range(self.mass_count):
+            node = self.nodes + index
             for mode in range(3):
-                momentum = scale(row[16], self.partial[mode])
+                momentum = scale(self.mass_rows[17 * index + 16], node.partial[mode])
                 self.linear_coupling[mode] = add(self.linear_coupling[mode], momentum)
                 self.angular_coupling[mode] = add(
-                    self.angular_coupling[mode], cross(self.place, momentum)
+                    self.angular_coupling[mode], cross(node.place, momentum)
                 )
                 for other in range(mode + 1):
-                    self.modal_mass[3 * mode + other] += dot(momentum, self.partial[other])
+                    self.modal_mass[3 * mode + other] += dot(momentum, node.partial[other])
 
     def add_wind(self, inflow: Inflow, top: Vector, skew: float) -> None:
-        """`skew` is the skewed wake's relative rise of induction, per metre of radius."""
-        self.wind_sum = (0.0, 0.0, 0.0)
-        for node in range(self.elements.count):
-            row = self.station_rows + 24 * node
-            self._locate(row)
-            wind = inflow.near_tower(add(self.body.origin, self.body.outward(self.place)), top)
-            self.wind_sum = add(self.wind_sum, wind)
-            motion = add(add(self.body.velocity, self.drift), cross(self.body.spin, self.place))
-            felt = mix(1.0, self.body.inward(wind), -1.0, motion)
+        """`skew` is the skewed wake's relative rise of induction, per metre of radius.
 
-            # The section leans with the blade's slope.
-            slope = (row[23] * self.cosine, -row[23] * self.sine, 0.0)
-            for mode in range(3):
-                slope = mix(1.0, slope, self.position[mode], self._pitched(row + 17 + 2 * mode))
-            normal = scale(1.0 / sqrt(1.0 + slope[0] * slope[0]), (1.0, 0.0, -slope[0]))
-            trailing = (0.0, 1.0, -slope[1])
-            self.elements.update(
-                node, dot(felt, normal), dot(felt, trailing), self.pitch, skew * row[0]
-            )
-            force = mix(
-                row[16] * self.elements.normal_force,
-                normal,
-                -row[16] * self.elements.driving_force,
-                trailing,
-            )
-            self.body.add_force(force, self.place)
-            self._work(force)
+        Short loops let the processor overlap the nodes; one long loop is much slower.
+        """
+        count = self.elements.count
+        self._locate(self.station_rows, 24, count)
+        for index in range(count):
+            node = self.nodes + index
+            node.where = add(self.body.origin, self.body.outward(node.place))
+        for index in range(count):
+            self.nodes[index].wind = inflow.near_tower(self.nodes[index].where, top)
+        self.wind_sum = (0.0, 0.0, 0.0)
+        for index in range(count):
+            self._feel(self.nodes + index, self.station_rows + 24 * index)
+        for index in range(count):
+            node, row = self.nodes + index, self.station_rows + 24 * index
+            self.elements.update(index, node.axial, node.tangential, self.pitch, skew * row[0])
+            normal, driving = self.elements.normal_force, self.elements.driving_force
+            node.force = mix(row[16] * normal, node.normal, -row[16] * driving, node.trailing)
+        for index in range(count):
+            self.body.add_force(self.nodes[index].force, self.nodes[index].place)
+        self._work(count)
 
     def assemble(self, matrix: list[float], load: list[float], size: int, first: int) -> None:
         """As `Body.assemble`, with this blade's modes from coordinate `first` on."""
@@ -119,21 +121,37 @@ class Blade:
             0.0,
         )
 
-    def _locate(self, row: Any) -> None:
-        """Set `place`, `drift` and `partial` for a node.
+    def _locate(self, rows: Any, width: int, count: int) -> None:
+        """Set each node's `place`, `drift` and `partial` velocities.
 
         Forces work on the shortening too, which is what stiffens a spinning blade.
         """
-        self.place = (0.0, 0.0, row[0])
-        self.drift = (0.0, 0.0, 0.0)
-        for mode in range(3):
-            x, y, inwards = self._pitched(row + 1 + 2 * mode)
-            for other in range(3):
-                inwards += row[7 + 3 * mode + other] * self.position[other]
-            self.partial[mode] = (x, y, -inwards)
-            self.place = mix(1.0, self.place, self.position[mode], (x, y, -0.5 * inwards))
-            self.drift = mix(1.0, self.drift, self.rate[mode], self.partial[mode])
+        for index in range(count):
+            node, row = self.nodes + index, rows + width * index
+            place, drift = (0.0, 0.0, row[0]), (0.0, 0.0, 0.0)
+            for mode in range(3):
+                x, y, inwards = self._pitched(row + 1 + 2 * mode)
+                for other in range(3):
+                    inwards += row[7 + 3 * mode + other] * self.position[other]
+                node.partial[mode] = (x, y, -inwards)
+                place = mix(1.0, place, self.position[mode], (x, y, -0.5 * inwards))
+                drift = mix(1.0, drift, self.rate[mode], (x, y, -inwards))
+            node.place, node.drift = place, drift
 
-    def _work(self, force: Vector) -> None:
+    def _feel(self, node: Any, row: Any) -> None:
+        """Set the wind that a section feels, in axes that lean with the blade's slope."""
+        self.wind_sum = add(self.wind_sum, node.wind)
+        slope = (row[23] * self.cosine, -row[23] * self.sine, 0.0)
         for mode in range(3):
-            self.modal_force[mode] += dot(force, self.partial[mode])
+            slope = mix(1.0, slope, self.position[mode], self._pitched(row + 17 + 2 * mode))
+        node.normal = scale(1.0 / sqrt(1.0 + slope[0] * slope[0]), (1.0, 0.0, -slope[0]))
+        node.trailing = (0.0, 1.0, -slope[1])
+        motion = add(add(self.body.velocity, node.drift), cross(self.body.spin, node.place))
+        felt = mix(1.0, self.body.inward(node.wind), -1.0, motion)
+        node.axial, node.tangential = dot(felt, node.normal), dot(felt, node.trailing)
+
+    def _work(self, count: int) -> None:
+        for index in range(count):
+            node = self.nodes + index
+            for mode in range(3):
+                self.modal_force[mode] += dot(node.force, node.partial[mode])
