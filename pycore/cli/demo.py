@@ -17,7 +17,8 @@ _TURBINE = {
     "actuators": {"torque_delay_s": 0.02, "pitch_frequency_hz": 1.5},
     "sensor": [{"signal": "generator_speed", "unit": "rad/s", "noise": 0.05}],
 }
-_BREEZE = {"mean_m_s": 9.0, "turbulence_class": "A"}
+_BREEZE = {"mean_m_s": 9.0, "turbulence_class": "A", "yaw_deg": 8.0}
+_MISALIGNED = {"blades": [2], "pitch_error_deg": 1.0}
 _GALE = {"mean_m_s": 18.0, "turbulence_class": "B"}
 
 
@@ -31,23 +32,30 @@ def demo(
     from pycore.report.page import write_page
 
     out = out.absolute()
-    progress("Tuning the damper on a drivetrain that the controller has not been told of")
-    tuning = _run(out, "tuning", wind=_BREEZE, settings={"experiment": {"enabled": True}})
+    progress(
+        "Tuning the damper and trimming a blade, on a turbine that differs from its description"
+    )
+    learn = {"experiment": {"enabled": True}, "imbalance": {"correct": True}}
+    tuning = _run(out, "tuning", learn, wind=_BREEZE, fault=[_MISALIGNED], duration_s=1360)
     progress("Holding rated power in 18 m/s, with that damper and with none")
     learned = {"analysis": {"state_file": "tuning/learned.json"}}
     damped = _run(out, "damped", wind=_GALE, settings=learned)
     undamped = _run(out, "undamped", wind=_GALE, settings={"damper": {"enabled": False}})
 
     logs = [read_log(Path(one.output)).between(one.settle_s) for one in (undamped, damped)]
+    learning = run_scenes(tuning, out / "tuning")
     scenes = [
-        *run_scenes(damped, out / "damped"),
-        *run_scenes(tuning, out / "tuning")[1:],
+        run_scenes(damped, out / "damped")["operation"],
+        learning["drivetrain"],
         fatigue_scene(*logs),
+        learning["imbalance"],
+        learning["inflow"],
     ]
     page = out / "report.html"
     note = (
         "The NREL 5 MW on pydiscon's built-in turbine, driven through the DISCON library. Its "
-        "shaft is 20 % stiffer than described and has 30 % of the damping."
+        "shaft is 20 % stiffer than described and has 30 % of the damping. While the controller "
+        "learns, blade 2 is 1° towards feather and the nacelle is 8° out of the wind."
     )
     write_page(page, "pydiscon demo", note, scenes)
     findings = [finding for scene in scenes for finding in scene.findings]

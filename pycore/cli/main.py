@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, identify, runs, setup
+from pycore.cli import demo, doctor, identify, replay, runs, setup
 from pycore.cli.output import show
 from pycore.errors import PydisconError
 
@@ -23,6 +23,8 @@ for command in (
     runs.run,
     runs.report,
     identify.identify,
+    replay.replay,
+    replay.train,
 ):
     app.command()(command)
 

@@ -48,7 +48,7 @@ def report(
     folder = folder.parent if folder.is_file() else folder
     result = read_json(folder / RESULT_FILE, "result of a run", Result)
     page = folder.absolute() / "report.html"
-    write_page(page, result.name, describe(result), run_scenes(result, folder))
+    write_page(page, result.name, describe(result), list(run_scenes(result, folder).values()))
     show(as_json, {"report": page}, [str(page)])
 
 
@@ -59,11 +59,13 @@ def describe(result: "Result") -> str:
     )
 
 
-def run_scenes(result: "Result", folder: Path) -> "list[Scene]":
+def run_scenes(result: "Result", folder: Path) -> "dict[str, Scene]":
     from pycore.logs.reader import read_log
     from pycore.report.findings import finding_scenes
     from pycore.report.operation import operation_scene
 
     log = read_log(folder / Path(result.output).name)
-    operation = operation_scene(log, result.statistics, result.messages)
-    return [operation, *finding_scenes(result.findings)]
+    scenes = {"operation": operation_scene(log, result.statistics, result.messages)}
+    if result.findings and (own := folder / "run.pydiscon.out").is_file():
+        scenes |= finding_scenes(result.findings, read_log(own))
+    return scenes

@@ -35,7 +35,7 @@ class RowFormatter:
         cells = doubles(rows.reshape(-1))
         out: Any = text
         most = len(text) // self.row_bytes
-        written = 0
+        written, before = 0, cells
         for row in range(len(rows)):
             values = cells + row * self.width
             wanted = next_s + written * step_s
@@ -43,7 +43,11 @@ class RowFormatter:
                 self._put_time(out, wanted)
                 for column in range(1, self.width):
                     cell = out + 2 + 14 * column
-                    self._put_number(cell, values[column] * self.factors[column])
+                    if written and values[column] == before[column]:
+                        memcpy(cell, cell - self.row_bytes, 14)
+                    else:
+                        self._put_number(cell, values[column] * self.factors[column])
+                before = values
                 out[self.row_bytes - 1] = ord("\n")
                 out += self.row_bytes
                 written += 1

@@ -47,6 +47,11 @@ class Log:
             )
         return np.asarray(np.interp(self.time, self.time[~missing], values[~missing]))
 
+    def require(self, *names: str) -> None:
+        """Raise for the first of these that is absent or has a gap."""
+        for name in names:
+            self[name]
+
     def optional(self, name: str) -> Floats | None:
         """The signal if it is there and whole."""
         try:

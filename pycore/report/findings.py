@@ -3,10 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pycore.logs.log import Log
 from pycore.report.drivetrain import tuning_scene
 from pycore.report.page import Scene
+from pycore.report.rotor import imbalance_scene, inflow_scene
 
 
-def finding_scenes(findings: Mapping[str, Any]) -> list[Scene]:
-    tuning = findings.get("drivetrain", {}).get("tuning")
-    return [tuning_scene(tuning)] if tuning else []
+def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene]:
+    """By feature."""
+    scenes = {}
+    if tuning := findings.get("drivetrain", {}).get("tuning"):
+        scenes["drivetrain"] = tuning_scene(tuning)
+    for name, scene in (("imbalance", imbalance_scene), ("inflow", inflow_scene)):
+        if name in findings:
+            scenes[name] = scene(findings[name], own_log)
+    return scenes

@@ -4,6 +4,7 @@ from math import radians
 
 import numpy as np
 
+from pycore.inflow.model import make_schedule
 from pycore.runtime.config import Config, Setup
 from pycore.runtime.host import HostFacts
 from pycore.step.adjustment import Adjustment
@@ -12,18 +13,26 @@ from pycore.step.controller import Controller
 from pycore.step.damper import Damper
 from pycore.step.experiment import Chirp, Experiment, Gate, Prbs
 from pycore.step.filters import LowPass
+from pycore.step.harmonics import Demodulator
 from pycore.step.limits import Limits
+from pycore.step.monitors import Monitors
+from pycore.step.observer import Observer
 from pycore.step.pitch import PitchLaw
+from pycore.step.rotor_wind import RotorWind
 from pycore.step.sensors import Sensors
 from pycore.step.supervisor import Supervisor
 from pycore.step.swap import Swap
 from pycore.step.torque import TorqueLaw
+from pycore.step.trim import Trim
 from pycore.step.window import Window
+from pycore.turbine.performance import Performance
 
 CHIRP_SWEEP_S = 30.0
 
 
-def assemble(setup: Setup, host: HostFacts, test_band_hz: tuple[float, float]) -> Controller:
+def assemble(
+    setup: Setup, host: HostFacts, test_band_hz: tuple[float, float], performance: Performance
+) -> Controller:
     config = setup.config
     torque, pitch, limits = config.torque, config.pitch, config.limits
     min_pitch = _float32_towards(radians(limits.min_pitch_deg), np.inf)
@@ -59,6 +68,8 @@ def assemble(setup: Setup, host: HostFacts, test_band_hz: tuple[float, float]) -
         ),
         damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
         experiment=_experiment(config, *test_band_hz),
+        trim=Trim(radians(config.imbalance.trim_rate_deg_s)),
+        monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
         limits=Limits(
             max_torque=max_torque,
             max_torque_rate=limits.max_torque_rate_nm_s,
@@ -68,6 +79,28 @@ def assemble(setup: Setup, host: HostFacts, test_band_hz: tuple[float, float]) -
         ),
         adjustment=Adjustment(),
         window=Window(config.analysis.window_s, host.record_count),
+    )
+
+
+def make_monitors(
+    setup: Setup, performance: Performance, record_count: int, longest_s: float
+) -> Monitors:
+    """With room for the revolutions of `longest_s`."""
+    config, ratings = setup.config, setup.config.ratings
+    point = RotorWind(
+        performance,
+        min_speed=max(config.torque.cut_in_speed_rad_s, 0.2 * ratings.speed_rad_s),
+        min_torque=0.02 * ratings.torque_nm,
+        fixed_density=config.host.air_density_kg_m3 or 0.0,
+        default_density=setup.turbine.air_density_kg_m3,
+    )
+    model = setup.inflow_model
+    return Monitors(
+        Demodulator(record_count, radians(config.host.azimuth_up_deg)),
+        point,
+        Observer(make_schedule(model, config.inflow.angle_averaging_s) if model else None),
+        capacity=int(longest_s * ratings.speed_rad_s / performance.gear_ratio / np.pi) + 2,
+        enabled=config.imbalance.enabled or config.inflow.enabled,
     )
 
 

@@ -1,7 +1,7 @@
 """Everything needed to go on, bit for bit, in a new process."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from math import isfinite
 from pathlib import Path
 from types import GetSetDescriptorType
@@ -21,13 +21,14 @@ from pycore.runtime.recorder import LogPosition
 
 
 class Checkpoint(Strict, frozen=True):
-    """`step` holds the blocks' state by dotted name, `window` the open window by column."""
+    """`step` holds the blocks' state by dotted name, the next two the open window by column."""
 
     setup: Setup
     host: HostFacts
     output_name: str
     step: dict[str, Any]
     window: dict[str, bytes]
+    revolutions: dict[str, bytes]
     log: LogPosition | None
     findings: Findings
     features: dict[str, Any]
@@ -59,6 +60,15 @@ def pack(values: Floats) -> bytes:
 
 def unpack(content: bytes) -> Floats:
     return np.frombuffer(content, "<f8")
+
+
+def by_column(rows: Floats, names: Sequence[str]) -> dict[str, bytes]:
+    return dict(zip(names, map(pack, rows.T), strict=True))
+
+
+def fill_columns(rows: Floats, names: Sequence[str], columns: Mapping[str, bytes]) -> None:
+    for name, values in columns.items():
+        rows[:, names.index(name)] = unpack(values)
 
 
 def _state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object, str]]:

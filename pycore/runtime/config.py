@@ -17,6 +17,7 @@ from pycore.files.documents import (
     parse_toml,
     validate,
 )
+from pycore.inflow.model import BUILT_IN_PATH, InflowModel, read_model
 from pycore.turbine.description import Turbine, built_in_turbine, read_turbine
 from pycore.turbine.rotor import Ratings
 
@@ -169,6 +170,33 @@ class Experiment(Strict, frozen=True):
         _require_rising(self, "min_wind_m_s", "max_wind_m_s")
 
 
+class Imbalance(Strict, frozen=True):
+    """Finding pitch error and mass imbalance, and trimming the first."""
+
+    enabled: Annotated[bool, _is("Watch for imbalance.")] = True
+    correct: Annotated[bool, _is("Trim a pitch error; needs individual pitch.")] = False
+    measure_s: Annotated[float, Meta(ge=240, le=7200), _is("Length of each measurement.")] = 600.0
+    pitch_tolerance_deg: Annotated[Positive, _is("A smaller error counts as balanced.")] = 0.15
+    mass_tolerance_kg: Annotated[Positive, _is("So does a smaller mass.")] = 40.0
+    max_trim_deg: Annotated[float, Meta(gt=0, le=10), _is("Largest offset of a blade.")] = 2.5
+    trim_rate_deg_s: Annotated[float, Meta(ge=0.02), _is("How fast offsets move.")] = 0.2
+    max_steps: Annotated[int, Meta(ge=1, le=20), _is("Of one correction.")] = 6
+
+
+class Inflow(Strict, frozen=True):
+    """The wind observer: shear, yaw misalignment and upflow from root moments."""
+
+    enabled: Annotated[bool, _is("Run it, and log its estimates.")] = True
+    model: Annotated[
+        str | None,
+        Meta(examples=['"inflow.json"']),
+        _is("From `discon train`. Left out: the built-in turbine's, on that turbine."),
+    ] = None
+    angle_averaging_s: Annotated[
+        float, Meta(ge=0.1, le=600), _is("How long the filter averages yaw and upflow.")
+    ] = 30.0
+
+
 class Analysis(Strict, frozen=True):
     """How the analyses meet the step."""
 
@@ -206,6 +234,12 @@ class Host(Strict, frozen=True):
         Meta(examples=["164"]),
         _is("The length of avrSWAP. Left out: 84, unless the host shows that it has more."),
     ] = None
+    azimuth_up_deg: Annotated[float, _is("The azimuth with blade 1 up (AzimB1Up).")] = 0.0
+    air_density_kg_m3: Annotated[
+        Annotated[float, Meta(ge=0.7, le=1.6)] | None,
+        Meta(examples=["1.15"]),
+        _is("Left out: the host's (record 95), or else the description's."),
+    ] = None
 
 
 class Config(Strict, frozen=True):
@@ -222,6 +256,8 @@ class Config(Strict, frozen=True):
     protection: Protection = field(default_factory=Protection)
     damper: Damper = field(default_factory=Damper)
     experiment: Experiment = field(default_factory=Experiment)
+    imbalance: Imbalance = field(default_factory=Imbalance)
+    inflow: Inflow = field(default_factory=Inflow)
     analysis: Analysis = field(default_factory=Analysis)
     log: Logging = field(default_factory=Logging)
     host: Host = field(default_factory=Host)
@@ -236,6 +272,8 @@ class Config(Strict, frozen=True):
             raise ValueError("`limits.max_torque_rate_nm_s` must reach `torque.max_rate_nm_s`")
         if self.experiment.enabled and not self.damper.enabled:
             raise ValueError("`experiment.enabled` tunes the damper, so set `damper.enabled` too")
+        if self.imbalance.correct and not self.imbalance.enabled:
+            raise ValueError("`imbalance.correct` needs `imbalance.enabled` too")
 
     @property
     def ratings(self) -> Ratings:
@@ -250,11 +288,12 @@ class Config(Strict, frozen=True):
 
 
 class Setup(Strict, frozen=True):
-    """A configuration, the turbine that it names, and the folder that its paths start from."""
+    """A configuration, the files that it names, and the folder that its paths start from."""
 
     config: Config
     turbine: Turbine
     folder: str
+    inflow_model: InflowModel | None = None
 
     def path(self, name: str) -> Path:
         return path_from(Path(self.folder), name)
@@ -265,14 +304,20 @@ def path_from(folder: Path, name: str) -> Path:
     return folder / Path(name.replace("\\", "/")).expanduser()
 
 
-def make_setup(config: Config, folder: Path) -> Setup:
+def make_setup(config: Config, folder: Path, with_observer: bool = True) -> Setup:
     named = config.turbine
     turbine = read_turbine(path_from(folder, named)) if named else built_in_turbine()
-    return Setup(config, turbine, str(folder.absolute()))
+    model, observing = None, with_observer and config.inflow.enabled
+    if observing and config.inflow.model:
+        model = read_model(path_from(folder, config.inflow.model))
+    elif observing and turbine.resembles(built_in_turbine()):
+        model = read_model(BUILT_IN_PATH)
+    return Setup(config, turbine, str(folder.absolute()), model)
 
 
-def read_setup(path: Path | None) -> Setup:
+def read_setup(path: Path | None, with_observer: bool = True) -> Setup:
     """From a configuration file, or the defaults."""
     if path is None:
-        return make_setup(Config(), Path())
-    return make_setup(validate(parse_toml(path, "configuration"), Config, str(path)), path.parent)
+        return make_setup(Config(), Path(), with_observer)
+    config = validate(parse_toml(path, "configuration"), Config, str(path))
+    return make_setup(config, path.parent, with_observer)

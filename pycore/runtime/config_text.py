@@ -92,6 +92,10 @@ def write_working_copy(setup: Setup, folder: Path) -> Path:
     if (learned := setup.path(config.analysis.state_file)).is_file():
         shutil.copyfile(learned, folder / "learned.json")
     write_json(folder / "turbine.json", setup.turbine, durable=False)
+    if config.inflow.model:
+        config = replace(
+            config, inflow=replace(config.inflow, model=str(setup.path(config.inflow.model)))
+        )
     config = replace(
         config,
         turbine="turbine.json",

@@ -2,8 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from pycore.arrays import Floats
 from pycore.logs.log import Log
+from pycore.logs.revolutions import Revolutions
+from pycore.step.controller import Controller
+from pycore.step.monitors import COLUMNS as REVOLUTION_COLUMNS
 from pycore.step.window import COLUMNS
 
 _COLUMN_OF = {name: column for column, name in enumerate(COLUMNS)}
@@ -28,6 +33,15 @@ class _Columns(Mapping[str, Floats]):
 def window_signals(rows: Floats, step_s: float) -> Log:
     """A view of the step's buffer. Whoever keeps a signal must copy it."""
     return Log("the host", step_s, _Columns(rows))
+
+
+def revolutions_of(controller: Controller) -> Revolutions:
+    """Those of the open window; also a view."""
+    return Revolutions(controller.monitors.rows[: controller.monitors.count])
+
+
+def unpack_revolutions(content: bytes) -> Revolutions:
+    return Revolutions(np.frombuffer(content).reshape(-1, len(REVOLUTION_COLUMNS)))
 
 
 class Feature:

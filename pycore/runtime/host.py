@@ -19,6 +19,7 @@ class HostFacts(Strict, frozen=True):
     record_count: int
     logging_start: int
     logging_count: int
+    individual_pitch: bool
 
 
 def survey_host(records: Sequence[float], config: Config) -> HostFacts:
@@ -57,4 +58,5 @@ def survey_host(records: Sequence[float], config: Config) -> HostFacts:
         record_count=record_count,
         logging_start=logging_start - 1 if has_room else 0,
         logging_count=len(LOGGING_CHANNELS) if has_room else 0,
+        individual_pitch=whole(Record.INDIVIDUAL_PITCH) == 1,
     )

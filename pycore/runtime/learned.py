@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.imbalance.correction import Reading
 from pycore.runtime.config import Band, Setup
 from pycore.runtime.journal import Journal
 
@@ -32,10 +33,22 @@ class LearnedDamper(Strict, frozen=True):
             raise ValueError("a damper has at most two `bands`")
 
 
+class LearnedTrim(Strict, frozen=True):
+    """`readings` are those of a correction that is under way, so that it survives a restart."""
+
+    offsets_deg: tuple[float, float, float]
+    readings: tuple[Reading, ...] = ()
+
+    def __post_init__(self) -> None:
+        if abs(sum(self.offsets_deg)) > 0.01:
+            raise ValueError("`offsets_deg` must sum to zero")
+
+
 class Learned(Strict, frozen=True):
     format_version: int
     turbine: Identity
     damper: LearnedDamper | None = None
+    trim: LearnedTrim | None = None
 
 
 class LearnedStore:

@@ -92,6 +92,7 @@ class Actuators(Strict, frozen=True):
     pitch_frequency_hz: Annotated[float, Meta(gt=0, le=100)] | None = None
     pitch_damping_ratio: Annotated[float, Meta(gt=0, le=10)] = 0.7
     max_pitch_rate_deg_s: Positive | None = None
+    cyclic_pitch_deg: tuple[float, float] = (0.0, 0.0)
 
 
 class Sensor(Strict, frozen=True):

@@ -115,7 +115,7 @@ def _own_setup(case: Case, folder: Path) -> Setup:
     content: dict[str, Any] = {}
     if case.controller.config:
         path = path_from(folder, case.controller.config)
-        read_setup(path)  # so that its own errors name it
+        read_setup(path, with_observer=False)  # so that its own errors name it
         content, folder = parse_toml(path, "configuration"), path.parent
     content = merged(content, case.controller.settings)
     return make_setup(validate(content, Config, "the case's `controller.settings`"), folder)

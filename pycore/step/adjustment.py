@@ -7,6 +7,7 @@ import cython
 if not cython.compiled:
     from pycore.step.damper import Damper
     from pycore.step.experiment import Experiment
+    from pycore.step.trim import Trim
 
 
 class Adjustment:
@@ -16,11 +17,17 @@ class Adjustment:
         self.due_s = self.experiment_s = 0.0
         self.bands = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         self.fallback = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
-        self.sets_damper = self.sets_experiment = False
+        self.offsets = [0.0, 0.0, 0.0]
+        self.sets_damper = self.sets_experiment = self.sets_trim = False
 
-    def apply(self, damper: Damper, experiment: Experiment, speed: float, step_s: float) -> None:
+    def apply(
+        self, damper: Damper, experiment: Experiment, trim: Trim, speed: float, step_s: float
+    ) -> None:
         if self.sets_damper:
             damper.switch(self.bands, self.fallback, speed, step_s)
         if self.sets_experiment:
             experiment.remaining_s = self.experiment_s
-        self.sets_damper = self.sets_experiment = False
+        if self.sets_trim:
+            for blade in range(3):
+                trim.target[blade] = self.offsets[blade]
+        self.sets_damper = self.sets_experiment = self.sets_trim = False

@@ -6,11 +6,13 @@ from pycore.step.damper cimport Damper
 from pycore.step.experiment cimport Experiment
 from pycore.step.filters cimport LowPass
 from pycore.step.limits cimport Limits
+from pycore.step.monitors cimport Monitors
 from pycore.step.pitch cimport PitchLaw
 from pycore.step.sensors cimport Sensors
 from pycore.step.supervisor cimport Supervisor
 from pycore.step.swap cimport Swap
 from pycore.step.torque cimport TorqueLaw
+from pycore.step.trim cimport Trim
 from pycore.step.window cimport Window
 
 @cython.final
@@ -24,6 +26,8 @@ cdef class Controller:
     cdef public PitchLaw pitch_law
     cdef public Damper damper
     cdef public Experiment experiment
+    cdef public Trim trim
+    cdef public Monitors monitors
     cdef public Limits limits
     cdef public Adjustment adjustment
     cdef public Window window

@@ -13,11 +13,13 @@ if not cython.compiled:
     from pycore.step.experiment import Experiment
     from pycore.step.filters import LowPass
     from pycore.step.limits import Limits
+    from pycore.step.monitors import Monitors
     from pycore.step.pitch import PitchLaw
     from pycore.step.sensors import Sensors
     from pycore.step.supervisor import Supervisor
     from pycore.step.swap import Swap
     from pycore.step.torque import TorqueLaw
+    from pycore.step.trim import Trim
     from pycore.step.window import Window
 
 # For hosts that store logging channels: name and dimension code, in the order of `_record`.
@@ -33,6 +35,7 @@ class Controller:
             self.sensors.update(self.swap, step_s)
             self._prepare(step_s)
             self._control(step_s)
+            self.monitors.update(records, self.clock.time_s, step_s)
             self._record(records, step_s)
         self.swap.write(records, self.limits.torque, self.limits.pitch)
         return self.window.full or self.supervisor.news or self.damper.news
@@ -49,7 +52,8 @@ class Controller:
         torque = self.torque_law.update(torque, step_s)
         test = self.experiment.update(self.sensors, torque, self.supervisor.stopping, step_s)
         damping = self.damper.update(self.sensors.speed, 0.5 * torque, step_s)
-        self.limits.update(torque + test + damping, pitch, step_s)
+        self.trim.update(step_s)
+        self.limits.update(torque + test + damping, pitch, self.trim.lifted, step_s)
 
     def _prepare(self, step_s: float) -> None:
         """What happens only now and then: a new step length, a start, an adjustment."""
@@ -66,7 +70,9 @@ class Controller:
                 self.speed_filter.output = self.sensors.speed
                 self.pitch_law.start(self.sensors.speed, self.limits.collective)
         if self.clock.time_s >= self.adjustment.due_s - 0.5 * step_s:
-            self.adjustment.apply(self.damper, self.experiment, self.sensors.speed, step_s)
+            self.adjustment.apply(
+                self.damper, self.experiment, self.trim, self.sensors.speed, step_s
+            )
 
     def _start(self) -> None:
         """Take over from where the turbine is. OpenFAST reports no torque on its first call."""
@@ -89,6 +95,10 @@ class Controller:
             row[4] = self.experiment.torque
             row[5] = self.limits.collective
             row[6] = self.supervisor.stopping
+            row[7], row[8], row[9] = self.trim.offset[0], self.trim.offset[1], self.trim.offset[2]
+            row[10], row[11] = self.monitors.point.wind, self.monitors.observer.valid
+            row[12], row[13] = self.monitors.observer.yaw, self.monitors.observer.upflow
+            row[14], row[15] = self.monitors.observer.state[1], self.monitors.observer.state[3]
 
     def __init__(
         self,
@@ -102,6 +112,8 @@ class Controller:
         pitch_law: PitchLaw,
         damper: Damper,
         experiment: Experiment,
+        trim: Trim,
+        monitors: Monitors,
         limits: Limits,
         adjustment: Adjustment,
         window: Window,
@@ -115,6 +127,8 @@ class Controller:
         self.pitch_law = pitch_law
         self.damper = damper
         self.experiment = experiment
+        self.trim = trim
+        self.monitors = monitors
         self.limits = limits
         self.adjustment = adjustment
         self.window = window

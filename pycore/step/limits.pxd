@@ -9,4 +9,4 @@ cdef class Limits:
     cdef public double[3] pitch
     cdef public long long torque_clipped
     cdef void start(self, double torque, double* pitch) noexcept nogil
-    cdef void update(self, double torque, double pitch, double step_s) noexcept nogil
+    cdef void update(self, double torque, double pitch, double* offset, double step_s) noexcept nogil

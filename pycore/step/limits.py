@@ -9,7 +9,11 @@ if not cython.compiled:
 
 
 class Limits:
-    """Holds the demands that go to the host. `torque_clipped` counts the steps it cut torque."""
+    """Holds the demands that go to the host.
+
+    `collective` is the pitch without the blades' offsets. `torque_clipped` counts the steps at
+    which a limit cut the torque.
+    """
 
     def __init__(
         self,
@@ -36,13 +40,15 @@ class Limits:
             self.pitch[blade] = clamp(pitch[blade], self.min_pitch, self.max_pitch)
         self.collective = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0
 
-    def update(self, torque: float, pitch: float, step_s: float) -> None:
+    def update(self, torque: float, pitch: float, offset: list[float], step_s: float) -> None:
         # A NaN asks for the safe end of each range: no torque, and feather.
         target = clamp(torque, 0.0, self.max_torque)
         self.torque = approach(self.torque, target, self.max_torque_rate * step_s)
         if self.torque != torque:
             self.torque_clipped += 1
         target = -clamp(-pitch, -self.max_pitch, -self.min_pitch)
+        most = self.max_pitch_rate * step_s
+        self.collective = approach(self.collective, target, most)
         for blade in range(3):
-            self.pitch[blade] = approach(self.pitch[blade], target, self.max_pitch_rate * step_s)
-        self.collective = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0
+            own = clamp(self.collective + offset[blade], self.min_pitch, self.max_pitch)
+            self.pitch[blade] = approach(self.pitch[blade], own, most)

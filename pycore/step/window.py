@@ -21,6 +21,9 @@ OWN_COLUMNS = (
     "test_torque",
     "pitch_demand",
     "stopping",
+    *("trim_1", "trim_2", "trim_3"),
+    *("rotor_wind", "inflow_valid", "inflow_yaw", "inflow_upflow"),
+    *("vertical_shear", "horizontal_shear"),
 )
 # Copied as the host gave them.
 PASSED_RECORDS = (

@@ -11,7 +11,7 @@ import numpy as np
 
 from pycore.arrays import Complexes, Floats
 from pycore.turbine.description import Turbine
-from pycore.turbine.modes import GRAVITY_M_S2, blade_beam, modal_mass, tower_beam
+from pycore.turbine.modes import blade_beam, loaded_tower, modal_mass
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
 from pycore.turbine.turbulence import coherence_decay, kaimal_spectrum
 
@@ -49,7 +49,7 @@ def linearise(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> Co
     pitched = np.exp(-1j * point.pitch_rad)
     forwards = -(beam.shape * pitched).imag
 
-    mass, damping, stiffness, twist = _shaft_and_tower(turbine, 3 * beam.mass_kg.sum())
+    mass, damping, stiffness, twist = _shaft_and_tower(turbine)
     mass[1, 1] = turbine.rotor.hub_inertia_kg_m2 + 3 * beam.mass_kg @ radius**2
     mass[1, 2:5] = mass[2:5, 1] = 3 * (beam.mass_kg * radius) @ forwards
     mass[2:5, 2:5] = 3 * modal_mass(beam)
@@ -87,28 +87,18 @@ def linearise(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> Co
     )
 
 
-def _shaft_and_tower(turbine: Turbine, blades_kg: float) -> tuple[Floats, Floats, Floats, Floats]:
+def _shaft_and_tower(turbine: Turbine) -> tuple[Floats, Floats, Floats, Floats]:
     """Their mass, damping and stiffness matrices, and the shaft's twist for each coordinate."""
-    tower, shaft, nacelle = tower_beam(turbine), turbine.drivetrain, turbine.nacelle
-    sway, lean = tower.shape[-1, 2:].imag, tower.slope[-1, 2:].imag  # roll is minus the lean
+    tower, shaft = loaded_tower(turbine, side_side=True), turbine.drivetrain
+    lean = tower.lean  # roll is minus the lean
     twist = np.r_[-1, 1, 0, 0, 0, lean]
     generator = np.r_[shaft.gear_ratio, 0, 0, 0, 0, -lean]
     mass = shaft.generator_inertia_kg_m2 * np.outer(generator, generator)
     damping = shaft.shaft_damping_nm_s_rad * np.outer(twist, twist)
     stiffness = shaft.shaft_stiffness_nm_rad * np.outer(twist, twist)
-
-    sinking = tower.shortening[:, 2:, 2:]
-    mass[5:, 5:] += modal_mass(tower)[2:, 2:]
-    damping[5:, 5:] += tower.damping[2:, 2:]
-    stiffness[5:, 5:] += tower.stiffness[2:, 2:]
-    stiffness[5:, 5:] -= GRAVITY_M_S2 * np.tensordot(tower.mass_kg, sinking, 1)
-    for kg, height_m in (
-        (nacelle.yaw_bearing_mass_kg, 0.0),
-        (nacelle.mass_kg, nacelle.centre_m[2]),
-        (turbine.rotor.hub_mass_kg + blades_kg, turbine.hub_height_m - turbine.tower.top_height_m),
-    ):
-        mass[5:, 5:] += kg * np.outer(sway + height_m * lean, sway + height_m * lean)
-        stiffness[5:, 5:] -= kg * GRAVITY_M_S2 * (sinking[-1] + height_m * np.outer(lean, lean))
+    mass[5:, 5:] += tower.mass
+    damping[5:, 5:] += tower.damping
+    stiffness[5:, 5:] += tower.stiffness
     return mass, damping, stiffness, twist
 
 

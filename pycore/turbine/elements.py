@@ -46,7 +46,10 @@ class Elements:
         for node in range(self.count):
             along, across, angle = float(axial[node]), float(tangential[node]), float(pitch)
             for _ in range(60):
+                before = self.normal_force
                 self.update(node, along, across, angle, 0.0)
+                if fabs(self.normal_force - before) <= 1e-7 * fabs(before):
+                    break
             forces[0, node], forces[1, node] = self.normal_force, self.driving_force
         return forces
 

@@ -117,3 +117,35 @@ def tower_beam(turbine: Turbine) -> Beam:
 
 def modal_mass(beam: Beam) -> Floats:
     return np.asarray(((beam.shape.T * beam.mass_kg) @ beam.shape.conj()).real)
+
+
+@dataclass(frozen=True)
+class LoadedTower:
+    """Two modes in one direction, with nacelle and rotor as point masses on top.
+
+    `sway` and `lean` are the top's displacement and slope in each.
+    """
+
+    mass: Floats
+    damping: Floats
+    stiffness: Floats
+    sway: Floats
+    lean: Floats
+
+
+def loaded_tower(turbine: Turbine, *, side_side: bool) -> LoadedTower:
+    tower, nacelle = tower_beam(turbine), turbine.nacelle
+    own, direction = (slice(2, 4), 1j) if side_side else (slice(0, 2), 1)
+    sway, lean = ((top[-1, own] / direction).real for top in (tower.shape, tower.slope))
+    sinking = tower.shortening[:, own, own]
+    mass = modal_mass(tower)[own, own]
+    stiffness = tower.stiffness[own, own] - GRAVITY_M_S2 * np.tensordot(tower.mass_kg, sinking, 1)
+    rotor_kg = turbine.rotor.hub_mass_kg + 3 * blade_beam(turbine).mass_kg.sum()
+    for kg, height_m in (
+        (nacelle.yaw_bearing_mass_kg, 0.0),
+        (nacelle.mass_kg, nacelle.centre_m[2]),
+        (rotor_kg, turbine.hub_height_m - turbine.tower.top_height_m),
+    ):
+        mass += kg * np.outer(sway + height_m * lean, sway + height_m * lean)
+        stiffness -= kg * GRAVITY_M_S2 * (sinking[-1] + height_m * np.outer(lean, lean))
+    return LoadedTower(mass, tower.damping[own, own], stiffness, sway, lean)

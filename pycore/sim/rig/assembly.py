@@ -34,4 +34,5 @@ def make_rig(case: Case, library: Library, step_s: float) -> Rig:
         ),
     )
     rig.pitch_error = pitch_errors_rad(case.fault, 0.0)
+    rig.cyclic = [radians(part) for part in actuators.cyclic_pitch_deg]
     return rig

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport cos, pi, sin
 
 from pycore.sim.rig.devices cimport Converter, Instruments, PitchDrives
 
@@ -14,7 +15,7 @@ cdef class Rig:
     cdef Instruments instruments
     cdef Converter converter
     cdef PitchDrives drives
-    cdef int at_time, at_individual, at_collective, at_torque_demand
+    cdef int at_time, at_azimuth, at_individual, at_collective, at_torque_demand
     cdef int[3] at_pitch, at_pitch_demand, at_length
     cdef float[3] length
     cdef float[5] demands
@@ -22,11 +23,13 @@ cdef class Rig:
     cdef double torque
     cdef bint started
     cdef public double[3] pitch_error
+    cdef public double[2] cyclic
     cdef public double wake_s
     cdef readonly double time_s
     cdef public int outcome
     cdef int call(self, float* records) noexcept nogil
     cdef void _sense(self, float* records) noexcept nogil
+    @cython.locals(demand=double)
     cdef void _actuate(self, float* records) noexcept nogil
 
 cdef int step(void* block, float* records) noexcept nogil

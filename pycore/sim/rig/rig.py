@@ -9,6 +9,8 @@ import cython
 from pycore.step.records import PITCH_DEMANDS, PITCHES, Record
 
 if not cython.compiled:
+    from math import cos, pi, sin
+
     from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
 
     Discon = Any
@@ -29,7 +31,8 @@ class Rig:
         self.at_length = [record.at for record in library.lengths]
         self.length = list(library.lengths.values())
         self.instruments, self.converter, self.drives = instruments, converter, drives
-        self.at_time = Record.TIME.at
+        self.at_time, self.at_azimuth = Record.TIME.at, Record.AZIMUTH.at
+        self.cyclic = [0.0, 0.0]
         self.at_individual = Record.INDIVIDUAL_PITCH.at
         self.at_collective = Record.PITCH_DEMAND.at
         self.at_torque_demand = Record.TORQUE_DEMAND.at
@@ -77,6 +80,9 @@ class Rig:
         for blade in range(3):
             self.demands[blade] = records[self.at_pitch_demand[blade]]
             demand = self.demands[blade if records[self.at_individual] > 0.5 else 3]
+            if self.cyclic[0] != 0.0 or self.cyclic[1] != 0.0:
+                azimuth = records[self.at_azimuth] + blade * 2.0 * pi / 3.0
+                demand += self.cyclic[0] * cos(azimuth) + self.cyclic[1] * sin(azimuth)
             self.applied_error[blade] = self.pitch_error[blade]
             self.pitch[blade] = self.drives.follow(blade, demand) + self.pitch_error[blade]
             records[self.at_pitch_demand[blade]] = self.pitch[blade]

@@ -1,0 +1,133 @@
+"""From revolutions to the unevenness of pitch and of mass, each with its uncertainty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pycore.arrays import Complexes
+from pycore.imbalance.signature import Signatures
+from pycore.logs.revolutions import BLADE_PHASES, Revolutions
+
+LEAST_REVOLUTIONS = 30
+# Best first. Root gauges come last, since an offset in one looks just like a pitch error.
+_PITCH_SOURCES = (
+    "hub_moments",
+    "yaw_bearing_moment_z",
+    "yaw_acceleration",
+    "nod_acceleration",
+    "fore_aft_acceleration",
+    "root_out_of_plane",
+)
+# How wrong the model may be about one fault's share in the other's signal.
+_CROSS_TALK = 0.1
+_ROOTS = {
+    stem: [f"{stem}_{n}" for n in (1, 2, 3)] for stem in ("root_out_of_plane", "root_in_plane")
+}
+
+
+class NoEstimateError(Exception):
+    """The text is the reason."""
+
+
+@dataclass(frozen=True)
+class Unevenness:
+    """`sd` is the standard error in any one direction. `doubt` is why it must not be acted on."""
+
+    value: complex
+    sd: float
+    source: str
+    doubt: str = ""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Pitch in rad, positive towards feather; mass in kg, or None if no signal shows it."""
+
+    pitch: Unevenness
+    mass: Unevenness | None
+    revolutions: int
+
+
+def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
+    clear = revolutions.where(signatures.clear_of_resonance(revolutions))
+    if len(clear) < LEAST_REVOLUTIONS:
+        raise NoEstimateError(
+            f"only {len(clear)} revolutions were in production and clear of tower resonance; "
+            f"{LEAST_REVOLUTIONS} are needed"
+        )
+    model = signatures.at(clear)
+    seen = {name: values for name, values in _signals(clear).items() if name in model}
+    source = next((name for name in _PITCH_SOURCES if name in seen), None)
+    if source is None:
+        raise NoEstimateError("there are no hub or root moments, and no nacelle accelerations")
+
+    (a, b), signal = model[source], seen[source]
+    if "side_acceleration" in seen:
+        (c, d), side = model["side_acceleration"], seen["side_acceleration"]
+        pitch, pitch_sd = _average((d * signal - b * side) / (a * d - b * c))
+        mass, mass_sd = _average((a * side - c * signal) / (a * d - b * c))
+        pitch_sd = np.hypot(pitch_sd, _CROSS_TALK * abs(mass * np.mean(b / a)))
+        mass_sd = np.hypot(mass_sd, _CROSS_TALK * abs(pitch) * np.mean(np.abs(c / d)))
+        weight = Unevenness(mass, float(mass_sd), "side_acceleration")
+    else:
+        pitch, pitch_sd = _average(signal / a)
+        weight = _mass_from_roots(clear, signatures)
+    doubt = ""
+    if source == "root_out_of_plane" and not _confirmed(pitch, seen, model):
+        doubt = "only the out-of-plane root gauges show it, as an error in one of them would"
+    return Estimate(Unevenness(pitch, float(pitch_sd), source, doubt), weight, len(clear))
+
+
+def _signals(revolutions: Revolutions) -> dict[str, Complexes]:
+    """The 1P of each signal that is there, or for root gauges the unevenness of their means."""
+    names = "yaw_bearing_moment_z", "yaw_acceleration", "nod_acceleration"
+    seen = {name: revolutions.harmonic(name) for name in names if revolutions.has(name)}
+    if revolutions.has("hub_moment_y", "hub_moment_z"):
+        pair = revolutions.harmonic("hub_moment_y"), revolutions.harmonic("hub_moment_z")
+        seen["hub_moments"] = 0.5 * (pair[0] + 1j * pair[1])
+    if revolutions.has("tower_acceleration_x", "tower_acceleration_y"):
+        # These accelerometers stay with the tower as the nacelle yaws.
+        x, y = (revolutions.harmonic(f"tower_acceleration_{axis}") for axis in "xy")
+        heading = revolutions["nacelle_heading"]
+        seen["fore_aft_acceleration"] = x * np.cos(heading) + y * np.sin(heading)
+        seen["side_acceleration"] = y * np.cos(heading) - x * np.sin(heading)
+    for stem, gauges in _ROOTS.items():
+        if revolutions.has(*gauges):
+            seen[stem] = revolutions.of_blades(stem) @ BLADE_PHASES
+    return seen
+
+
+def _confirmed(pitch: complex, seen: dict[str, Complexes], model: dict[str, Complexes]) -> bool:
+    """Whether the in-plane gauges show the same error."""
+    if "root_in_plane" not in seen:
+        return False
+    found, sd = _average(seen["root_in_plane"])
+    expected = pitch * model["root_in_plane"][0].mean()
+    return bool(abs(expected) > 5 * sd and abs(found - expected) < 0.35 * abs(expected))
+
+
+def _mass_from_roots(revolutions: Revolutions, signatures: Signatures) -> Unevenness | None:
+    gauges = _ROOTS["root_in_plane"]
+    if not revolutions.has(*gauges):
+        return None
+    own = np.column_stack([revolutions.harmonic(name) for name in gauges]) / BLADE_PHASES
+    mass, sd = _average(-own.imag @ BLADE_PHASES / signatures.gravity_moment_per_kg)
+    doubt = "only the in-plane root gauges show it, as a gain error in one of them would"
+    return Unevenness(mass, sd, "root_in_plane", doubt)
+
+
+def _average(series: Complexes) -> tuple[complex, float]:
+    """The mean, and its standard error from the spectrum just either side of it.
+
+    Neighbouring revolutions are far from independent, so their scatter would mislead.
+    """
+    centre = complex(np.median(series.real), np.median(series.imag))
+    size = np.abs(series - centre)
+    spikes_cut = (series - centre) * np.minimum(6 * np.median(size) / (size + 1e-300), 1)
+    place = (np.arange(len(series)) + 0.5) / len(series)
+    taper = np.sin(0.5 * np.pi * np.minimum(np.minimum(place, 1 - place) / 0.08, 1)) ** 2
+    mean = taper @ spikes_cut / taper.sum()
+    orders = np.arange(1, max(len(series) // 8, 5) + 1)
+    waves = np.exp(2j * np.pi * np.outer(np.r_[orders, -orders], place))
+    beside = waves @ (taper * (spikes_cut - mean)) / taper.sum()
+    return centre + complex(mean), float(np.sqrt(0.5 * np.mean(np.abs(beside) ** 2)))

@@ -1,0 +1,97 @@
+"""Turns an estimate into a verdict that names the blade."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import degrees, hypot
+from typing import Literal
+
+from pycore.imbalance.estimate import Estimate, Unevenness
+from pycore.imbalance.phasor import against_the_pair, odd_blade
+
+# In standard errors. Chance gives this in under one record of five thousand.
+SIGNIFICANT = 4.6
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Less than this is balanced, however sure."""
+
+    pitch_rad: float
+    mass_kg: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Blades count from 1. Their values count from the mean of the two that are most alike."""
+
+    verdict: Literal["balanced", "pitch", "mass", "both", "unknown"]
+    reason: str
+    pitch_error_deg: list[float] | None = None
+    pitch_error_sd_deg: float | None = None
+    pitch_blade: int | None = None
+    mass_kg: list[float] | None = None
+    mass_sd_kg: float | None = None
+    mass_blade: int | None = None
+    signals: tuple[str, ...] = ()
+    revolutions: int = 0
+
+
+def _stands_out(part: Unevenness, tolerance: float) -> bool:
+    return abs(part.value) > max(tolerance, SIGNIFICANT * part.sd)
+
+
+def less_baseline(found: Estimate, healthy: Sequence[Estimate]) -> Estimate:
+    """Take off what the same signals showed on the healthy turbine, if that was more than noise."""
+
+    def corrected(part: Unevenness, others: list[Unevenness | None]) -> Unevenness:
+        same = [one for one in others if one is not None and one.source == part.source]
+        if not same:
+            return part
+        weights = [1 / (one.sd**2 + 1e-30) for one in same]
+        value = sum(w * one.value for w, one in zip(weights, same, strict=True)) / sum(weights)
+        sd = sum(weights) ** -0.5
+        if abs(value) > 3.5 * sd:
+            part = replace(part, value=part.value - value, sd=hypot(part.sd, sd))
+        return replace(part, doubt="")  # the gauges' own errors are now known
+
+    mass = found.mass and corrected(found.mass, [one.mass for one in healthy])
+    return replace(found, pitch=corrected(found.pitch, [one.pitch for one in healthy]), mass=mass)
+
+
+def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
+    pitch, mass = found.pitch, found.mass
+    errors = [degrees(value) for value in against_the_pair(pitch.value)]
+    masses = against_the_pair(mass.value).tolist() if mass else None
+    faults, doubts, pitch_blade, mass_blade = {}, [], None, None
+    if _stands_out(pitch, tolerance.pitch_rad):
+        pitch_blade = odd_blade(pitch.value) + 1
+        error = errors[pitch_blade - 1]
+        side = "feather" if error > 0 else "stall"
+        faults["pitch"] = f"blade {pitch_blade} is {abs(error):.2f} deg towards {side}"
+        doubts += [faults.pop("pitch") + f", but {pitch.doubt}"] if pitch.doubt else []
+    if mass and masses and _stands_out(mass, tolerance.mass_kg):
+        mass_blade = odd_blade(mass.value) + 1
+        extra = masses[mass_blade - 1]
+        side = "heavier" if extra > 0 else "lighter"
+        faults["mass"] = f"blade {mass_blade} is {abs(extra):.0f} kg {side}"
+        doubts += [faults.pop("mass") + f", but {mass.doubt}"] if mass.doubt else []
+
+    verdict: Literal["balanced", "pitch", "mass", "both", "unknown"] = "balanced"
+    if faults:
+        verdict = "both" if len(faults) == 2 else "pitch" if "pitch" in faults else "mass"
+    elif doubts:
+        verdict = "unknown"
+    least = degrees(max(tolerance.pitch_rad, SIGNIFICANT * pitch.sd))
+    calm = f"no blade is off by {least:.2f} deg" + ("" if mass else "; no signal shows mass")
+    return Verdict(
+        verdict=verdict,
+        reason="; ".join([*faults.values(), *doubts]) or calm,
+        pitch_error_deg=errors,
+        pitch_error_sd_deg=degrees(pitch.sd),
+        pitch_blade=pitch_blade,
+        mass_kg=masses,
+        mass_sd_kg=mass.sd if mass else None,
+        mass_blade=mass_blade,
+        signals=(pitch.source, mass.source) if mass else (pitch.source,),
+        revolutions=found.revolutions,
+    )

@@ -1,0 +1,51 @@
+"""The observer's estimates, averaged over ten minutes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pycore.logs.revolutions import Revolutions
+
+PERIOD_S = 600.0
+# A mean counts as within the trained range if this share of its revolutions was.
+_LEAST_VALID_SHARE = 0.8
+
+
+@dataclass(frozen=True)
+class InflowMean:
+    """Yaw is positive for flow towards the left, seen from upwind; upflow is from the horizontal.
+
+    A shear is the relative change of the wind over one rotor radius, upwards or to the left.
+    """
+
+    start_s: float
+    end_s: float
+    wind_m_s: float
+    yaw_deg: float
+    upflow_deg: float
+    vertical_shear: float
+    horizontal_shear: float
+    in_range: bool
+
+
+def mean_of(revolutions: Revolutions) -> InflowMean:
+    def mean(name: str) -> float:
+        return float(np.average(revolutions[name], weights=revolutions["period"]))
+
+    return InflowMean(
+        start_s=float(revolutions["time"][0] - revolutions["period"][0]),
+        end_s=float(revolutions["time"][-1]),
+        wind_m_s=mean("rotor_wind"),
+        yaw_deg=float(np.degrees(mean("inflow_yaw"))),
+        upflow_deg=float(np.degrees(mean("inflow_upflow"))),
+        vertical_shear=mean("vertical_shear"),
+        horizontal_shear=mean("horizontal_shear"),
+        in_range=mean("inflow_valid") >= _LEAST_VALID_SHARE,
+    )
+
+
+def ten_minute_means(revolutions: Revolutions) -> list[InflowMean]:
+    """A last stretch of under five minutes joins the one before."""
+    since = revolutions["time"] - revolutions["time"][0]
+    period = np.minimum(since // PERIOD_S, max(round(since[-1] / PERIOD_S) - 1, 0))
+    return [mean_of(revolutions.where(period == one)) for one in np.unique(period)]

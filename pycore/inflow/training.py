@@ -1,0 +1,124 @@
+"""Fits the observer's model to revolutions whose wind is known."""
+
+from collections.abc import Sequence
+
+import msgspec
+import numpy as np
+
+from pycore.arrays import Complexes, Floats
+from pycore.errors import PydisconError
+from pycore.inflow.model import TERMS, InflowModel
+from pycore.logs.revolutions import BLADE_PHASES, Revolutions
+
+# Closer near rated, where pitching begins and the slopes bend.
+NODE_WINDS_M_S = (4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 21, 25)
+_LEAST_REVOLUTIONS_A_NODE = 10
+# An estimate may lie this far beyond the trained states and still count as in range.
+_RANGE_SLACK = (0.05, 0.1, 0.05, 0.1)
+
+
+def _cyclic(revolutions: Revolutions, stem: str) -> Complexes:
+    """Cosine + j · sine part, averaged over the blades, each against its own azimuth."""
+    own = np.column_stack([revolutions.harmonic(f"{stem}_{n}") for n in (1, 2, 3)]) / BLADE_PHASES
+    return np.asarray(own.mean(axis=1).conj())
+
+
+def train(
+    revolutions: Revolutions, states: Floats, turbine: str, trained_on: str, quadratic: bool
+) -> InflowModel:
+    """`states` has a row for each revolution."""
+    wind = revolutions["rotor_wind"]
+    nodes = _supported_nodes(wind)
+    hats = np.column_stack([np.interp(wind, nodes, unit) for unit in np.eye(len(nodes))])
+    moments = np.column_stack([_cyclic(revolutions, f"root_{p}_plane") for p in ("out_of", "in")])
+    pitch = _cyclic(revolutions, "pitch")
+    _check_variety(states, quadratic)
+    # With only a ripple of cyclic pitch, its slopes would be fitted to noise.
+    pitch *= np.abs(pitch).max() > np.radians(0.5)
+
+    # Gravity's share is taken to be the in-plane sine in the lightest wind.
+    gravity = np.array([0, 1j * np.average(moments[:, 1].imag, weights=hats[:, 0])])
+    density = float(np.median(revolutions["density"]))
+    moments = gravity + (moments - gravity) * (density / revolutions["density"])[:, None]
+    loads = np.ascontiguousarray(moments).view(float)
+    first, second = np.triu_indices(4)
+    terms = np.column_stack(
+        [states, pitch.real, pitch.imag, np.ones_like(wind), states[:, first] * states[:, second]]
+    )
+    if quadratic:
+        coefficients = _scheduled_fit(hats, terms, loads).real.transpose(0, 2, 1)
+    else:
+        coefficients = _symmetric_fit(hats, states, pitch, moments)
+
+    errors = loads - np.einsum("rn,nlt,rt->rl", hats, coefficients, terms, optimize=True)
+    covariance = np.einsum("rn,ra,rb->nab", hats / hats.sum(axis=0), errors, errors, optimize=True)
+    # Steady training leaves almost no residual, which would make the filter trust it blindly.
+    covariance += np.eye(4) * (1e-3 * abs(gravity[1])) ** 2
+    reach = np.abs(states).max(axis=0)
+    low, high = states.min(axis=0), states.max(axis=0)
+    if not quadratic:  # symmetry carries what one direction has seen over to the other
+        reach = np.maximum(reach, reach[[2, 3, 0, 1]])
+        low, high = -reach, reach
+    content = {
+        "turbine": turbine,
+        "trained_on": trained_on,
+        "density_kg_m3": density,
+        "gravity_nm": _plain(gravity.view(float)),
+        "least_state": _plain(low - _RANGE_SLACK),
+        "most_state": _plain(high + _RANGE_SLACK),
+        "nodes": [
+            {"wind_m_s": at, "coefficients": _plain(slopes), "residual_covariance": _plain(spread)}
+            for at, slopes, spread in zip(nodes, coefficients, covariance, strict=True)
+        ],
+    }
+    return msgspec.convert(content, InflowModel)
+
+
+def _plain(values: Floats) -> object:
+    return np.vectorize(lambda value: float(f"{value:.7g}"))(values).tolist()
+
+
+def _supported_nodes(wind: Floats) -> Sequence[float]:
+    nearest = np.abs(wind[:, None] - NODE_WINDS_M_S).argmin(axis=1)
+    counts = np.bincount(nearest, minlength=len(NODE_WINDS_M_S))
+    nodes = [
+        w for w, n in zip(NODE_WINDS_M_S, counts, strict=True) if n >= _LEAST_REVOLUTIONS_A_NODE
+    ]
+    if len(nodes) < 2:
+        raise PydisconError("the training data cover under two wind speeds; add logs in others.")
+    return nodes
+
+
+def _check_variety(states: Floats, quadratic: bool) -> None:
+    centred = states - states.mean(axis=0)
+    varied = centred if quadratic else centred[:, [2, 1]] - 1j * centred[:, [0, 3]]
+    if np.linalg.svd(varied, compute_uv=False)[-1] < 0.01 * np.sqrt(len(states)):
+        needed = "all four states" if quadratic else "both a flow angle and a shear"
+        raise PydisconError(f"the training data must vary {needed}, independently; add such logs.")
+
+
+def _scheduled_fit(
+    hats: Floats, terms: Complexes | Floats, targets: Complexes | Floats
+) -> Complexes:
+    """Node × term × target. A slight pull between neighbours carries nodes that saw little."""
+    nodes, count = hats.shape[1], terms.shape[1]
+    scale = np.sqrt(np.mean(np.abs(terms) ** 2, axis=0)) + 1e-300
+    design = (hats[:, :, None] * (terms / scale)[:, None, :]).reshape(len(hats), -1)
+    smooth = 0.1 * np.kron(
+        np.diff(np.eye(nodes), axis=0), np.diag(np.ptp(np.abs(terms), axis=0) > 0)
+    )
+    padded = np.vstack([targets, np.zeros((len(smooth), targets.shape[1]))])
+    solution = np.linalg.lstsq(np.vstack([design, smooth]), padded)[0]
+    return np.asarray(solution.reshape(nodes, count, -1) / scale[:, None])
+
+
+def _symmetric_fit(hats: Floats, states: Floats, pitch: Complexes, moments: Complexes) -> Floats:
+    """A horizontal effect is the vertical one a quarter turn later, so slopes are complex."""
+    flow, shear = states[:, 2] - 1j * states[:, 0], states[:, 1] - 1j * states[:, 3]
+    terms = np.column_stack([flow, shear, pitch, np.ones(len(pitch))])
+    by_flow, by_shear, by_pitch, constant = _scheduled_fit(hats, terms, moments).transpose(1, 0, 2)
+    columns = -1j * by_flow, by_shear, by_flow, -1j * by_shear, by_pitch, 1j * by_pitch, constant
+    coefficients = np.zeros((hats.shape[1], 4, TERMS))
+    for index, column in enumerate(columns):
+        coefficients[:, 0::2, index], coefficients[:, 1::2, index] = column.real, column.imag
+    return coefficients

@@ -1,0 +1,38 @@
+"""The rotor's signals, one row for each revolution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pycore.arrays import Complexes, Floats, Mask
+from pycore.step.monitors import COLUMNS
+
+# How far each blade is ahead of blade 1.
+BLADE_PHASES = np.exp(2j * np.pi * np.arange(3) / 3)
+_COLUMN_OF = {name: column for column, name in enumerate(COLUMNS)}
+
+
+@dataclass(frozen=True)
+class Revolutions:
+    rows: Floats
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> Floats:
+        """The mean over each revolution."""
+        return self.rows[:, _COLUMN_OF[name]]
+
+    def where(self, chosen: Mask) -> "Revolutions":
+        return Revolutions(self.rows[chosen])
+
+    def harmonic(self, name: str) -> Complexes:
+        """X in signal = Re(X · exp(j · azimuth of blade 1))."""
+        return np.asarray(self[f"{name}_cos"] - 1j * self[f"{name}_sin"])
+
+    def has(self, *names: str) -> bool:
+        """A signal that never changes is absent or stuck."""
+        return all(np.ptp(self[f"{name}_cos"]) > 1e-12 * np.abs(self[name]).max() for name in names)
+
+    def of_blades(self, stem: str) -> Floats:
+        return np.column_stack([self[f"{stem}_{blade}"] for blade in (1, 2, 3)])

@@ -1,0 +1,57 @@
+"""The scenes of the rotor's monitors: imbalance and inflow."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pycore.logs.log import Log
+from pycore.report.page import BLUE, GREEN, ORANGE, Scene, panels
+from pycore.report.tables import imbalance_table, inflow_table
+
+
+def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
+    """`log` is the controller's own."""
+    finding = f"At the last measurement, {result['reason']}."
+    if result["steps"]:
+        errors = np.array(result["steps"][0]["measured_deg"])
+        blade = int(np.abs(errors).argmax())
+        side = "feather" if errors[blade] > 0 else "stall"
+        offsets = ", ".join(f"{value:+.2f}°" for value in result["trim_deg"])
+        found = f"Blade {blade + 1} was {abs(errors[blade]):.1f}° towards {side}"
+        finding = f"{found}, and the blades are now trimmed by {offsets}. {finding}"
+    figure, (moments, trims) = panels(2)
+    rows = min(round(60 / log.step_s), len(log.time))
+    whole = len(log.time) // rows * rows
+    roots = np.array([log.signals[f"root_out_of_plane_{n}"][:whole] for n in (1, 2, 3)])
+    minutes = roots.reshape(3, -1, rows).mean(axis=2) / 1e3
+    for blade, colour in enumerate((BLUE, ORANGE, GREEN)):
+        excess = minutes[blade] - minutes.mean(axis=0)
+        moments.plot(log.time[rows // 2 : whole : rows], excess, color=colour)
+        trim_deg = np.degrees(log[f"trim_{blade + 1}"])
+        trims.plot(log.time, trim_deg, color=colour, label=f"blade {blade + 1}")
+    moments.set_ylabel("Root moment, kN·m")
+    trims.set(xlabel="Time, s", ylabel="Pitch offset, °")
+    trims.legend(ncols=3)
+    caption = "Each blade's one-minute out-of-plane moment less the rotor's mean, and its trim."
+    return Scene("Rotor balance", [finding], [(figure, caption)], [imbalance_table(result)])
+
+
+def inflow_scene(mean: Mapping[str, Any], log: Log) -> Scene:
+    figure, (angles, shears) = panels(2)
+    valid = np.where(log["inflow_valid"] > 0, 1.0, np.nan)
+    for panel, factor, traces in (
+        (angles, 180 / np.pi, {"inflow_yaw": "yaw", "inflow_upflow": "upflow"}),
+        (shears, 1.0, {"vertical_shear": "vertical", "horizontal_shear": "horizontal"}),
+    ):
+        for (name, label), colour in zip(traces.items(), (BLUE, ORANGE), strict=True):
+            panel.plot(log.time, factor * valid * log[name], color=colour, label=label, lw=0.7)
+        panel.legend(ncols=2)
+    angles.set_ylabel("Angle, °")
+    shears.set(xlabel="Time, s", ylabel="Shear over a radius")
+    finding = (
+        f"The blades' loads show a yaw misalignment of {mean['yaw_deg']:.1f}° and a vertical "
+        f"shear of {mean['vertical_shear']:.2f} over one radius"
+    ) + ("." if mean["in_range"] else ", but outside the observer's training.")
+    caption = "The wind observer's estimates, where they are within its training."
+    return Scene("Inflow", [finding], [(figure, caption)], [inflow_table([mean])])

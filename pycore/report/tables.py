@@ -1,0 +1,26 @@
+"""The monitors' results as tables of text, for the terminal and the page alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+
+def imbalance_table(verdict: Mapping[str, Any]) -> list[list[str]]:
+    rows = [["", "Blade 1", "Blade 2", "Blade 3", "±"]]
+    for label, key, sd_key, digits in (
+        ("Pitch error, °", "pitch_error_deg", "pitch_error_sd_deg", 2),
+        ("Mass, kg", "mass_kg", "mass_sd_kg", 0),
+    ):
+        if verdict[key]:
+            values = [f"{round(value, digits) + 0.0:.{digits}f}" for value in verdict[key]]
+            rows.append([label, *values, f"{verdict[sd_key]:.{digits}f}"])
+    return rows
+
+
+def inflow_table(means: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    heading = ["From, s", "Wind, m/s", "Yaw, °", "Upflow, °", "Shear up", "Shear left", "In range"]
+    figures = (
+        "{start_s:.0f} {wind_m_s:.1f} {yaw_deg:.1f} {upflow_deg:.1f} {vertical_shear:.3f} "
+        "{horizontal_shear:.3f}"
+    )
+    rows = [[*figures.format(**one).split(), "yes" if one["in_range"] else "no"] for one in means]
+    return [heading, *rows]
