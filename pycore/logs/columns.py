@@ -1,6 +1,7 @@
 """Matches a file's columns to our signals, by their usual names or by a channel map."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -10,12 +11,23 @@ from pycore.errors import PydisconError
 from pycore.files.documents import Strict, parse_toml, validate
 from pycore.files.explain import nearest
 from pycore.logs.channels import CHANNELS
+from pycore.logs.units import UNITS, is_unit, to_si
+
+_OPENING, _CLOSING = r"\[(\uff08\uff3b\u3010\u3014", r"\])\uff09\uff3d\u3011\u3015"
+_NAME_AND_UNIT = re.compile(rf"(.+?)[\s_]*[{_OPENING}]([^{_OPENING}{_CLOSING}]*)[{_CLOSING}]")
 
 
 class Column(NamedTuple):
-    name: str
+    """`heading` is as in the file. `problem` says why its cells gave no values."""
+
+    heading: str
     unit: str
     values: Floats
+    problem: str = ""
+
+    @property
+    def name(self) -> str:
+        return split_unit(self.heading)[0]
 
 
 class Mapped(Strict, frozen=True):
@@ -39,28 +51,56 @@ def read_channel_map(path: Path) -> ChannelMap:
                 f"`{nearest(signal, CHANNELS)}`."
             )
         content = {"column": entry} if isinstance(entry, str) else entry
-        channel_map[signal] = validate(content, Mapped, f"{path}, `{signal}`")
+        channel_map[signal] = mapped = validate(content, Mapped, f"{path}, `{signal}`")
+        quantity = CHANNELS[signal].quantity
+        if mapped.unit and to_si(mapped.unit, quantity) is None:
+            raise PydisconError(
+                f"{path}: {mapped.unit!r} is no unit for `{signal}`; give one of "
+                f"{', '.join(UNITS[quantity])}."
+            )
     return channel_map
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """`Speed [rpm]`, `Speed_[rpm]` or `Speed (rpm)` as a name and a unit."""
-    match = re.fullmatch(r"(.+?)[\s_]*[\[(]([^\[\]()]*)[\])]", heading.strip())
-    return (match[1], match[2]) if match else (heading.strip(), "")
+    """`Speed [rpm]`, `Speed_[rpm]` or `Speed (rpm)` as a name and a unit; full-width too."""
+    match = _NAME_AND_UNIT.fullmatch(heading.strip())
+    return (match[1], match[2].strip()) if match else (heading.strip(), "")
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+    """Without case and separators. A sign is no separator: `Mz-` is not `Mz+`."""
+    name = unicodedata.normalize("NFKC", name).casefold().replace("−", "-")
+    return re.sub(r"(?<=[\w\s])-(?=\s*\w)|[^\w+-]|_", "", name)
 
 
-def match_columns(names: Sequence[str], channel_map: ChannelMap) -> dict[str, list[int]]:
+def match_columns(headings: Sequence[str], channel_map: ChannelMap) -> dict[str, list[int]]:
     """For each signal that is there, the positions of the columns with its best name."""
-    plain = [_plain(name) for name in names]
+    exact: dict[str, list[int]] = {}
+    alike: dict[str, list[int]] = {}
+    for position, heading in enumerate(headings):
+        for name in {heading, split_unit(heading)[0]}:
+            exact.setdefault(name, []).append(position)
+            alike.setdefault(_plain(name), []).append(position)
+    alike.pop("", None)
     found = {}
     for signal, channel in CHANNELS.items():
         wanted = [channel.column, signal, *channel.aliases]
         if signal in channel_map:
-            wanted = [channel_map[signal].column, split_unit(channel_map[signal].column)[0]]
-        if best := next((name for name in map(_plain, wanted) if name in plain), None):
-            found[signal] = [index for index, name in enumerate(plain) if name == best]
+            name, unit = split_unit(channel_map[signal].column)
+            wanted = [channel_map[signal].column, *([name] if is_unit(unit) else [])]
+        matches = (exact.get(name) or alike.get(_plain(name)) for name in wanted)
+        if positions := next(filter(None, matches), None):
+            found[signal] = positions
     return found
+
+
+def require_mapped(path: Path, headings: Sequence[str], channel_map: ChannelMap) -> None:
+    """Raise for a column that the map names and the file lacks."""
+    found = match_columns(headings, channel_map)
+    for signal, mapped in channel_map.items():
+        if signal not in found:
+            names = [name for heading in headings for name in (split_unit(heading)[0], heading)]
+            raise PydisconError(
+                f"{path} has no column `{mapped.column}`, which the channel map gives for "
+                f"`{signal}`; the nearest is `{nearest(mapped.column, names)}`."
+            )

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import re
 from pathlib import Path
 
@@ -9,12 +10,12 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.files.explain import nearest
 from pycore.logs.channels import CHANNELS
-from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns
+from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns, require_mapped
 from pycore.logs.delimited import read_delimited
 from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
-from pycore.logs.units import UNITS, to_si
+from pycore.logs.units import UNITS, is_unit, to_si
+from pycore.logs.wild import LONGEST_RUN, wild_samples
 
 
 def read_log(
@@ -22,8 +23,13 @@ def read_log(
     channel_map: ChannelMap | None = None,
     start_s: float = -np.inf,
     end_s: float = np.inf,
+    *,
+    bridge_wild: bool = True,
 ) -> Log:
-    """The signals between two times, in SI units and on an even time grid."""
+    """The signals between two times, in SI units and on an even time grid.
+
+    Turn `bridge_wild` off for a simulator's output, where every sample is true.
+    """
     channel_map = channel_map or {}
     if not path.is_file():
         raise PydisconError(f"the log {path} is not a file; check the path.")
@@ -33,11 +39,13 @@ def read_log(
         columns = _read_bladed(path)
     else:
         columns = read_delimited(path, channel_map)
-    signals, unusable = _to_signals(columns, channel_map)
+    signals, unusable = _to_signals(path, columns, channel_map)
     if "time" not in signals:
         raise PydisconError(f"{path}: {unusable.get('time') or missing_channel('time')}.")
     kept = (signals["time"] >= start_s) & (signals["time"] <= end_s)
-    return _on_even_grid(path, {name: values[kept] for name, values in signals.items()}, unusable)
+    signals = {name: values[kept] for name, values in signals.items()}
+    _check_time(path, signals["time"])
+    return _on_even_grid(path, _without_wild(path, signals) if bridge_wild else signals, unusable)
 
 
 def _read_binary(path: Path) -> list[Column]:
@@ -80,18 +88,13 @@ def _read_bladed(path: Path) -> list[Column]:
 
 
 def _to_signals(
-    columns: list[Column], channel_map: ChannelMap
+    path: Path, columns: list[Column], channel_map: ChannelMap
 ) -> tuple[dict[str, Floats], dict[str, str]]:
-    names = [column.name for column in columns]
-    found = match_columns(names, channel_map)
+    """A fault of the map is raised. One of a column waits until somebody asks for its signal."""
+    headings = [column.heading for column in columns]
+    require_mapped(path, headings, channel_map)
     signals, unusable = {}, {}
-    for signal in channel_map.keys() - found.keys():
-        wanted = channel_map[signal].column
-        unusable[signal] = (
-            f"the channel map names a column `{wanted}` that is not there; correct it"
-            + (f" (the nearest is `{nearest(wanted, names)}`)" if len(names) > len(found) else "")
-        )
-    for signal, positions in found.items():
+    for signal, positions in match_columns(headings, channel_map).items():
         first, *twins = (columns[position] for position in positions)
         mapped = channel_map.get(signal, Mapped(first.name))
         quantity = CHANNELS[signal].quantity
@@ -99,19 +102,26 @@ def _to_signals(
         factor = to_si(unit, quantity)
         if any(not np.array_equal(first.values, twin.values, equal_nan=True) for twin in twins):
             unusable[signal] = f"two different columns are called {first.name}; rename one"
+        elif is_unit(first.unit) and to_si(first.unit, quantity) != factor:
+            raise PydisconError(
+                f"{path} gives {first.name} in {first.unit!r} but the channel map says "
+                f"{mapped.unit!r}; remove the map's `unit`, or correct the one that is wrong."
+            )
+        elif first.problem:
+            unusable[signal] = first.problem
         elif factor is None:
             stated = f"the unit {unit!r}" if unit else "no unit"
+            remedy = "correct it to" if is_unit(unit) else "give"
             unusable[signal] = (
-                f"{first.name} has {stated}; give one of {', '.join(UNITS[quantity])} in the "
-                "file or in a channel map (--channels)"
+                f"{first.name} has {stated}; {remedy} one of {', '.join(UNITS[quantity])} in the "
+                f"file{'' if is_unit(unit) else ' or in a channel map (--channels)'}"
             )
         else:
             signals[signal] = first.values * (factor * mapped.scale)
     return signals, unusable
 
 
-def _on_even_grid(path: Path, signals: dict[str, Floats], unusable: dict[str, str]) -> Log:
-    time = signals["time"]
+def _check_time(path: Path, time: Floats) -> None:
     if len(time) < 2:
         raise PydisconError(f"{path} has under two rows in the time asked for; check the range.")
     steps = np.diff(time)
@@ -128,6 +138,30 @@ def _on_even_grid(path: Path, signals: dict[str, Floats], unusable: dict[str, st
             f"{path} has a gap from {time[at]:g} s to {time[at + 1]:g} s; choose the part before "
             "or after it with --end or --start."
         )
+
+
+def _without_wild(path: Path, signals: dict[str, Floats]) -> dict[str, Floats]:
+    time, bridged = signals["time"], dict(signals)
+    for name, values in signals.items():
+        if name in ("time", "test_torque") or CHANNELS[name].quantity == "number":
+            continue
+        wild = wild_samples(values, circular=name == "azimuth")
+        if time[0] == 0:
+            wild[:LONGEST_RUN] = False  # a simulation starts with a jolt
+        if wild.any():
+            good = np.isfinite(values) & ~wild
+            bridged[name] = np.where(wild, _resample(name, time, time[good], values[good]), values)
+            logging.getLogger(__name__).warning(
+                f"{path}: bridged {wild.sum()} wild sample{'s' * int(wild.sum() > 1)} of {name}, "
+                f"the first at {time[wild][0]:g} s."
+            )
+    return bridged
+
+
+def _on_even_grid(path: Path, signals: dict[str, Floats], unusable: dict[str, str]) -> Log:
+    time = signals["time"]
+    steps = np.diff(time)
+    usual = float(np.median(steps))
     # Times that are only rounded, as in text files, keep their rows as they are.
     even = np.linspace(time[0], time[-1], len(time))
     if np.abs(time - even).max() > 0.3 * usual:

@@ -1,6 +1,7 @@
 """Units as files spell them."""
 
 import re
+import unicodedata
 from math import pi
 
 # By quantity: the factor to SI of each unit. Case is ignored; nobody logs milliwatts here.
@@ -22,12 +23,13 @@ _SPELLINGS = (
     (r"radians?", "rad"),
     (r"seconds?|secs?", "s"),
     (r"^(1|r|rev|u)/min$", "rpm"),
-    (r"²|(?<=/s)/s", "2"),
+    (r"(?<=/s)/s", "2"),
 )
 
 
 def _plain(unit: str) -> str:
-    unit = re.sub(r"[\s()\[\]\-*·⋅.^_]", "", unit.lower())
+    unit = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit))
+    unit = re.sub(r"[\s()\[\]【】\u3014\u3015\-–−*·⋅・.^_]", "", unit.lower())
     for pattern, replacement in _SPELLINGS:
         unit = re.sub(pattern, replacement, unit)
     return unit
@@ -36,3 +38,8 @@ def _plain(unit: str) -> str:
 def to_si(unit: str, quantity: str) -> float | None:
     """The factor from `unit` to SI, or None if it is no unit of this quantity."""
     return {_plain(name): factor for name, factor in UNITS[quantity].items()}.get(_plain(unit))
+
+
+def is_unit(text: str) -> bool:
+    """Of any quantity. A dash, which files also write for "not stated", is none."""
+    return bool(_plain(text)) and any(to_si(text, quantity) for quantity in UNITS)
