@@ -1,5 +1,6 @@
 """Results on standard output: a readable summary, or one JSON object and nothing else."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -22,6 +23,18 @@ def show(as_json: bool, result: object, summary: Iterable[str]) -> None:
         print(msgspec.json.encode(result, enc_hook=str).decode())
     else:
         print("\n".join(summary))
+
+
+def reserve_stdout() -> None:
+    """Keep standard output for Python, and send what a loaded library prints to standard error.
+
+    It is never undone, because a Fortran or C library may flush only as the process ends.
+    """
+    if sys.stdout is not None and sys.stdout is sys.__stdout__:
+        sys.stdout.flush()
+        reserved = os.dup(1)
+        os.dup2(2, 1)
+        sys.stdout = os.fdopen(reserved, "w", encoding=sys.stdout.encoding, errors="replace")
 
 
 def progress(text: str) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pycore.cli.output import Json, progress, show, table_lines
+from pycore.cli.output import Json, progress, reserve_stdout, show, table_lines
 
 if TYPE_CHECKING:
     from pycore.report.page import Scene
@@ -30,6 +30,7 @@ def run(
 
     case, out = read_case(case_file), out or Path("out", case_file.stem)
     progress(f"Running {case.duration_s:g} s into {out}")
+    reserve_stdout()
     result = run_case(case, case_file.stem, case_file.parent, out, simulator)
     tables = statistics_tables(result.statistics)
     lines = [describe(result), *result.messages, *(x for t in tables for x in table_lines(t))]
@@ -64,7 +65,7 @@ def run_scenes(result: "Result", folder: Path) -> "dict[str, Scene]":
     from pycore.report.findings import finding_scenes
     from pycore.report.operation import operation_scene
 
-    log = read_log(folder / Path(result.output).name)
+    log = read_log(folder / Path(result.output).name, bridge_wild=False)
     scenes = {"operation": operation_scene(log, result.statistics, result.messages)}
     if result.findings and (own := folder / "run.pydiscon.out").is_file():
         scenes |= finding_scenes(result.findings, read_log(own))

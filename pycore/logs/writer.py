@@ -1,6 +1,7 @@
 """Writes OpenFAST's output formats: text that grows piece by piece, and binary all at once."""
 
 import os
+import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -15,6 +16,7 @@ LOG_MARK = "pydiscon log, format "
 LOG_VERSION = 1
 # Small enough to stay in the processor's cache between formatting and writing.
 _CHUNK_ROWS = 300
+_TAIL_ROWS = 100
 
 
 class LogWriter:
@@ -42,19 +44,23 @@ class LogWriter:
         write_atomically(self.path, self._header, durable=False)
         self._descriptor = os.open(self.path, os.O_WRONLY)
 
-    def resume(self, count: int) -> bool:
-        """Go on after row `count` of the file. False if it is not this log, or too short."""
+    def tail_crc32(self, count: int) -> int | None:
+        """Of the last rows up to row `count`. None if the file is not this log, or too short."""
+        first, end = self._offset(max(count - _TAIL_ROWS, 0)), self._offset(count)
         try:
             with self.path.open("rb") as file:
                 header = file.read(len(self._header))
-        except FileNotFoundError:
-            return False
-        if header != self._header or self.path.stat().st_size < self._offset(count):
-            return False
+                file.seek(first)
+                tail = file.read(end - first)
+        except OSError:
+            return None
+        return zlib.crc32(tail) if header == self._header and len(tail) == end - first else None
+
+    def resume(self, count: int) -> None:
+        """Go on after row `count` of the file."""
         self._descriptor = os.open(self.path, os.O_WRONLY)
         os.ftruncate(self._descriptor, self._offset(count))
         self.count = count
-        return True
 
     def append(self, rows_si: Floats, slack_s: float) -> None:
         """Write the rows that fall due, each from the first sample at most `slack_s` early."""

@@ -1,12 +1,15 @@
 """Messages for the host, and the findings file that keeps them."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from pycore.errors import PydisconError
-from pycore.files.documents import FORMAT_VERSION, write_json
+from pycore.files.documents import FORMAT_VERSION, read_json, write_json
+from pycore.runtime.restarts import free_restart, restart_path
 
 _MOST_MESSAGES = 1000
 
@@ -17,19 +20,24 @@ class Message(msgspec.Struct, frozen=True):
 
 
 class Findings(msgspec.Struct):
-    """`results` holds, by feature, what it has found. `topics` are the things said once."""
+    """`results` holds, by feature, what it has found. `topics` are the things said once.
+
+    By `restart` and `file_id`, a checkpoint finds its own file and knows it from another run's.
+    """
 
     format_version: int = FORMAT_VERSION
     messages: list[Message] = []
     results: dict[str, Any] = {}
     topics: list[str] = []
+    restart: int = 0
+    file_id: str = ""
 
 
 class Journal:
     def __init__(self, path: Path | None, findings: Findings, time_s: float) -> None:
         self.findings = findings
         self.time_s = time_s
-        self._path = path
+        self._path = _claim(path, findings) if path else None
         self._unsent: list[str] = []
         self._changed = True
 
@@ -59,3 +67,18 @@ class Journal:
         text = " ".join(self._unsent)
         self._unsent.clear()
         return text
+
+
+def _claim(path: Path, findings: Findings) -> Path:
+    """A new run replaces the file. One that has findings already replaces only its own."""
+    if findings != Findings():
+        own = restart_path(path, findings.restart)
+        with suppress(PydisconError):
+            if (
+                findings.file_id
+                and read_json(own, "findings", Findings).file_id == findings.file_id
+            ):
+                return own
+        findings.restart = free_restart(path)
+    findings.file_id = os.urandom(8).hex()
+    return restart_path(path, findings.restart)

@@ -5,35 +5,44 @@ from pathlib import Path
 from pycore.arrays import Floats
 from pycore.files.documents import Strict
 from pycore.logs.writer import LogWriter
+from pycore.runtime.restarts import free_restart, restart_path
 from pycore.step.window import COLUMNS
 
 
 class LogPosition(Strict, frozen=True):
-    """How far a log has come."""
+    """How far a log has come. `restart` says which file it is, `tail_crc32` that it is ours."""
 
     start_s: float
     step_s: float
     count: int
+    restart: int = 0
+    tail_crc32: int | None = None
 
 
 class Recorder:
     def __init__(self, path: Path, interval_s: float) -> None:
         self._path = path
         self._interval_s = interval_s
+        self._restart = 0
         self._writer: LogWriter | None = None
 
     @property
     def position(self) -> LogPosition | None:
-        writer = self._writer
-        return LogPosition(writer.start_s, writer.step_s, writer.count) if writer else None
+        if (writer := self._writer) is None:
+            return None
+        tail_crc32 = writer.tail_crc32(writer.count)
+        return LogPosition(writer.start_s, writer.step_s, writer.count, self._restart, tail_crc32)
 
-    def resume(self, position: LogPosition) -> None:
+    def resume(self, position: LogPosition | None) -> None:
         """Continue the log. If it is gone or is another run's, a new one starts beside it."""
-        writer = LogWriter(self._path, COLUMNS, position.start_s, position.step_s)
-        if writer.resume(position.count):
-            self._writer = writer
-        elif self._path.exists():
-            self._path = self._path.with_suffix(".restarted.out")
+        if position is not None and position.tail_crc32 is not None:
+            path = restart_path(self._path, position.restart)
+            writer = LogWriter(path, COLUMNS, position.start_s, position.step_s)
+            if writer.tail_crc32(position.count) == position.tail_crc32:
+                writer.resume(position.count)
+                self._writer, self._restart = writer, position.restart
+                return
+        self._restart = free_restart(self._path)
 
     def record(self, rows: Floats, step_s: float) -> None:
         """Log what is new in `rows`, which lie `step_s` apart."""
@@ -42,7 +51,8 @@ class Recorder:
         if self._writer is None:
             # Not at the start, since some hosts give their true step only on the second call.
             interval_s = step_s * max(round(self._interval_s / step_s), 1)
-            self._writer = LogWriter(self._path, COLUMNS, float(rows[0, 0]), interval_s)
+            path = restart_path(self._path, self._restart)
+            self._writer = LogWriter(path, COLUMNS, float(rows[0, 0]), interval_s)
             self._writer.create()
         self._writer.append(rows, 0.5 * step_s)
 

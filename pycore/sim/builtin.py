@@ -64,7 +64,8 @@ def run_builtin(run: Prepared) -> list[str]:
     for _ in range(30):  # lets the wake settle
         plant.evaluate()
 
-    library = Library(run.library, run.config, str(run.out / RUN_NAME))
+    # As in OpenFAST: libraries strip an extension from this name.
+    library = Library(run.library, run.config, str(run.out / f"{RUN_NAME}.SrvD"))
     rig = make_rig(case, library, step_s)
     records = blank_records(step_s, case.turbine.individual_pitch)
     output = np.zeros((ceil(steps / stride), len(LOGGED)))

@@ -1,11 +1,9 @@
 """Runs one case on either simulator, in a folder of its own."""
 
-import shutil
 import time
 from pathlib import Path
 from typing import Any
 
-from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
 from pycore.logs.reader import read_log
 from pycore.runtime.journal import Findings
@@ -13,10 +11,9 @@ from pycore.sim.builtin import run_builtin
 from pycore.sim.case import Case, Simulator
 from pycore.sim.openfast.runner import find_openfast, run_openfast
 from pycore.sim.preparation import RUN_NAME, prepare
+from pycore.sim.run_folder import RESULT_FILE as RESULT_FILE
+from pycore.sim.run_folder import claimed
 from pycore.sim.summary import summarise
-
-RESULT_FILE = "result.json"
-_MARK = ".pydiscon-run"
 
 
 class Result(Strict, frozen=True, kw_only=True):
@@ -43,7 +40,11 @@ def run_case(
     simulator = simulator or case.simulator
     if simulator == "auto":
         simulator = "openfast" if find_openfast() else "builtin"
-    out = _claim(out.absolute(), folder)
+    with claimed(out.absolute(), case, folder):
+        return _run(case, name, folder, out.absolute(), simulator)
+
+
+def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -> Result:
     began = time.perf_counter()
     run = prepare(case, folder, out)
     messages = run_openfast(run) if simulator == "openfast" else run_builtin(run)
@@ -63,26 +64,9 @@ def run_case(
         settle_s=settle_s,
         wall_s=round(wall_s, 3),
         output=str(run.output),
-        statistics=summarise(read_log(run.output).between(settle_s)),
+        statistics=summarise(read_log(run.output, bridge_wild=False).between(settle_s)),
         messages=messages,
         findings=findings.results,
     )
     write_json(out / RESULT_FILE, result, durable=False)
     return result
-
-
-def _claim(out: Path, case_folder: Path) -> Path:
-    """Make `out` ready, removing what an earlier run wrote there and nothing else."""
-    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (out / _MARK).exists()):
-        raise PydisconError(f"{out} is not an empty folder or an earlier run's; choose another.")
-    if out.resolve() == case_folder.resolve():
-        raise PydisconError(f"{out} holds the case itself; choose another folder for the run.")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        (out / _MARK).touch()
-        for stale in (*out.glob(f"{RUN_NAME}.*"), out / RESULT_FILE, out / "learned.json"):
-            stale.unlink(missing_ok=True)
-        shutil.rmtree(out / "deck", ignore_errors=True)
-    except OSError as error:
-        raise PydisconError(f"cannot use {out} ({error.strerror}); choose another.") from error
-    return out

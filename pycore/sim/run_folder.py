@@ -1,0 +1,119 @@
+"""The folder of a run. What an earlier run left there goes only once the new one has ended."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from pycore.errors import PydisconError
+from pycore.files.documents import parse_toml, validate
+from pycore.runtime.config import Config, path_from
+from pycore.sim.case import Case
+from pycore.sim.preparation import RUN_NAME, merged
+
+RESULT_FILE = "result.json"
+_MARK = ".pydiscon-run"
+_EARLIER = ".earlier-run"
+_FAILED = f"{RUN_NAME}.failed"
+_OUTPUTS = ("outb", "bts", "openfast.txt", "pydiscon.*", "rig.*", "RO.*")
+_WRITTEN = (
+    *(RESULT_FILE, "report.html", "controller.toml", "turbine.json", "learned.json", "deck"),
+    *(f"{RUN_NAME}.{ending}" for ending in _OUTPUTS),
+)
+
+
+@contextmanager
+def claimed(out: Path, case: Case, case_folder: Path) -> Iterator[None]:
+    """`out` without an earlier run's files. They come back if the new run fails."""
+    _check(out, case, case_folder)
+    earlier = out / _EARLIER
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        (out / _MARK).touch()
+        if earlier.exists() and not (out / RESULT_FILE).exists():  # the last run was killed
+            _put_back(out)
+        shutil.rmtree(earlier, ignore_errors=True)
+        _move(_written_in(out), earlier)
+    except OSError as error:
+        raise PydisconError(f"cannot use {out} ({error.strerror}); choose another.") from error
+    try:
+        yield
+    except BaseException as error:
+        if earlier.exists():
+            _put_back(out)
+            if isinstance(error, PydisconError):
+                text = str(error).replace(f"{out / RUN_NAME}.", f"{out / _FAILED / RUN_NAME}.")
+                raise PydisconError(text) from error
+        raise
+    for stale in (earlier, out / _FAILED):
+        shutil.rmtree(stale, ignore_errors=True)
+
+
+def _check(out: Path, case: Case, case_folder: Path) -> None:
+    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (out / _MARK).exists()):
+        raise PydisconError(f"{out} is not an empty folder or an earlier run's; choose another.")
+    if out.resolve() == case_folder.resolve():
+        raise PydisconError(f"{out} holds the case itself; choose another folder for the run.")
+    for key, path in _inputs(case, case_folder):
+        # A link may lead into the folder, or lie in it.
+        for place in (path.resolve(), path.parent.resolve() / path.name):
+            if out.resolve() in place.parents:
+                top = place.relative_to(out.resolve()).parts[0]
+                if _is_written(top) or top in (_FAILED, _EARLIER):
+                    raise PydisconError(
+                        f"a run in {out} would replace {path}, which is {key}; move that out of "
+                        "the folder, or choose another folder for the run."
+                    )
+
+
+def _inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
+    control = case.controller
+    yield "the case's folder", folder
+    yield from _named(
+        folder,
+        {
+            "wind.file": case.wind.file,
+            "turbine.deck": case.turbine.deck,
+            "controller.config": control.config,
+            "controller.library": control.library,
+        },
+    )
+    if control.library == "pydiscon":
+        with suppress(PydisconError):  # preparing the run says what is wrong with it
+            content = {}
+            if control.config:
+                path = path_from(folder, control.config)
+                content, folder = parse_toml(path, "configuration"), path.parent
+            config = validate(merged(content, control.settings), Config, "the configuration")
+            names = {"turbine": config.turbine, "inflow.model": config.inflow.model}
+            yield from _named(folder, names | {"analysis.state_file": config.analysis.state_file})
+
+
+def _named(folder: Path, names: dict[str, str | None]) -> list[tuple[str, Path]]:
+    return [(f"the input `{key}`", path_from(folder, name)) for key, name in names.items() if name]
+
+
+def _is_written(name: str) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in _WRITTEN)
+
+
+def _written_in(folder: Path) -> list[Path]:
+    """The result first: while it is there, the run beside it is whole."""
+    written = (path for path in folder.iterdir() if _is_written(path.name))
+    return sorted(written, key=lambda path: path.name != RESULT_FILE)
+
+
+def _move(paths: list[Path], folder: Path) -> None:
+    for path in paths:
+        folder.mkdir(exist_ok=True)
+        path.rename(folder / path.name)
+
+
+def _put_back(out: Path) -> None:
+    """The failed run's files are kept apart, since they show why it failed."""
+    if failed := _written_in(out):
+        shutil.rmtree(out / _FAILED, ignore_errors=True)
+        _move(failed, out / _FAILED)
+    _move(_written_in(out / _EARLIER)[::-1], out)
+    shutil.rmtree(out / _EARLIER)
