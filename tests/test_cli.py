@@ -64,6 +64,7 @@ def test_demo(tmp_path):
     result = discon_json("demo", cwd=tmp_path)
     text = " ".join(result["findings"])
     assert "made 5.00 MW" in text and "first mode is at 1.7" in text and "fatigue by -" in text
+    assert "lade 2" in text and "yaw" in text
     assert Path(result["report"]).read_text().count("data:image/png") >= 4
 
 

@@ -88,6 +88,24 @@ def test_a_lasting_sensor_loss_feathers_and_says_why(bench, broken, sensor):
     assert torque == (0 if sensor == "generator speed" else pytest.approx(RATED_TORQUE))
 
 
+def test_a_drifting_speed_sensor_is_caught_by_the_rotor_s(bench):
+    host = bench(NO_DAMPER, pitch=0.1)
+    for step in range(2400):
+        true = RATED_SPEED + 0.1 * np.sin(0.01 * step)
+        host.step(true - 0.008 * step, rotor_speed=true / 97)
+    assert host.said("generator and rotor speed (records 20 and 21) disagree") == 1
+    assert host.pitch > 1.0
+
+
+@pytest.mark.parametrize("ratio", [None, 50])
+def test_a_dead_or_foreign_rotor_speed_is_no_witness(bench, ratio):
+    host = bench(NO_DAMPER)
+    for step in range(3200):
+        speed = 120 - 0.01 * step
+        host.step(speed, rotor_speed=speed / ratio if ratio else 120 / 97)
+    assert host.said("Feathering") == 0 and host.said("gear ratio") == bool(ratio)
+
+
 def test_a_repeated_call_does_not_advance(bench):
     host = bench(pitch=0.2)
     first = host.hold(130, 1)[-1]
@@ -118,7 +136,12 @@ def test_offers_no_channels_to_a_host_without_room(bench):
 
 
 @pytest.mark.parametrize(
-    ("records", "words"), [({"step": 0}, "time step"), ({"pitch_rate_demanded": 1}, "pitch-rate")]
+    ("records", "words"),
+    [
+        ({"step": 0}, "time step"),
+        ({"pitch_rate_demanded": 1}, "pitch-rate"),
+        ({"blade_count": 2}, "three blades"),
+    ],
 )
 def test_an_unfit_host_is_refused(bench, records, words):
     host = bench(**records)

@@ -78,7 +78,8 @@ def test_aborts_quickly_on_overspeed_or_load(bench, alarm):
     assert host.records[164 + 2] == 0  # the logging channel of the test torque
     host.hold(134, 20, shaft_torque=0)
     assert host.said("paused for overspeed or load") == 1 and host.records[164 + 2] != 0
-    assert [host.said(f"gives no {name}") for name in ("wind", "azimuth", "shaft")] == [1, 1, 1]
+    for name in ("wind speed", "azimuth", "shaft torque"):
+        assert host.said(f"gives no {name}, so self-tuning") == 1
 
 
 def test_a_record_with_no_response_is_rejected_and_the_damper_stays(bench, tmp_path):
@@ -112,12 +113,29 @@ def test_a_learned_damper_that_oscillates_is_withdrawn(tmp_path):
     learned["damper"]["bands"] = [HARMFUL]
     (tmp_path / "learned.json").write_text(json.dumps(learned))
     result = in_gale(tmp_path)
-    assert said(result, "learned damper fed a lasting oscillation") == len(result.messages) - said(
-        result, "clipping"
-    )
+    assert said(result, "for now") == said(result, "back in use") == said(result, "for good") == 1
     assert result.findings["drivetrain"]["source"] == "designed"
-    assert result.statistics["del"]["shaft_torque_knm"] < 700
+    assert output_of(result, 240)["shaft_torque"].std() < 300e3
     assert json.loads((tmp_path / "case" / "learned.json").read_text())["damper"]["withdrawn"]
+
+
+def test_a_forced_oscillation_costs_the_damper_only_for_a_while(bench):
+    host = bench("", pitch=0.2)
+    for step in range(1600):
+        host.step(RATED_SPEED + 3 * np.sin(2 * np.pi * 1.7 * step * host.step_s))
+    assert host.said("going back to no damper for now") == 1
+    host.hold(RATED_SPEED, 140)
+    host.hold(RATED_SPEED + 0.5, 0.1)
+    assert host.said("designed damper is back in use") == 1
+    assert host.records[164 + 1] > 100  # the logging channel of the damper's torque
+
+
+def test_a_damper_learned_under_other_bounds_is_not_used(tmp_path):
+    tune(tmp_path)
+    state = {"state_file": "tuning/learned.json"}
+    result = in_gale(tmp_path, analysis=state, damper={"max_power_sd_ratio": 0.01})
+    assert said(result, "tuned under other [damper] settings") == 1
+    assert result.statistics["sd"]["power_kw"] < 55
 
 
 def test_unusable_learned_state_is_set_aside_not_lost(tmp_path):

@@ -49,7 +49,7 @@ def identify(
         write_page(report, f"Drivetrain of {log_file.name}", note, [tuning_scene(result)])
     lines = [f"{tuning.record_s:.0f} s of record; delay {tuning.delay_s * 1e3:.0f} ms."]
     lines += [line for table in tuning_tables(result) for line in table_lines(table)]
-    lines += ["", *(f"Note: {note}" for note in notes), "Paste into controller.toml:", ""]
-    lines += ["[damper]", f"bands = {toml_value(result['damper']['bands'])}"]
+    lines += ["", *(f"Note: {note}" for note in notes), "Paste under [damper] in controller.toml:"]
+    lines += ["", f"bands = {toml_value(result['damper']['bands'])}"]
     del result["curves"]
     show(as_json, result | {"notes": notes}, lines)

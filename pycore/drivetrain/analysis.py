@@ -83,12 +83,7 @@ def analyse(
         )
 
     return Tuning(
-        modes=[
-            FoundMode(mode.frequency_hz, mode.damping_ratio, frequency_sd, damping_sd)
-            for mode, frequency_sd, damping_sd in zip(
-                found.model.drivetrain_modes, found.frequency_sd_hz, found.damping_sd, strict=True
-            )
-        ],
+        modes=_measured_modes(found),
         delay_s=found.model.delay_s,
         delay_sd_s=found.delay_sd_s,
         generator_inertia_kg_m2=tuner.model.generator_inertia_kg_m2,
@@ -102,6 +97,19 @@ def analyse(
         },
         curves=_curves(found, tuner, bands, previous),
     )
+
+
+def _measured_modes(found: Identified) -> list[FoundMode]:
+    """A further pole beyond the band, or of unknown damping, shapes the fit but is no finding."""
+    first, *further = (
+        FoundMode(mode.frequency_hz, mode.damping_ratio, frequency_sd, damping_sd)
+        for mode, frequency_sd, damping_sd in zip(
+            found.model.drivetrain_modes, found.frequency_sd_hz, found.damping_sd, strict=True
+        )
+    )
+    top_hz = found.response.frequency_hz[-1]
+    sure = [m for m in further if m.frequency_hz < top_hz and m.damping_ratio_sd < m.damping_ratio]
+    return [first, *sure]
 
 
 def _curves(

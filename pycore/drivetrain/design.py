@@ -13,8 +13,8 @@ from pycore.drivetrain.duty import Described, Duty, frequency_grid
 from pycore.drivetrain.margins import Margins, Spread, corners
 from pycore.drivetrain.model import Band, Bands, Model, as_settings
 
-# A damper must promise to cut fatigue by this share to be worth its ripple.
-LEAST_BENEFIT = 0.03
+# A damper must promise to cut fatigue by this share, which is about the prediction's own error.
+LEAST_BENEFIT = 0.05
 # Converters and controllers cannot act on modes above this.
 HIGHEST_MODE_HZ = 8.0
 

@@ -77,6 +77,12 @@ def reweighted(bands: NarrowBands, parameters: Floats) -> tuple[Floats, float, F
     return _refine(bands, parameters, bands.noise_sd(bands.error(as_model(parameters))))
 
 
+def _log_error(bands: NarrowBands, parameters: Floats) -> float:
+    """Noise and misfit together, which ranks fits that were made with different weights."""
+    error = bands.error(as_model(parameters))
+    return float(np.log(np.hypot(bands.noise_sd(error), np.abs(bands.correlate(error)))).sum())
+
+
 def select_model(bands: NarrowBands) -> Floats:
     """Add modes while the evidence for each is strong."""
     measured = bands.response().value
@@ -92,7 +98,7 @@ def select_model(bands: NarrowBands) -> Floats:
     starts.append(np.r_[np.log(0.2 * gain), 0.02, np.log([peak_hz, 0.03, gain]), 0.0])
     fits = [_refine(bands, start, noise_sd)[0] for start in starts[:-1]]
     fits.append(reweighted(bands, starts[-1])[0])
-    parameters = min(fits, key=lambda x: np.log(bands.noise_sd(bands.error(as_model(x)))).sum())
+    parameters = min(fits, key=lambda fit: _log_error(bands, fit))
     for _ in range(_MOST_MODES - 1):
         noise_sd = bands.noise_sd(bands.error(as_model(parameters)))
         parameters, misfit, _ = _refine(bands, parameters, noise_sd)

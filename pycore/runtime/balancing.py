@@ -113,11 +113,11 @@ class Balancing(Feature):
             state.verdict = verdict.verdict
             self._journal.say(f"Rotor imbalance ({verdict.verdict}): {verdict.reason}.")
         history = self._journal.findings.results.get(self.name, {}).get("steps", [])
-        if self._may_trim and not state.given_up:
-            if state.readings or verdict.verdict in ("pitch", "both"):
-                self._correct(found.pitch)
-                step = {"time_s": self._journal.time_s, "trim_deg": self._trim_deg()}
-                history = [*history, step | {"measured_deg": verdict.pitch_error_deg}][-100:]
+        due = state.readings or verdict.verdict in ("pitch", "both")
+        if due and self._may_trim and not state.given_up:
+            self._correct(found.pitch)
+            step = {"time_s": self._journal.time_s, "trim_deg": self._trim_deg()}
+            history = [*history, step | {"measured_deg": verdict.pitch_error_deg}][-100:]
         result = msgspec.to_builtins(verdict) | {"trim_deg": self._trim_deg(), "steps": history}
         self._journal.publish(self.name, result)
 

@@ -272,6 +272,10 @@ class Config(Strict, frozen=True):
             raise ValueError("`limits.max_torque_rate_nm_s` must reach `torque.max_rate_nm_s`")
         if self.experiment.enabled and not self.damper.enabled:
             raise ValueError("`experiment.enabled` tunes the damper, so set `damper.enabled` too")
+        if self.experiment.enabled and self.analysis.window_s < self.analysis.latency_s + 10:
+            raise ValueError(
+                "a damper's trial needs `analysis.window_s` 10 s longer than `analysis.latency_s`"
+            )
         if self.imbalance.correct and not self.imbalance.enabled:
             raise ValueError("`imbalance.correct` needs `imbalance.enabled` too")
 

@@ -17,6 +17,13 @@ from pycore.runtime.learned import LearnedStore
 Source = Literal["none", "configured", "designed", "learned"]
 
 
+class Suspended(msgspec.Struct):
+    bands: Bands
+    source: Source
+    fallback: Bands
+    until_s: float
+
+
 class DamperState(msgspec.Struct):
     """All that the self-tuning remembers, and so its part of a checkpoint.
 
@@ -35,6 +42,8 @@ class DamperState(msgspec.Struct):
     new_loads: list[float] = []
     expected_loads: list[float] = []
     new_in_use: bool = False
+    suspended: Suspended | None = None
+    probation_until_s: float = 0.0
 
 
 def plan_damper(setup: Setup, journal: Journal) -> DamperState:
@@ -52,6 +61,9 @@ def plan_damper(setup: Setup, journal: Journal) -> DamperState:
 
     state = DamperState(designed, "designed")
     learned = LearnedStore(setup, journal).read().damper
+    if learned is not None and learned.settings != config.damper:
+        journal.say("The learned damper is not used: it was tuned under other [damper] settings.")
+        learned = None
     if learned is not None and not learned.withdrawn:
         state = DamperState(plain_bands(learned.bands), "learned", fallback=designed)
     elif config.damper.bands is not None:

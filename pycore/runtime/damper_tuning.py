@@ -14,6 +14,7 @@ from pycore.runtime.checkpoint import pack, unpack
 from pycore.runtime.config import Setup
 from pycore.runtime.damper_brief import brief_of, describe_bands
 from pycore.runtime.damper_plan import DamperState
+from pycore.runtime.damper_retreat import reinstate, retreat
 from pycore.runtime.feature import Feature
 from pycore.runtime.journal import Journal
 from pycore.runtime.learned import LearnedDamper, LearnedStore
@@ -46,6 +47,8 @@ class DamperTuning(Feature):
 
     def on_window(self, window: Log) -> None:
         stage = self._state.stage
+        if reinstate(self._state, self._journal):
+            self._use_incumbent()
         if stage == "idle":
             return
         if self._controller.supervisor.stopping:
@@ -67,14 +70,7 @@ class DamperTuning(Feature):
         if state.stage == "trial" and new_was_running:
             self._conclude(False, "it made the drivetrain oscillate")
             return
-        self._journal.say(
-            f"The {state.source} damper fed a lasting oscillation; going back to "
-            f"{describe_bands(state.fallback)}."
-        )
-        if state.source == "learned" and (learned := self._store.read().damper):
-            self._store.update(damper=msgspec.structs.replace(learned, withdrawn=True))
-        state.source = "designed" if state.fallback else "none"
-        state.bands, state.fallback = state.fallback, ()
+        retreat(state, self._journal, self._store)
         state.old_loads, state.new_loads, state.expected_loads = [], [], []
         state.new_in_use = False
         self._publish()
@@ -164,6 +160,8 @@ class DamperTuning(Feature):
         demand = settled["torque_demand"]
         # At very low load the damper has no room to act, so such a window shows nothing.
         if len(demand) * window.step_s < 4.0 or demand.mean() < 0.1 * self._rated_torque:
+            if state.new_in_use:  # it is not to run unjudged
+                self._use_incumbent()
             return
         shaft = settled.optional("shaft_torque")
         if shaft is None:
@@ -209,9 +207,11 @@ class DamperTuning(Feature):
         self._journal.say(f"The tuned damper is {'kept' if accepted else 'dropped'}: {reason}.")
         if accepted:
             state.bands, state.fallback, state.source = state.candidate, state.bands, "learned"
+            state.suspended, state.probation_until_s = None, 0.0
         state.stage = "idle"
         learned = {
             "bands": msgspec.to_builtins(state.bands),
+            "settings": msgspec.to_builtins(self._setup.config.damper),
             "mode_frequencies_hz": [mode["frequency_hz"] for mode in modes],
             "mode_damping_ratios": [mode["damping_ratio"] for mode in modes],
         }

@@ -39,6 +39,11 @@ def survey_host(records: Sequence[float], config: Config) -> HostFacts:
             "the host asks for pitch-rate demands (record 10); set its actuator to take positions."
         )
 
+    if whole(Record.BLADE_COUNT) in (1, 2):
+        raise PydisconError(
+            "the host's rotor does not have three blades (record 61), which this controller needs."
+        )
+
     # Record 129 gives the array's length, but may itself lie beyond the end. A host that
     # starts its logging channels later than that has shown that it does not.
     logging_start = whole(Record.LOGGING_START)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
 from pycore.imbalance.correction import Reading
-from pycore.runtime.config import Band, Setup
+from pycore.runtime.config import Band, Damper, Setup
 from pycore.runtime.journal import Journal
 
 
@@ -21,9 +21,13 @@ class Identity(Strict, frozen=True):
 
 
 class LearnedDamper(Strict, frozen=True):
-    """`withdrawn` marks one that later oscillated. It is kept for the record, and not used."""
+    """`withdrawn` marks one that later oscillated. It is kept for the record, and not used.
+
+    `settings` are the configuration's at the time, whose bounds the tuning obeyed.
+    """
 
     bands: tuple[Band, ...]
+    settings: Damper
     mode_frequencies_hz: tuple[float, ...]
     mode_damping_ratios: tuple[float, ...]
     withdrawn: bool = False

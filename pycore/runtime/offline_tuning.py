@@ -29,7 +29,9 @@ def tune_from_log(log: Log, setup: Setup) -> tuple[Tuning, list[str]]:
             f"{expected_hz:.2g} Hz; record at {10 * expected_hz:.0f} Hz or more."
         )
     record = _record_of(log)
-    band_hz = 0.2 * expected_hz, min(5 * expected_hz, 0.42 / record.step_s)
+    # Nearer half the sample rate, a PRBS's folded harmonics would pose as a mode.
+    unfolded_hz = max(0.25 / record.step_s, 1.6 * expected_hz)
+    band_hz = 0.2 * expected_hz, min(5 * expected_hz, unfolded_hz)
     fixed = setup.config.damper.bands
     in_use = default_damper(described) if fixed is None else plain_bands(fixed)
     try:

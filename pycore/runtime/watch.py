@@ -17,6 +17,8 @@ def stop_reason(config: Config, controller: Controller) -> str:
             f"generator speed {controller.sensors.speed:.4g} rad/s is an overspeed "
             f"(`protection.overspeed_ratio` is {protection.overspeed_ratio:g})"
         )
+    elif controller.sensors.disputed_s > protection.sensor_timeout_s:
+        cause = "the sensors for generator and rotor speed (records 20 and 21) disagree"
     else:
         sensor = "generator speed (record 20)" if supervisor.speed_lost else "a blade's pitch"
         cause = (
@@ -41,6 +43,12 @@ class Watch(Feature):
         notable = _NOTABLE_SHARE * self._window_s / controller.clock.step_s
         if controller.sensors.bridged:
             say_once("bridged", "Bad speed or pitch samples were bridged by the last good ones.")
+        if controller.sensors.disputed and not controller.sensors.agreed:
+            say_once(
+                "gear ratio",
+                "Generator and rotor speed do not match the description's gear ratio; check both "
+                "sensors, and that `turbine` describes this turbine.",
+            )
         if controller.limits.torque_clipped > notable:
             say_once(
                 "torque clipped",

@@ -14,7 +14,8 @@ class Sensors:
     """Trusted measurements. A gap is how long a sensor has given nothing usable.
 
     `speed_restarted` is true on a step where the speed did not follow on from the one before,
-    so that filters can start afresh instead of ringing.
+    so that filters can start afresh instead of ringing. `disputed_s` is how long the rotor's speed
+    has contradicted the generator's, after they had `agreed`.
     """
 
     def __init__(self, rated_speed: float, gear_ratio: float, feather: float) -> None:
@@ -26,7 +27,8 @@ class Sensors:
         self.pitch = [feather, feather, feather]
         self.wind = self.shaft_torque = 0.0
         self.speed_gap_s = self.pitch_gap_s = 0.0
-        self.last_reading = self.rotor_at_change = 0.0
+        self.last_reading = self.rotor_at_change = self.last_rotor = self.disputed_s = 0.0
+        self.agreed = self.disputed = False
         self.bridged = self.accepted = 0
         self.speed_restarted = False
 
@@ -36,6 +38,7 @@ class Sensors:
             self.speed = swap.speed
             self.speed_gap_s = 0.0
             self.accepted += 1
+            self._compare(swap.rotor_speed * self.gear_ratio, step_s)
         else:
             self.speed_gap_s += step_s
             self.bridged += 1
@@ -70,6 +73,16 @@ class Sensors:
         elif self.speed_gap_s >= 0.1 and not disputed:
             self.speed_restarted = witnessed or fabs(reading) > 0.02 * rated  # else a dead wire
         return self.speed_restarted
+
+    def _compare(self, rotor: float, step_s: float) -> None:
+        """A drifting sensor passes every test of its own. Only a live witness counts against it."""
+        if rotor != self.last_rotor and rotor != 0.0 and fabs(rotor) < 3.0 * self.rated_speed:
+            self.disputed = fabs(rotor - self.speed) > 0.1 * self.rated_speed
+            if not self.disputed:
+                self.agreed, self.disputed_s = self.agreed or rotor > 0.3 * self.rated_speed, 0.0
+            elif self.agreed:
+                self.disputed_s += step_s
+        self.last_rotor = rotor
 
     def _accept_pitch(self, swap: Swap) -> bool:
         good = 0

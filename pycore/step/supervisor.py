@@ -22,9 +22,9 @@ class Supervisor:
         self.overspeed_s = self.overspeed_s + step_s if sensors.speed > self.trip_speed else 0.0
         if not self.stopping:
             self.overspeed = self.overspeed_s > max(0.1, step_s)  # never on a single sample
-            self.speed_lost = sensors.speed_gap_s > self.sensor_timeout_s
+            self.speed_lost = max(sensors.speed_gap_s, sensors.disputed_s) > self.sensor_timeout_s
             self.pitch_lost = sensors.pitch_gap_s > self.sensor_timeout_s
             self.stopping = self.news = self.overspeed or self.speed_lost or self.pitch_lost
-        elif sensors.speed_gap_s > 0.0:
+        elif sensors.speed_gap_s > 0.0 or sensors.disputed_s > 0.0:
             # Blind braking would end by turning the rotor backwards: let go over five seconds.
             self.torque_share = max(self.torque_share - step_s / 5.0, 0.0)
