@@ -68,7 +68,7 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
         mass, mass_sd = _average((a * side - c * signal) / (a * d - b * c))
         pitch_sd = np.hypot(pitch_sd, _CROSS_TALK * abs(mass * np.mean(b / a)))
         mass_sd = np.hypot(mass_sd, _CROSS_TALK * abs(pitch) * np.mean(np.abs(c / d)))
-        weight = Unevenness(mass, float(mass_sd), "side_acceleration")
+        weight: Unevenness | None = Unevenness(mass, float(mass_sd), "side_acceleration")
     else:
         pitch, pitch_sd = _average(signal / a)
         weight = _mass_from_roots(clear, signatures)
@@ -81,10 +81,10 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
 def _signals(revolutions: Revolutions) -> dict[str, Complexes]:
     """The 1P of each signal that is there, or for root gauges the unevenness of their means."""
     names = "yaw_bearing_moment_z", "yaw_acceleration", "nod_acceleration"
-    seen = {name: revolutions.harmonic(name) for name in names if revolutions.has(name)}
+    seen: dict[str, Complexes] = {n: revolutions.harmonic(n) for n in names if revolutions.has(n)}
     if revolutions.has("hub_moment_y", "hub_moment_z"):
         pair = revolutions.harmonic("hub_moment_y"), revolutions.harmonic("hub_moment_z")
-        seen["hub_moments"] = 0.5 * (pair[0] + 1j * pair[1])
+        seen["hub_moments"] = np.asarray(0.5 * (pair[0] + 1j * pair[1]))
     if revolutions.has("tower_acceleration_x", "tower_acceleration_y"):
         # These accelerometers stay with the tower as the nacelle yaws.
         x, y = (revolutions.harmonic(f"tower_acceleration_{axis}") for axis in "xy")
@@ -93,7 +93,7 @@ def _signals(revolutions: Revolutions) -> dict[str, Complexes]:
         seen["side_acceleration"] = y * np.cos(heading) - x * np.sin(heading)
     for stem, gauges in _ROOTS.items():
         if revolutions.has(*gauges):
-            seen[stem] = revolutions.of_blades(stem) @ BLADE_PHASES
+            seen[stem] = np.asarray(revolutions.of_blades(stem) @ BLADE_PHASES)
     return seen
 
 
@@ -107,11 +107,15 @@ def _confirmed(pitch: complex, seen: dict[str, Complexes], model: dict[str, Comp
 
 
 def _mass_from_roots(revolutions: Revolutions, signatures: Signatures) -> Unevenness | None:
-    gauges = _ROOTS["root_in_plane"]
-    if not revolutions.has(*gauges):
+    if not revolutions.has(*_ROOTS["root_in_plane"]):
         return None
-    own = np.column_stack([revolutions.harmonic(name) for name in gauges]) / BLADE_PHASES
-    mass, sd = _average(-own.imag @ BLADE_PHASES / signatures.gravity_moment_per_kg)
+    uneven = -revolutions.own_harmonics("root_in_plane").imag @ BLADE_PHASES
+    if revolutions.has(*_ROOTS["root_out_of_plane"]):
+        # Gusts load a blade in both planes, and gravity only in one.
+        gusts = revolutions.own_harmonics("root_out_of_plane").imag @ BLADE_PHASES
+        swings = gusts - gusts.mean()
+        uneven = uneven - gusts * np.vdot(swings, uneven).real / np.vdot(swings, swings).real
+    mass, sd = _average(uneven / signatures.gravity_moment_per_kg)
     doubt = "only the in-plane root gauges show it, as a gain error in one of them would"
     return Unevenness(mass, sd, "root_in_plane", doubt)
 

@@ -31,6 +31,12 @@ class Signatures:
         own = beam.mass_kg @ (beam.span_m * (root_m + beam.span_m))
         share = own / (performance.inertia_kg_m2 * performance.gear_ratio**2)
         self.gravity_moment_per_kg = GRAVITY_M_S2 * (self._centre_m - root_m) * (1 - 1.5 * share)
+        # A blade that bends further is pulled back harder, which takes moment off the hub.
+        radius_m, flap = root_m + beam.span_m, beam.shape[:, 0].real
+        lift = radius_m * beam.width_m
+        self._relief_kg = (beam.mass_kg * radius_m) @ flap * (lift @ flap) / (lift @ radius_m)
+        self._stiffening_kg = (beam.mass_kg * radius_m) @ beam.shortening[:, 0, 0]
+        self._flap_stiffness_n_m = beam.stiffness[0, 0]
 
     def clear_of_resonance(self, revolutions: Revolutions) -> Mask:
         spin = 2 * np.pi / revolutions["period"]
@@ -43,6 +49,8 @@ class Signatures:
         slopes = self._performance.per_pitch(pitch, revolutions["rotor_wind"] / speed)
         moment, in_plane, driving = slopes * revolutions["density"] * speed**2
         spin = speed / self._performance.gear_ratio
+        stiffness = self._flap_stiffness_n_m + self._stiffening_kg * spin**2
+        moment *= 1 - self._relief_kg * spin**2 / stiffness
         none, centrifugal = np.zeros_like(spin), spin**2 * self._centre_m
         tilt, overhang = np.radians(turbine.rotor.shaft_tilt_deg), turbine.rotor.overhang_m
         height = turbine.hub_height_m - turbine.tower.top_height_m

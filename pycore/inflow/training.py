@@ -8,7 +8,7 @@ import numpy as np
 from pycore.arrays import Complexes, Floats
 from pycore.errors import PydisconError
 from pycore.inflow.model import TERMS, InflowModel
-from pycore.logs.revolutions import BLADE_PHASES, Revolutions
+from pycore.logs.revolutions import Revolutions
 
 # Closer near rated, where pitching begins and the slopes bend.
 NODE_WINDS_M_S = (4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 21, 25)
@@ -19,8 +19,7 @@ _RANGE_SLACK = (0.05, 0.1, 0.05, 0.1)
 
 def _cyclic(revolutions: Revolutions, stem: str) -> Complexes:
     """Cosine + j · sine part, averaged over the blades, each against its own azimuth."""
-    own = np.column_stack([revolutions.harmonic(f"{stem}_{n}") for n in (1, 2, 3)]) / BLADE_PHASES
-    return np.asarray(own.mean(axis=1).conj())
+    return np.asarray(revolutions.own_harmonics(stem).mean(axis=1).conj())
 
 
 def train(

@@ -30,6 +30,11 @@ class Revolutions:
         """X in signal = Re(X · exp(j · azimuth of blade 1))."""
         return np.asarray(self[f"{name}_cos"] - 1j * self[f"{name}_sin"])
 
+    def own_harmonics(self, stem: str) -> Complexes:
+        """Revolution × blade, each blade's against its own azimuth."""
+        each = np.column_stack([self.harmonic(f"{stem}_{blade}") for blade in (1, 2, 3)])
+        return np.asarray(each / BLADE_PHASES)
+
     def has(self, *names: str) -> bool:
         """A signal that never changes is absent or stuck."""
         return all(np.ptp(self[f"{name}_cos"]) > 1e-12 * np.abs(self[name]).max() for name in names)

@@ -15,10 +15,8 @@ def true_states(field: WindField, wind: Wind, turbine: Turbine, time_s: Floats) 
     across = np.linspace(-0.5, 0.5, columns) * field.width_m / radius
     y, z = np.meshgrid(across, (field.heights_m - field.hub_height_m) / radius, indexing="ij")
     disc = np.hypot(y, z) <= 1.0
-    if columns <= 3:  # steady wind has a column only on the axis; weight it by the disc's width
-        weight = np.sqrt(np.sqrt(1 - z[disc] ** 2))
-    else:
-        weight = np.ones(disc.sum())
+    # Steady wind has a column only on the axis, so that is weighted by the disc's width.
+    weight = (1 - z[disc] ** 2) ** (0.25 if columns <= 3 else 0.0)
     plane = np.column_stack([np.ones(disc.sum()), z[disc], y[disc]])
     fit = np.linalg.pinv(plane * weight[:, None]) * weight
     along, up_slope, side_slope = fit @ field.velocity[:, disc, 0].T

@@ -44,7 +44,7 @@ class Replay:
                 f"the rotor; record at {_LEAST_SAMPLES_A_TURN / turn_s:.1f} Hz or more."
             )
         width = max(RECORDS)
-        monitors = make_monitors(self._setup, self._performance, width, np.ptp(log.time))
+        monitors = make_monitors(self._setup, self._performance, width, float(np.ptp(log.time)))
         for first in range(0, len(log.time), _CHUNK_ROWS):
             rows = slice(first, first + _CHUNK_ROWS)
             records = np.zeros((len(log.time[rows]), width), np.float32)

@@ -38,7 +38,8 @@ class Observer:
             self.gravity, self.low, self.high = schedule.gravity, schedule.low, schedule.high
         self.at_out_of_plane = SIGNALS.index("root_out_of_plane_1")
         self.at_in_plane, self.at_pitch = SIGNALS.index("root_in_plane_1"), SIGNALS.index("pitch_1")
-        self.loads, self.model, self.state = [0.0] * 6, [0.0] * 88, [0.0] * 4
+        self.loads, self.state = [0.0] * 6, [0.0] * 4
+        self.model: Any = [0.0] * 88
         self.covariance = [0.1 if index % 5 == 0 else 0.0 for index in range(16)]
         self.yaw = self.upflow = 0.0
         self.valid = False
