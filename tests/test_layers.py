@@ -8,7 +8,7 @@ LAYERS = [
     {"errors", "arrays", "step"},
     {"files"},
     {"installation", "logs", "turbine"},
-    {"drivetrain", "imbalance", "inflow"},
+    {"drivetrain", "ice", "imbalance", "inflow"},
     {"runtime"},
     {"sim", "report"},
     {"cli"},

@@ -54,6 +54,26 @@ class BladeStructure(Strict, frozen=True):
         _check_table(self, "fraction", "twist_deg", "mass_kg_m", *stiffness)
 
 
+class BladeSections(Strict, frozen=True):
+    """What torsion and stretching need, and ElastoDyn's data lack.
+
+    The blade twists about an axis that lies `axis_chord_fraction` behind the leading edge. The
+    centre of mass lies `mass_offset_m` behind that axis, and the inertias are about that centre.
+    """
+
+    fraction: Column
+    torsion_stiffness_nm2: PositiveColumn
+    axial_stiffness_n: PositiveColumn
+    flap_inertia_kg_m: PositiveColumn
+    edge_inertia_kg_m: PositiveColumn
+    mass_offset_m: Column
+    axis_chord_fraction: tuple[Annotated[float, Meta(ge=0, le=1)], ...]
+    credit: str = ""
+
+    def __post_init__(self) -> None:
+        _check_table(self, *(name for name in self.__struct_fields__ if name != "credit"))
+
+
 class Airfoil(Strict, frozen=True):
     name: str
     angle_deg: Column
@@ -159,6 +179,7 @@ class Turbine(Strict, frozen=True, kw_only=True):
     tower: Tower
     blade_structure: BladeStructure
     blade_shape: BladeShape
+    blade_sections: BladeSections | None = None
 
     @property
     def hub_height_m(self) -> float:
@@ -179,3 +200,16 @@ def read_turbine(path: Path) -> Turbine:
 def built_in_turbine() -> Turbine:
     """The NREL 5 MW."""
     return read_turbine(BUILT_IN_PATH)
+
+
+def known_sections(turbine: Turbine) -> BladeSections | None:
+    """The description's own, or the published ones if its blade is the NREL 5 MW's.
+
+    They are stored apart, so that they also serve a description imported from that deck.
+    """
+    stock = built_in_turbine()
+    same = turbine.blade_structure == stock.blade_structure and turbine.resembles(stock)
+    if turbine.blade_sections is None and same:
+        path = BUILT_IN_PATH.with_name("nrel_5mw_sections.json")
+        return read_json(path, "table of blade sections", BladeSections)
+    return turbine.blade_sections
