@@ -5,6 +5,7 @@ import pytest
 from helpers import FIXTURES
 
 from pycore import PydisconError
+from pycore.files.documents import Strict, read_json
 from pycore.logs.columns import read_channel_map
 from pycore.logs.reader import read_log
 
@@ -21,6 +22,17 @@ def stamped(pattern):
     stamps = ((start + timedelta(seconds=t)).strftime(pattern) for t in TIME)
     rows = (stamp + row[row.index(",") :] for stamp, row in zip(stamps, ROWS, strict=True))
     return "\n".join([HEADER.replace("Time [s]", "Timestamp"), *rows])
+
+
+def with_column(heading, cell):
+    return "\n".join([f"{HEADER},{heading}", *(f"{row},{cell}" for row in ROWS)]) + "\n"
+
+
+def in_days():
+    rows = (
+        f"{46024.5 + float(t) / 86400:.11f},{rest}" for t, rest in (r.split(",", 1) for r in ROWS)
+    )
+    return "\n".join([HEADER.replace(" [s]", ""), *rows]) + "\n"
 
 
 def read(tmp_path, content, channel_map=None, **times):
@@ -52,6 +64,19 @@ SAVED_AS = {
     .encode("cp1252"),
     "iso times": stamped("%Y-%m-%dT%H:%M:%S.%f"),
     "local times": stamped("%d/%m/%Y %H:%M:%S.%f"),
+    "month names": stamped("%d %b %Y %H:%M:%S.%f"),
+    "twelve hours": stamped("%m/%d/%Y %I:%M:%S.%f %p"),
+    "full-width brackets": CLEAN.replace(" [", "\uff08").replace("]", "\uff09"),
+    "lenticular brackets": CLEAN.replace(" [", "\u3010").replace("]", "\u3011"),
+    "dashes under units": CLEAN.replace(HEADER, HEADER + "\n-,-,kNm"),
+    "unknown text column": with_column("State", '"idle, 1,5 h"'),
+    "known text column": with_column("Azimuth [deg]", "broken"),
+    "padded with NULs": with_column("State", "on\0\0") + "\0" * 99,
+    "two encodings": with_column("Site", "#")
+    .replace("kN-m", "kN·m")
+    .encode()
+    .replace(b"#", b"\xe4"),
+    "endless time": CLEAN + "inf,1100.000,40.0000\n",
     "cut in a cell": CLEAN + "10.00,1089.120,3",
     "cut in a row": CLEAN + "10.00,10",
     "row missing": CLEAN.replace(ROWS[60] + "\n", ""),
@@ -85,7 +110,11 @@ def test_channel_map_names_columns_and_units(tmp_path):
         ("\n".join([HEADER, *ROWS[100:], *ROWS[:100]]), "time does not rise after 9.95 s"),
         (CLEAN.replace(f",{RPM[9]:.3f},", ",error,"), "line 11: 'error' under GenSpeed"),
         (HEADER + "\n" + "\n".join(ROWS).replace(".", ","), "semicolons"),
+        (CLEAN.replace(HEADER, HEADER + "\ns,rad/s,kNm"), "two units, 'rpm' and 'rad/s'"),
+        (in_days(), "Time has no unit; give one of .* d "),
+        (CLEAN.replace("rpm", "转/分").encode("gbk"), "save the file as UTF-8"),
         (HEADER, "no rows"),
+        ("\n", "is empty"),
         ("a,b\n1,2\n", "channel map"),
         (bytes(range(256)), "not a text file"),
         ("pydiscon log, format 2\n" + CLEAN, "newer"),
@@ -94,6 +123,103 @@ def test_channel_map_names_columns_and_units(tmp_path):
 def test_what_cannot_be_read_is_named(tmp_path, content, words):
     with pytest.raises(PydisconError, match=words):
         read(tmp_path, content)["generator_speed"]
+
+
+def test_days_are_read_once_the_map_says_so(tmp_path):
+    log = read(tmp_path, in_days(), 'time = {column = "Time", unit = "days"}')
+    assert log.step_s == pytest.approx(0.05, rel=1e-5)
+
+
+def torque_table(times, torques):
+    rows = (f"{time};{torque}\n" for time, torque in zip(times, torques, strict=True))
+    return "Time [s];GenTq [Nm]\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("times", "torques", "expected"),
+    [
+        (["0,0", "0,1", "0,2"], ["43.120", "980", "1.005"], [43120, 980, 1005]),
+        (["0,0", "0,1", "0,2"], ["43,120", "980", "1,005"], [43.12, 980, 1.005]),
+        (["0.0", "0.1", "0.2"], ["43,120", "980", "1,005"], [43120, 980, 1005]),
+        (["0.0", "0.1", "0.2"], ["43.120", "980", "1.005"], [43.12, 980, 1.005]),
+        (["0", "1", "2"], ["43.120", "9,5", "1 005,5"], [43120, 9.5, 1005.5]),
+    ],
+)
+def test_the_whole_file_settles_the_decimal_mark(tmp_path, times, torques, expected):
+    log = read(tmp_path, torque_table(times, torques))
+    assert log["generator_torque"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("times", "torques", "words"),
+    [
+        (["0", "1", "2"], ["980", "43,120", "1,005"], "line 3: .*decimals or for thousands"),
+        (["0.0", "0.1", "0.2"], ["1.5", "2.5", "3,5"], "line 4: .*one mark in the whole file"),
+    ],
+)
+def test_a_decimal_mark_is_never_guessed(tmp_path, times, torques, words):
+    with pytest.raises(PydisconError, match=words):
+        read(tmp_path, torque_table(times, torques))["generator_torque"]
+
+
+def test_a_map_may_repeat_the_files_unit_but_not_contradict_it(tmp_path):
+    entry = 'generator_torque = {{column = "GenTq", unit = "{}"}}'.format
+    assert_is_the_sample(read(tmp_path, CLEAN, entry("kNm")))
+    with pytest.raises(PydisconError, match="GenTq in 'kN-m' but the channel map says 'Nm'"):
+        read(tmp_path, CLEAN, entry("Nm"))
+
+
+@pytest.mark.parametrize(("name", "other"), [("M", "m"), ("Mz-", "Mz+"), ("M_1", "M1")])
+def test_an_exact_name_wins_over_a_like_one(tmp_path, name, other):
+    content = with_column(f"{other} [kNm]", 7).replace("GenTq", name)
+    assert_is_the_sample(read(tmp_path, content, f'generator_torque = "{name}"'))
+    assert read(tmp_path, content, f'generator_torque = "{other}"')["generator_torque"][0] == 7e3
+
+
+def test_a_mapped_column_that_is_missing_names_the_nearest(tmp_path):
+    with pytest.raises(PydisconError, match=r"no column `GenTrq`.*the nearest is `GenTq`"):
+        read(tmp_path, CLEAN, 'generator_torque = "GenTrq"')
+
+
+def test_wild_samples_are_bridged_with_a_warning(tmp_path, caplog):
+    content = CLEAN
+    for at, wild in ((40, "0"), (120, "-9999"), (121, "-9999")):
+        content = content.replace(ROWS[at], f"{TIME[at]:.2f},{wild},{TORQUE[at]:.4f}")
+    log = read(tmp_path, content)
+    assert log["generator_speed"] == pytest.approx(RPM * np.pi / 30, rel=1e-4)
+    [warning] = caplog.messages
+    assert "bridged 3 wild samples of generator_speed, the first at 2 s" in warning
+    assert read(tmp_path, content, bridge_wild=False)["generator_speed"][40] == 0
+
+
+def test_steps_pulses_wraps_and_turbulence_are_not_wild(tmp_path, caplog):
+    pulses = np.repeat(np.random.default_rng(1).choice([38, 42], 100), 2)
+    table = np.column_stack([TIME, np.where(TIME < 5, 900, 1100), pulses, 72 * TIME % 360])
+    header = HEADER + ",Azimuth [deg]"
+    np.savetxt(tmp_path / "log.csv", table, delimiter=",", header=header, comments="")
+    assert read_log(tmp_path / "log.csv")["generator_torque"] == pytest.approx(pulses * 1e3)
+    read_log(FIXTURES / "turbulent_12.outb")
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('time =\xa0"t"', "spaces, quotes and minus signs again as plain ones"),
+        ("time = \u201ct\u201d", "spaces, quotes and minus signs again as plain ones"),
+        ('time = {column = "t", scale = "2"}', "make it a number, without quotes"),
+        ('time = ""', "`column` is ''"),
+    ],
+)
+def test_a_typing_mistake_in_toml_is_named(tmp_path, text, words):
+    with pytest.raises(PydisconError, match=words):
+        read(tmp_path, CLEAN, text)
+
+
+def test_a_mistake_in_json_names_its_line(tmp_path):
+    (path := tmp_path / "file.json").write_text('{\n"ä": 1,\n"b": NaN\n}', encoding="utf-8")
+    with pytest.raises(PydisconError, match="in line 3"):
+        read_json(path, "file", Strict)
 
 
 def test_a_gap_in_one_channel_spoils_only_that_one(tmp_path):

@@ -33,9 +33,11 @@ def parse_toml(path: Path, kind: str) -> dict[str, Any]:
         if text.lstrip().startswith("!"):
             remedy = "it looks like a ROSCO input file, so write ours with `discon init DIR`"
         elif (place := re.search(r"line (\d+)", str(error))) is not None:
-            line = text.split("\n")[int(place[1]) - 1].strip()[:80]
+            line = text.split("\n")[int(place[1]) - 1].strip(" \t")[:80]
             remedy = f"correct the line `{line}`"
-            if "\\" in line:
+            if re.search("[\xa0\u2000-\u200b\u2018-\u201f\u202f\u3000−]", line):
+                remedy += ", typing its spaces, quotes and minus signs again as plain ones"
+            elif "\\" in line:
                 remedy += ", with forward slashes in paths"
             elif re.search(r"=\s*-?\d+,\d", line):
                 remedy += ", with a decimal point"
@@ -48,11 +50,16 @@ def parse_toml(path: Path, kind: str) -> dict[str, Any]:
 
 
 def read_json(path: Path, kind: str, schema: type[T]) -> T:
+    text = read_text(path, kind).encode()
     try:
-        content = msgspec.json.decode(read_text(path, kind))
+        content = msgspec.json.decode(text)
     except msgspec.DecodeError as error:
+        cause = str(error).removeprefix("JSON is malformed: ")
+        if place := re.search(r" \(byte (\d+)\)", cause):
+            line = text.count(b"\n", 0, int(place[1])) + 1
+            cause = cause.replace(place[0], f" in line {line}")
         raise PydisconError(
-            f"the {kind} {path} is not valid JSON ({error}); correct it or restore a copy."
+            f"the {kind} {path} is not valid JSON ({cause}); correct it or restore a copy."
         ) from None
     return validate(content, schema, str(path))
 

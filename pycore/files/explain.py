@@ -81,5 +81,7 @@ def explain(error: str, content: Any, schema: type) -> str:
         for name, words in _PLAIN_WORDS.items():
             wanted = wanted.replace(name, words)
         found = "wrong" if "[...]" in path else repr(_value_at(content, path))[:60]
+        if "number" in wanted and re.fullmatch(r"'[-+.\d]+'", found):
+            wanted += ", without quotes"
         return f"`{path or 'the content'}` is {found}; make it {wanted}"
     return f"in `{path}`, {problem}" if path else problem  # from a structure's own checks

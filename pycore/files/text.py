@@ -1,6 +1,7 @@
 """Text files in the encodings in which people save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from pycore.errors import PydisconError
@@ -12,6 +13,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+# Byte by byte, since a file edited on two systems holds both UTF-8 and cp1252.
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+# As fixed-width exports and power cuts leave at the end of a cell or of the file.
+_PADDING = re.compile(r'(?<!\0)\0+(?=[\t\r\n,;|" ]|\Z)')
 
 
 def read_bytes(path: Path, kind: str) -> bytes:
@@ -45,7 +51,8 @@ def read_text(path: Path, kind: str) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
-    if "\0" in text:
+        errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+        text = content.decode(encoding, errors).translate(_STRAY_BYTES)
+    if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
         raise PydisconError(f"the {kind} {path} is not a text file; check the path.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -10,7 +10,7 @@ from pycore.arrays import Floats
 from pycore.logs.numbers import Notation, doubtful, to_numbers
 
 _MISSING = ["", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "inf", "-inf", "+inf"]
-_TIMESTAMP = re.compile(r"(\d+[-./]\d+[-./]\d+,?[T ]+)?\d+:\d\d:\d\d")
+_TIMESTAMP = re.compile(r"(.*[T _])?\d+:\d\d:\d\d")
 
 
 class BadCellsError(Exception):
@@ -43,7 +43,7 @@ def numbers_in(name: str, cells: pd.Series, lines: Sequence[int], notation: Nota
 def seconds_in(name: str, cells: pd.Series, lines: Sequence[int]) -> Floats:
     """Timestamps as seconds from the first."""
     cells = cells.fillna("").str.strip().str.replace(r"(\d),(\d)", r"\1.\2", regex=True)
-    if re.match(r"\d{4}-", cells.iloc[0]):
+    if re.match(r"\d{4}-\d\d-\d\d[T ]", cells.iloc[0]):
         stamps = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
         seconds = np.asarray((stamps - stamps.iloc[0]).dt.total_seconds(), dtype=float)
     else:

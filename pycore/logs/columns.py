@@ -4,7 +4,9 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from msgspec import Meta
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
@@ -33,7 +35,7 @@ class Column(NamedTuple):
 class Mapped(Strict, frozen=True):
     """`unit` is for a file that states none. `scale` is for a sign or a gear ratio."""
 
-    column: str
+    column: Annotated[str, Meta(min_length=1)]
     unit: str = ""
     scale: float = 1.0
 

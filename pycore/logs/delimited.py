@@ -13,6 +13,7 @@ from pycore.files.text import read_text
 from pycore.logs.cells import BadCellsError, holds_timestamps, numbers_in, seconds_in
 from pycore.logs.columns import ChannelMap, Column, match_columns, require_mapped, split_unit
 from pycore.logs.numbers import Notation, notation_of, tidied
+from pycore.logs.units import is_unit, same_unit
 from pycore.logs.writer import LOG_MARK, LOG_VERSION
 
 _HEADER_WITHIN_LINES = 200
@@ -29,14 +30,15 @@ def read_delimited(path: Path, channel_map: ChannelMap) -> list[Column]:
     if mark and int(mark[1]) > LOG_VERSION:
         raise PydisconError(f"{path} is a log of a newer pydiscon; upgrade to read it.")
     numbered = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
+    if not numbered:
+        raise PydisconError(f"{path} is empty; check how it was saved.")
     at, delimiter = _find_header(path, [line for _, line in numbered], channel_map)
     headings = _cells(numbered[at][1].lstrip("#!% " if delimiter != " " else "#!%"), delimiter)
     require_mapped(path, headings, channel_map)
-    units = [split_unit(heading)[1] for heading in headings]
+    below: list[str] = []
     body = [row for row in numbered[at + 1 :] if row[1] != numbered[at][1]]
-    if body and _is_units_row(below := _cells(body[0][1].lstrip("#"), delimiter)):
-        units[: len(below)] = [new or old for new, old in zip(below, units, strict=False)]
-        body = body[1:]
+    if body and _is_units_row(first := _cells(body[0][1].lstrip("#"), delimiter)):
+        below, body = first, body[1:]
     body = [row for row in body if not row[1].lstrip().startswith("#")]
     if body and _is_cut_off([_cells(line, delimiter) for _, line in body[-50:]], text):
         body.pop()
@@ -63,10 +65,21 @@ def read_delimited(path: Path, channel_map: ChannelMap) -> list[Column]:
                 columns.append(Column(heading, "s", seconds_in(name, cells, lines)))
             else:
                 values = numbers_in(name, cells, lines, notation) if as_text else cells
-                columns.append(Column(heading, units[index], np.asarray(values, dtype=float)))
+                unit = _unit_of(heading, below[index] if index < len(below) else "")
+                columns.append(Column(heading, unit, np.asarray(values, dtype=float)))
         except BadCellsError as error:
-            columns.append(Column(heading, units[index], np.zeros(0), str(error)))
+            columns.append(Column(heading, "", np.zeros(0), str(error)))
     return columns
+
+
+def _unit_of(heading: str, below: str) -> str:
+    """A file may state it in the heading, in a row below, or in both."""
+    name, beside = split_unit(heading)
+    if not is_unit(beside):
+        return below or beside
+    if is_unit(below) and not same_unit(beside, below):
+        raise BadCellsError(f"{name} has two units, {beside!r} and {below!r}; remove the wrong one")
+    return beside
 
 
 def _table(path: Path, body: list[Line], delimiter: str, width: int, as_text: bool) -> pd.DataFrame:

@@ -42,7 +42,7 @@ def read_log(
     signals, unusable = _to_signals(path, columns, channel_map)
     if "time" not in signals:
         raise PydisconError(f"{path}: {unusable.get('time') or missing_channel('time')}.")
-    kept = (signals["time"] >= start_s) & (signals["time"] <= end_s)
+    kept = np.isfinite(time := signals["time"]) & (time >= start_s) & (time <= end_s)
     signals = {name: values[kept] for name, values in signals.items()}
     _check_time(path, signals["time"])
     return _on_even_grid(path, _without_wild(path, signals) if bridge_wild else signals, unusable)
@@ -98,7 +98,9 @@ def _to_signals(
         first, *twins = (columns[position] for position in positions)
         mapped = channel_map.get(signal, Mapped(first.name))
         quantity = CHANNELS[signal].quantity
-        unit = mapped.unit or first.unit or ("s" if signal == "time" else "")
+        unit = mapped.unit or first.unit
+        if signal == "time" and not unit.strip("-()[] ") and not _may_be_days(first.values):
+            unit = "s"
         factor = to_si(unit, quantity)
         if any(not np.array_equal(first.values, twin.values, equal_nan=True) for twin in twins):
             unusable[signal] = f"two different columns are called {first.name}; rename one"
@@ -110,15 +112,28 @@ def _to_signals(
         elif first.problem:
             unusable[signal] = first.problem
         elif factor is None:
-            stated = f"the unit {unit!r}" if unit else "no unit"
-            remedy = "correct it to" if is_unit(unit) else "give"
-            unusable[signal] = (
-                f"{first.name} has {stated}; {remedy} one of {', '.join(UNITS[quantity])} in the "
-                f"file{'' if is_unit(unit) else ' or in a channel map (--channels)'}"
-            )
+            unusable[signal] = _unit_advice(first.name, unit, quantity)
         else:
             signals[signal] = first.values * (factor * mapped.scale)
     return signals, unusable
+
+
+def _may_be_days(time: Floats) -> bool:
+    """Spreadsheets keep dates as days since 1900, and save them so unless told otherwise."""
+    time = time[np.isfinite(time)]
+    return len(time) > 1 and 30_000 < time[0] < 70_000 and bool(np.median(np.diff(time)) < 9e-4)
+
+
+def _unit_advice(name: str, unit: str, quantity: str) -> str:
+    choices = ", ".join(UNITS[quantity])
+    if is_unit(unit):
+        return f"{name} has the unit {unit!r}; correct it to one of {choices} in the file"
+    stated = f"the unit {unit!r}" if unit else "no unit"
+    recode = "" if unit.isascii() else "save the file as UTF-8, or "
+    return (
+        f"{name} has {stated}; {recode}give one of {choices} in the file or in a channel map "
+        "(--channels)"
+    )
 
 
 def _check_time(path: Path, time: Floats) -> None:

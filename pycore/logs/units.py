@@ -6,7 +6,7 @@ from math import pi
 
 # By quantity: the factor to SI of each unit. Case is ignored; nobody logs milliwatts here.
 UNITS: dict[str, dict[str, float]] = {
-    "time": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "time": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86400},
     "angle": {"rad": 1, "deg": pi / 180},
     "angular speed": {"rad/s": 1, "rpm": pi / 30, "deg/s": pi / 180, "Hz": 2 * pi},
     "angular acceleration": {"rad/s^2": 1, "deg/s^2": pi / 180},
@@ -21,6 +21,7 @@ UNITS: dict[str, dict[str, float]] = {
 _SPELLINGS = (
     (r"°|degrees?", "deg"),
     (r"radians?", "rad"),
+    (r"^days?$", "d"),
     (r"seconds?|secs?", "s"),
     (r"^(1|r|rev|u)/min$", "rpm"),
     (r"(?<=/s)/s", "2"),
@@ -43,3 +44,7 @@ def to_si(unit: str, quantity: str) -> float | None:
 def is_unit(text: str) -> bool:
     """Of any quantity. A dash, which files also write for "not stated", is none."""
     return bool(_plain(text)) and any(to_si(text, quantity) for quantity in UNITS)
+
+
+def same_unit(one: str, other: str) -> bool:
+    return _plain(one) == _plain(other)

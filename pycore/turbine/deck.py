@@ -35,7 +35,7 @@ class DeckFile:
                 parsed = FASTInputFile(str(path))
                 self._entries = {plain_label(key): parsed[key] for key in parsed.keys()}  # noqa: SIM118
         except Exception as error:  # weio raises many kinds
-            reason = " ".join(str(error).split())[:160]
+            reason = " ".join(str(error).replace("\0", "").split())[:160]
             raise PydisconError(
                 f"cannot read {path} as an {kind} ({reason}); check that OpenFAST accepts it."
             ) from error
