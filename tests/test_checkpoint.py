@@ -4,10 +4,11 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import FIXTURES, own_log_of, simulate
+from helpers import FIXTURES, RATED_SPEED, own_log_of, simulate
 
 from pycore import PydisconError, library_path
 from pycore.logs.reader import read_log
+from pycore.runtime import session
 from pycore.sim.library import Library, blank_records
 from pycore.sim.replay import records_of
 
@@ -97,8 +98,59 @@ def test_a_bad_checkpoint_is_refused(tmp_path, damage, words):
         restore(path, tmp_path)
 
 
-def test_a_restart_does_not_overwrite_another_runs_log(tmp_path):
+def run_with_checkpoint(bench, folder, name="state.chkp", seconds=2):
+    """Saves after one second. Every such run writes the same rows."""
+    host = bench(pitch=0.2)
+    host.hold(RATED_SPEED, 1)
+    saver = Library(library_path(), folder / name, "")  # the same loaded library
+    saver.call(host.records, -8)
+    host.hold(RATED_SPEED, seconds - 1)
+    host.close()
+    saver.finish(host.records)
+    return folder / name
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("bench.pydiscon.*")}
+
+
+def test_a_restart_does_not_overwrite_another_runs_log(bench, tmp_path):
+    saved = run_with_checkpoint(bench, tmp_path)
     (other := tmp_path / "bench.pydiscon.out").write_text("another run")
-    restore(FIXTURES / "format_1" / "state.chkp", tmp_path)
+    restore(saved, tmp_path)
     assert other.read_text() == "another run"
     assert len(read_log(tmp_path / "bench.pydiscon.restarted.out").time) > 1
+
+
+def test_a_restart_continues_its_own_files(bench, tmp_path):
+    restore(run_with_checkpoint(bench, tmp_path), tmp_path)
+    assert contents(tmp_path).keys() == {"bench.pydiscon.out", "bench.pydiscon.json"}
+    assert read_log(tmp_path / "bench.pydiscon.out").time[[0, -1]] == pytest.approx([0, 1])
+
+
+def test_restarts_spare_a_later_run_that_began_alike_and_each_other(bench, tmp_path):
+    saved = run_with_checkpoint(bench, tmp_path)
+    run_with_checkpoint(bench, tmp_path, "later.chkp", seconds=3)
+    for label in ("restarted", "restarted-2"):
+        before = contents(tmp_path)
+        restore(saved, tmp_path)
+        after = contents(tmp_path)
+        assert after.items() >= before.items()
+        assert after.keys() - before.keys() == {
+            f"bench.pydiscon.{label}.{x}" for x in ("out", "json")
+        }
+
+
+def test_a_restarted_runs_checkpoint_continues_the_restarted_files(bench, tmp_path):
+    saved = run_with_checkpoint(bench, tmp_path)
+    run_with_checkpoint(bench, tmp_path, "later.chkp")
+    running = session.restore(saved, str(tmp_path / "bench"), [])
+    running.news()
+    running.save(tmp_path / "again.chkp")
+    running.stop([])
+    before = contents(tmp_path)
+    restore(tmp_path / "again.chkp", tmp_path)
+    after = contents(tmp_path)
+    assert after.keys() == before.keys()
+    grown = [name for name in after if len(after[name]) > len(before[name])]
+    assert grown == ["bench.pydiscon.restarted.out"]

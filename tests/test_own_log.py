@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from pycore.logs.formatting import RowFormatter
 from pycore.logs.reader import read_log
 from pycore.runtime import watch
+from pycore.step.window import COLUMNS
 
 
 @settings(derandomize=True, max_examples=2000, deadline=None)
@@ -31,8 +32,10 @@ def test_rows_are_formatted_as_printf_would(time_s, value):
 def test_weio_opens_it_and_it_holds_what_the_host_gave(tmp_path):
     result = simulate(tmp_path, duration_s=65, wind={"mean_m_s": 15, "turbulence_class": "B"})
     table = weio.read(str(tmp_path / "case" / "run.pydiscon.out")).toDataFrame()
-    assert table.shape == (1301, 30) and table["GenSpeed_[rpm]"].mean() == pytest.approx(1174, 0.05)
+    assert table.shape == (1301, len(COLUMNS))
+    assert table["GenSpeed_[rpm]"].mean() == pytest.approx(1174, 0.05)
     own, true = own_log_of(result), output_of(result).thinned(2)
+    assert own.signals.keys() == set(COLUMNS)
     for name in own.signals.keys() & true.signals.keys():
         assert own[name] == pytest.approx(true[name], abs=1e-4 * np.ptp(true[name]) + 1e-6), name
     assert own["torque_demand"][5:] == pytest.approx(own["generator_torque"][5:], abs=600)

@@ -23,12 +23,16 @@ class LogWriter:
     """Our own log. `names` are the signals, time first. Row k is at `start_s + k · step_s`.
 
     The file only ever grows by whole rows, so it can be read while the controller runs.
+    `run_id` tells it from the log of another run, even one that began with the same rows.
     """
 
-    def __init__(self, path: Path, names: Sequence[str], start_s: float, step_s: float) -> None:
+    def __init__(
+        self, path: Path, names: Sequence[str], start_s: float, step_s: float, run_id: str
+    ) -> None:
         channels = [CHANNELS[name] for name in names]
         # OpenFAST's readers expect the names on line 7.
-        lines = ["", f"{LOG_MARK}{LOG_VERSION}", "", "", f"From {start_s:g} s by {step_s:g} s", ""]
+        lines = ["", f"{LOG_MARK}{LOG_VERSION}", f"Run {run_id}", ""]
+        lines += [f"From {start_s:g} s by {step_s:g} s", ""]
         lines += ["\t".join(channel.column for channel in channels)]
         lines += ["\t".join(f"({channel.unit})" for channel in channels), ""]
         self._header = "\n".join(lines).encode()
@@ -36,6 +40,7 @@ class LogWriter:
         self._text = bytearray(_CHUNK_ROWS * self._formatter.row_bytes)
         self._descriptor = -1
         self.path = path
+        self.run_id = run_id
         self.start_s = start_s
         self.step_s = step_s
         self.count = 0

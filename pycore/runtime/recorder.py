@@ -1,5 +1,6 @@
 """Thins the step's rows to the log's interval and appends them to it."""
 
+import os
 from pathlib import Path
 
 from pycore.arrays import Floats
@@ -10,12 +11,13 @@ from pycore.step.window import COLUMNS
 
 
 class LogPosition(Strict, frozen=True):
-    """How far a log has come. `restart` says which file it is, `tail_crc32` that it is ours."""
+    """How far a log has come. `restart` says which file it is, the last two that it is ours."""
 
     start_s: float
     step_s: float
     count: int
     restart: int = 0
+    run_id: str = ""
     tail_crc32: int | None = None
 
 
@@ -30,14 +32,14 @@ class Recorder:
     def position(self) -> LogPosition | None:
         if (writer := self._writer) is None:
             return None
-        tail_crc32 = writer.tail_crc32(writer.count)
-        return LogPosition(writer.start_s, writer.step_s, writer.count, self._restart, tail_crc32)
+        identity = writer.run_id, writer.tail_crc32(writer.count)
+        return LogPosition(writer.start_s, writer.step_s, writer.count, self._restart, *identity)
 
     def resume(self, position: LogPosition | None) -> None:
         """Continue the log. If it is gone or is another run's, a new one starts beside it."""
         if position is not None and position.tail_crc32 is not None:
             path = restart_path(self._path, position.restart)
-            writer = LogWriter(path, COLUMNS, position.start_s, position.step_s)
+            writer = LogWriter(path, COLUMNS, position.start_s, position.step_s, position.run_id)
             if writer.tail_crc32(position.count) == position.tail_crc32:
                 writer.resume(position.count)
                 self._writer, self._restart = writer, position.restart
@@ -52,7 +54,9 @@ class Recorder:
             # Not at the start, since some hosts give their true step only on the second call.
             interval_s = step_s * max(round(self._interval_s / step_s), 1)
             path = restart_path(self._path, self._restart)
-            self._writer = LogWriter(path, COLUMNS, float(rows[0, 0]), interval_s)
+            self._writer = LogWriter(
+                path, COLUMNS, float(rows[0, 0]), interval_s, os.urandom(8).hex()
+            )
             self._writer.create()
         self._writer.append(rows, 0.5 * step_s)
 

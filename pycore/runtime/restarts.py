@@ -1,5 +1,6 @@
 """Names for the files of a restart that cannot continue the files of its run."""
 
+import os
 from itertools import count
 from pathlib import Path
 
@@ -14,4 +15,5 @@ def restart_path(path: Path, number: int) -> Path:
 def free_restart(path: Path) -> int:
     """The first number that neither a log nor findings have, so that the two get the same."""
     pair = path.with_suffix(".out"), path.with_suffix(".json")
-    return next(n for n in count() if not any(restart_path(one, n).exists() for one in pair))
+    taken = os.path.lexists  # unlike Path.exists, it never raises
+    return next(n for n in count() if not any(taken(restart_path(one, n)) for one in pair))
