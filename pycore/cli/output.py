@@ -30,11 +30,11 @@ def reserve_stdout() -> None:
 
     It is never undone, because a Fortran or C library may flush only as the process ends.
     """
-    if sys.stdout is not None and sys.stdout is sys.__stdout__:
-        sys.stdout.flush()
+    if (original := sys.__stdout__) is not None and sys.stdout is original:
+        original.flush()
         reserved = os.dup(1)
         os.dup2(2, 1)
-        sys.stdout = os.fdopen(reserved, "w", encoding=sys.stdout.encoding, errors="replace")
+        sys.stdout = os.fdopen(reserved, "w", encoding=original.encoding, errors="replace")
 
 
 def progress(text: str) -> None:

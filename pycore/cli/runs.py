@@ -45,8 +45,11 @@ def report(
     from pycore.files.documents import read_json
     from pycore.report.page import write_page
     from pycore.sim.run import RESULT_FILE, Result
+    from pycore.sim.run_folder import last_whole_run
 
-    folder = folder.parent if folder.is_file() else folder
+    named = folder.parent if folder.is_file() else folder
+    if (folder := last_whole_run(named)) != named:
+        progress(f"The last run in {named} has not ended; this is the one before it.")
     result = read_json(folder / RESULT_FILE, "result of a run", Result)
     page = folder.absolute() / "report.html"
     write_page(page, result.name, describe(result), list(run_scenes(result, folder).values()))

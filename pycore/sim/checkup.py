@@ -25,6 +25,8 @@ class Check:
 
 def check_all(deck: Path | None, config: Path | None) -> list[Check]:
     checks = []
+    if deck and config:
+        checks.append(Check("note", f"{config} is not checked; the deck's DLL_InFile is."))
     for part in (_check_deck(deck) if deck else _check_alone(config), _check_openfast()):
         try:
             for check in part:
@@ -125,4 +127,10 @@ def _same_turbine(structure: DeckFile, setup: Setup) -> Iterator[Check]:
             "problem",
             f"the configuration describes the {told.name}, but {structure.path} has another "
             "radius or gear ratio; write one with `discon init DIR --from DECK`.",
+        )
+    if (up_deg := structure.number("AzimB1Up")) % 360 != setup.config.host.azimuth_up_deg % 360:
+        yield Check(
+            "problem",
+            f"set `host.azimuth_up_deg` to {up_deg:g}, which is AzimB1Up in {structure.path}, or "
+            "the monitors take one blade for another.",
         )

@@ -1,10 +1,12 @@
 """The folder of a run. What an earlier run left there goes only once the new one has ended."""
 
+import fcntl
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import IO
 
 from pycore.errors import PydisconError
 from pycore.files.documents import parse_toml, validate
@@ -28,26 +30,48 @@ def claimed(out: Path, case: Case, case_folder: Path) -> Iterator[None]:
     """`out` without an earlier run's files. They come back if the new run fails."""
     _check(out, case, case_folder)
     earlier = out / _EARLIER
+    with ExitStack() as held:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            _lock(held.enter_context((out / _MARK).open("ab")), out)
+            if last_whole_run(out) == earlier:
+                _put_back(out)
+            shutil.rmtree(earlier, ignore_errors=True)
+            _move(_written_in(out), earlier)
+        except OSError as error:
+            raise PydisconError(f"cannot use {out} ({error.strerror}); choose another.") from error
+        try:
+            yield
+        except BaseException as error:
+            if earlier.exists():
+                _put_back(out)
+                if isinstance(error, PydisconError):
+                    raise PydisconError(_with_moved_paths(str(error), out)) from error
+            raise
+        for stale in (earlier, out / _FAILED):
+            shutil.rmtree(stale, ignore_errors=True)
+
+
+def last_whole_run(out: Path) -> Path:
+    """`out`, or where the earlier run's files are while a new one runs, or after it was killed."""
+    aside = (out / _EARLIER).exists() and not (out / RESULT_FILE).exists()
+    return out / _EARLIER if aside else out
+
+
+def _lock(mark: IO[bytes], out: Path) -> None:
+    """Else a second run would take the first for killed, and move its files."""
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        (out / _MARK).touch()
-        if earlier.exists() and not (out / RESULT_FILE).exists():  # the last run was killed
-            _put_back(out)
-        shutil.rmtree(earlier, ignore_errors=True)
-        _move(_written_in(out), earlier)
-    except OSError as error:
-        raise PydisconError(f"cannot use {out} ({error.strerror}); choose another.") from error
-    try:
-        yield
-    except BaseException as error:
-        if earlier.exists():
-            _put_back(out)
-            if isinstance(error, PydisconError):
-                text = str(error).replace(f"{out / RUN_NAME}.", f"{out / _FAILED / RUN_NAME}.")
-                raise PydisconError(text) from error
-        raise
-    for stale in (earlier, out / _FAILED):
-        shutil.rmtree(stale, ignore_errors=True)
+        fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise PydisconError(f"another run is using {out}; wait, or choose another.") from None
+    except OSError:
+        pass  # some network file systems have no locks
+
+
+def _with_moved_paths(text: str, out: Path) -> str:
+    for moved in (out / _FAILED).glob("*"):
+        text = text.replace(str(out / moved.name), str(moved))
+    return text
 
 
 def _check(out: Path, case: Case, case_folder: Path) -> None:
