@@ -3,7 +3,7 @@
 import numpy as np
 
 from pycore.arrays import Floats
-from pycore.ice.load import ZONE_EDGES, IceLoad, zone_load
+from pycore.ice.load import ZONE_EDGES, IceLoad, profile_load, zone_load
 
 RATED_RPM = 12.1
 MODES = ("F1", "E1", "F2", "E2", "F3", "T1", "F4", "E3")
@@ -57,3 +57,17 @@ def random_load(
     piece_kg = heights * (zone_kg / np.bincount(zone, heights))[zone]
     span_m = np.repeat(np.linspace(0, length_m, pieces + 1), 2)[1:-1]
     return IceLoad(span_m, np.repeat(piece_kg * pieces / length_m, 2))
+
+
+def other_load(length_m: float, most_zone_kg: float, random: np.random.Generator) -> IceLoad:
+    """A shape that the paper lacks: wavy, growing towards the tip, or a patch anywhere.
+
+    Its heaviest zone holds from a tenth of `most_zone_kg` to all of it.
+    """
+    shape = [
+        profile_load(length_m, random.random(6)),
+        profile_load(length_m, np.linspace(0, 1, 25) ** random.uniform(1, 3)),
+        IceLoad((random.uniform(0, 0.75) + np.array([0, 0.25])) * length_m, np.ones(2)),
+    ][random.integers(3)]
+    scale = random.uniform(0.1, 1) * most_zone_kg / shape.between(ZONE_EDGES * length_m).max()
+    return IceLoad(shape.span_m, scale * shape.mass_kg_m)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, identify, replay, runs, setup
+from pycore.cli import demo, doctor, ice, identify, replay, runs, setup
 from pycore.cli.output import show
 from pycore.errors import PydisconError
 
@@ -25,6 +25,7 @@ for command in (
     identify.identify,
     replay.replay,
     replay.train,
+    ice.ice,
 ):
     app.command()(command)
 

@@ -1,19 +1,18 @@
 """Aeroelastic frequencies and damping of a blade against wind speed, and the unsafe winds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby
-from math import degrees, inf, pi
+from dataclasses import dataclass
+from math import degrees, pi
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from pycore.arrays import Complexes, Floats
-from pycore.ice.load import IceLoad
+from pycore.ice.load import IceLoad, gl_load
 from pycore.ice.polars import with_iced_polars
 from pycore.ice.strips import AirLoads, air_loads, steady_flow
 from pycore.turbine.description import Turbine
-from pycore.turbine.finite_elements import BladeModel
+from pycore.turbine.finite_elements import BladeModel, blade_model
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
 from pycore.turbine.spinning_blade import BladeModes, Spin, blade_modes
 
@@ -102,20 +101,26 @@ def stability_at(
     )
 
 
-def rising_wind_points(
-    turbine: Turbine, ratings: Ratings, winds_m_s: Sequence[float]
-) -> list[OperatingPoint]:
-    """Where the baseline law settles as the wind rises through `winds_m_s`.
+def settled_points(rotor: SteadyRotor, ratings: Ratings, wind_m_s: float) -> list[OperatingPoint]:
+    """Every state that the baseline law can hold in this wind, the slowest first.
 
-    A stalled rotor could reach rated power by pitching, but the law stays at fine pitch until it
-    has that power. This is the less damped of the two states.
+    Heavy ice gives several: a rotor that has stalled at fine pitch lacks the torque to speed up,
+    and the law does not pitch it out of stall until it has rated power.
     """
-    rotor, points, pitching = SteadyRotor(turbine), [], False
-    for wind in winds_m_s:
-        point = rotor.trim(wind, replace(ratings, shaft_power_w=inf))
-        pitching = pitching or rotor.torque_nm(point) >= ratings.torque_nm
-        points.append(rotor.trim(wind, ratings) if pitching else point)
-    return points
+
+    def at_fine_pitch(speed_rad_s: float) -> OperatingPoint:
+        return OperatingPoint(wind_m_s, float(speed_rad_s), ratings.min_pitch_rad)
+
+    grid = np.linspace(ratings.min_speed_rad_s, ratings.speed_rad_s, 25)
+    torque_nm = np.array([rotor.torque_nm(at_fine_pitch(speed)) for speed in grid])
+    surplus_nm = torque_nm - ratings.region_2_gain_nm_s2 * grid**2
+    speeds = [grid[0]] if surplus_nm[0] < 0 else []
+    for low in np.flatnonzero((surplus_nm[:-1] >= 0) & (surplus_nm[1:] < 0)):
+        speeds.append(np.interp(0, -surplus_nm[low : low + 2], grid[low : low + 2]))
+    if surplus_nm[-1] >= 0 and torque_nm[-1] < ratings.torque_nm:
+        speeds.append(grid[-1])
+    points, best = [at_fine_pitch(speed) for speed in speeds], rotor.trim(wind_m_s, ratings)
+    return [*points, best] if best.pitch_rad > ratings.min_pitch_rad or not points else points
 
 
 def damping_sweep(
@@ -125,14 +130,34 @@ def damping_sweep(
     load: IceLoad,
     winds_m_s: Sequence[float] = WINDS_M_S,
 ) -> list[Stability]:
-    """With the same ice on all three blades. The winds must rise."""
+    """With the same ice on all three blades.
+
+    Of a wind's settled states it gives the most unstable, or the slowest if all are stable.
+    """
     iced, added_kg = with_iced_polars(turbine, load), load.between(model.stations.edges_m)
-    points = rising_wind_points(iced, ratings, winds_m_s)
-    return [stability_at(iced, model, added_kg, point) for point in points]
+    rotor, sweep = SteadyRotor(iced), []
+    for wind_m_s in winds_m_s:
+        points = settled_points(rotor, ratings, wind_m_s)
+        states = [stability_at(iced, model, added_kg, point) for point in points]
+        sweep.append(min(states, key=lambda state: min(state.least_damping_ratio, 0.0)))
+    return sweep
 
 
 def unsafe_winds(sweep: Sequence[Stability]) -> list[tuple[float, float]]:
-    """The first and last wind of each run of winds at which some vibration grows."""
-    runs = groupby(sweep, key=lambda one: one.least_damping_ratio < 0)
-    winds = [[one.wind_m_s for one in run] for growing, run in runs if growing]
-    return [(run[0], run[-1]) for run in winds]
+    """The ranges of a rising sweep in which a vibration grows.
+
+    Each reaches to the stable wind on either side, since the true edge lies somewhere between.
+    """
+    growing = np.array([False, *(state.least_damping_ratio < 0 for state in sweep), False])
+    return [
+        (sweep[max(first - 1, 0)].wind_m_s, sweep[min(after, len(sweep) - 1)].wind_m_s)
+        for first, after in np.flatnonzero(np.diff(growing)).reshape(-1, 2).tolist()
+    ]
+
+
+def unsafe_wind_ranges(
+    turbine: Turbine, ratings: Ratings, ice_kg: float
+) -> list[tuple[float, float]]:
+    """In m/s, for `ice_kg` of the GL shape on each blade. Empty if every wind is stable."""
+    load = gl_load(turbine.rotor.blade_length_m, ice_kg)
+    return unsafe_winds(damping_sweep(turbine, blade_model(turbine), ratings, load))

@@ -12,6 +12,8 @@ from pycore.turbine.description import Turbine
 
 # As fractions of the blade. Each zone holds a third of the GL load.
 ZONE_EDGES = np.array([0.0, 0.5, 0.75, 1.0])
+# No study or fit goes beyond this many times the GL load.
+MOST_GL_LOADS = 3.0
 
 
 @dataclass(frozen=True)
