@@ -58,7 +58,7 @@ def train(
     ] = None,
     deck: Annotated[Path | None, typer.Option(help="The turbine to simulate.")] = None,
     simulator: Literal["builtin", "openfast"] = "builtin",
-    runs: Annotated[int, typer.Option(min=4, help="Simulations at each of 15 winds.")] = 8,
+    runs: Annotated[int, typer.Option(min=4, help="Simulations at each of 15 winds.")] = 20,
     quadratic: Annotated[bool, typer.Option("--quadratic", help="Add products of states.")] = False,
     as_json: Json = False,
 ) -> None:

@@ -19,15 +19,20 @@ Four = tuple[float, float, float, float]
 
 
 class Node(Strict, frozen=True):
-    """One row for each load: out-of-plane cosine and sine, then in-plane. In N·m and rad."""
+    """One row for each load: out-of-plane cosine and sine, then in-plane. In N·m and rad.
+
+    `per_density` is what the coefficients would gain if the air were twice as dense.
+    """
 
     wind_m_s: Positive
     coefficients: tuple[tuple[float, ...], ...]
+    per_density: tuple[tuple[float, ...], ...]
     residual_covariance: tuple[Four, Four, Four, Four]
 
     def __post_init__(self) -> None:
-        if [len(row) for row in self.coefficients] != [TERMS] * 4:
-            raise ValueError(f"`coefficients` must be 4 rows of {TERMS}")
+        for key in ("coefficients", "per_density"):
+            if [len(row) for row in getattr(self, key)] != [TERMS] * 4:
+                raise ValueError(f"`{key}` must be 4 rows of {TERMS}")
         if np.linalg.eigvalsh(self.residual_covariance)[0] <= 0:
             raise ValueError("`residual_covariance` must be positive definite")
 
@@ -66,19 +71,23 @@ class Schedule:
     high: list[float]
 
 
+def _rows(weights: Floats, white: Floats) -> Floats:
+    parts = weights, -white[..., 4:6], white[..., 6:7], white[..., :4], white[..., 7:]
+    return np.concatenate(parts, -1).reshape(len(white), -1)
+
+
 def make_schedule(model: InflowModel, angle_averaging_s: float) -> Schedule:
     """Each state drifts just fast enough for the filter to average it over its own time."""
-    coefficients = np.array([node.coefficients for node in model.nodes])
     whiten = np.linalg.inv(np.linalg.cholesky([node.residual_covariance for node in model.nodes]))
-    white = whiten @ coefficients
+    white = whiten @ np.array([node.coefficients for node in model.nodes])
+    denser = whiten @ np.array([node.per_density for node in model.nodes])
     slopes = white[..., :4]
-    rows = np.concatenate([whiten, -white[..., 4:6], white[..., 6:7], slopes, white[..., 7:]], -1)
     variance = np.einsum("nii->ni", np.linalg.pinv(slopes.transpose(0, 2, 1) @ slopes))
     averaging_s = np.tile([angle_averaging_s, _SHEAR_AVERAGING_S], 2)
     drift = variance / (averaging_s * _SECTORS_PER_S) ** 2
     return Schedule(
         wind_m_s=np.array([node.wind_m_s for node in model.nodes]),
-        table=np.column_stack([rows.reshape(len(rows), -1), drift]),
+        table=np.column_stack([_rows(whiten, white), drift, _rows(0 * whiten, denser), 0 * drift]),
         density_kg_m3=model.density_kg_m3,
         gravity=list(model.gravity_nm),
         low=list(model.least_state),

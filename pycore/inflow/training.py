@@ -13,6 +13,7 @@ from pycore.logs.revolutions import Revolutions
 # Closer near rated, where pitching begins and the slopes bend.
 NODE_WINDS_M_S = (4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 21, 25)
 _LEAST_REVOLUTIONS_A_NODE = 10
+_LEAST_DENSITY_RANGE = 0.1
 # An estimate may lie this far beyond the trained states and still count as in range.
 _RANGE_SLACK = (0.05, 0.1, 0.05, 0.1)
 
@@ -44,13 +45,18 @@ def train(
     terms = np.column_stack(
         [states, pitch.real, pitch.imag, np.ones_like(wind), states[:, first] * states[:, second]]
     )
+    # Scaling the loads is not all: density also moves the pitch, and the blades' damping.
+    denser = revolutions["density"] / density - 1
+    denser *= np.ptp(denser) > _LEAST_DENSITY_RANGE
+    hats = np.column_stack([hats, hats * denser[:, None]])
     if quadratic:
         coefficients = _scheduled_fit(hats, terms, loads).real.transpose(0, 2, 1)
     else:
         coefficients = _symmetric_fit(hats, states, pitch, moments)
 
     errors = loads - np.einsum("rn,nlt,rt->rl", hats, coefficients, terms, optimize=True)
-    covariance = np.einsum("rn,ra,rb->nab", hats / hats.sum(axis=0), errors, errors, optimize=True)
+    shares = hats[:, : len(nodes)] / hats[:, : len(nodes)].sum(axis=0)
+    covariance = np.einsum("rn,ra,rb->nab", shares, errors, errors, optimize=True)
     # Steady training leaves almost no residual, which would make the filter trust it blindly.
     covariance += np.eye(4) * (1e-3 * abs(gravity[1])) ** 2
     reach = np.abs(states).max(axis=0)
@@ -66,8 +72,13 @@ def train(
         "least_state": _plain(low - _RANGE_SLACK),
         "most_state": _plain(high + _RANGE_SLACK),
         "nodes": [
-            {"wind_m_s": at, "coefficients": _plain(slopes), "residual_covariance": _plain(spread)}
-            for at, slopes, spread in zip(nodes, coefficients, covariance, strict=True)
+            {
+                "wind_m_s": wind_m_s,
+                "coefficients": _plain(coefficients[at]),
+                "per_density": _plain(coefficients[len(nodes) + at]),
+                "residual_covariance": _plain(covariance[at]),
+            }
+            for at, wind_m_s in enumerate(nodes)
         ],
     }
     return msgspec.convert(content, InflowModel)
@@ -99,12 +110,20 @@ def _check_variety(states: Floats, quadratic: bool) -> None:
 def _scheduled_fit(
     hats: Floats, terms: Complexes | Floats, targets: Complexes | Floats
 ) -> Complexes:
-    """Node × term × target. A slight pull between neighbours carries nodes that saw little."""
+    """Hat × term × target, where the second half of `hats` is the first times the density.
+
+    A slight pull between neighbours carries nodes that saw little.
+    """
     nodes, count = hats.shape[1], terms.shape[1]
     scale = np.sqrt(np.mean(np.abs(terms) ** 2, axis=0)) + 1e-300
     design = (hats[:, :, None] * (terms / scale)[:, None, :]).reshape(len(hats), -1)
-    smooth = 0.1 * np.kron(
-        np.diff(np.eye(nodes), axis=0), np.diag(np.ptp(np.abs(terms), axis=0) > 0)
+    steps = np.diff(np.eye(nodes // 2), axis=0)
+    varying = np.diag(np.ptp(np.abs(terms), axis=0) > 0)
+    smooth = np.vstack(
+        [
+            np.kron(np.kron([0.1, 0], steps), varying),
+            np.kron(np.kron([0, 1.0], steps), np.eye(count)),
+        ]
     )
     padded = np.vstack([targets, np.zeros((len(smooth), targets.shape[1]))])
     solution = np.linalg.lstsq(np.vstack([design, smooth]), padded)[0]

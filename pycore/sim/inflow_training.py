@@ -46,17 +46,18 @@ class Labels(Strict, frozen=True, kw_only=True):
 
 
 def training_cases(base: Case, runs_per_wind: int) -> Iterator[Case]:
-    """Each wind gets its own spread of yaw, shear, upflow and cyclic pitch."""
+    """Each wind gets its own spread of yaw, shear, upflow, density and cyclic pitch."""
     random = np.random.default_rng(0)
     for number, speed in enumerate(NODE_WINDS_M_S):
-        spread = random.permuted(np.tile(np.linspace(-1, 1, runs_per_wind), (5, 1)), axis=1)
-        for run, (yaw, shear, upflow, *cyclic) in enumerate(spread.T.tolist()):
+        spread = random.permuted(np.tile(np.linspace(-1, 1, runs_per_wind), (6, 1)), axis=1)
+        for run, (yaw, shear, upflow, density, *cyclic) in enumerate(spread.T.tolist()):
             wind = Wind(
                 mean_m_s=speed,
                 turbulence_intensity=0.08,
                 yaw_deg=18 * yaw,
                 shear_exponent=0.2 + 0.2 * shear,
                 upflow_deg=6 * upflow,
+                air_density_kg_m3=1.225 + 0.125 * density,
                 seed=90_000 + 100 * number + run,
             )
             actuators = Actuators(cyclic_pitch_deg=(cyclic[0] * (run % 2), cyclic[1] * (run % 2)))
@@ -76,7 +77,8 @@ def simulated(
     for case in cases:
         progress(f"{case.wind.mean_m_s:g} m/s, yaw {case.wind.yaw_deg:+.0f} deg")
         result = run_case(case, "training", Path(), scratch, simulator)
-        turns = replay.revolutions(read_log(Path(result.output), start_s=_SETTLE_S))
+        log = read_log(Path(result.output), start_s=_SETTLE_S, bridge_wild=False)
+        turns = replay.revolutions(log, case.wind.air_density_kg_m3 or 0.0)
         field = make_field(case.wind, setup.turbine, case.duration_s)
         yield turns, over_revolutions(field, case.wind, setup.turbine, turns)
 

@@ -22,6 +22,6 @@ cdef class Observer:
     cdef public bint valid
     cdef void measure(self, Demodulator rotor) noexcept nogil
     cdef void update(self, Demodulator rotor, RotorWind point) noexcept nogil
-    cdef void _schedule(self, double wind) noexcept nogil
+    cdef void _schedule(self, double wind, double denser) noexcept nogil
     @cython.locals(slope=cython.double[4], gain=cython.double[4])
     cdef void _correct(self, double* row) noexcept nogil

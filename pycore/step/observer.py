@@ -26,7 +26,8 @@ class Observer:
 
     At each of its winds it has four rows of 21, one for each whitened measurement: weights of the
     4 loads and 2 pitch harmonics, a constant, 4 slopes and 10 quadratic terms. Then
-    come the variances that the four states gain in a sector.
+    come the variances that the four states gain in a sector, and then the change of all 88 with
+    the air's relative density.
     """
 
     def __init__(self, schedule: Any) -> None:
@@ -64,7 +65,7 @@ class Observer:
         for index in range(4):
             aerodynamic = self.loads[index] - self.gravity[index]
             self.loads[index] = self.gravity[index] + aerodynamic * self.density / point.density
-        self._schedule(point.wind)
+        self._schedule(point.wind, point.density / self.density - 1.0)
         for index in range(4):
             self.covariance[5 * index] += self.model[84 + index]
         for index in range(4):
@@ -77,15 +78,17 @@ class Observer:
         self.upflow = asin(self.state[2])
         self.yaw = asin(self.state[0] / sqrt(1.0 - self.state[2] * self.state[2]))
 
-    def _schedule(self, wind: float) -> None:
+    def _schedule(self, wind: float, denser: float) -> None:
         node = 0
         while node < self.nodes - 2 and wind > self.winds[node + 1]:
             node += 1
         share = (wind - self.winds[node]) / (self.winds[node + 1] - self.winds[node])
         share = clamp(share, 0.0, 1.0)
-        below = self.table + 88 * node
+        below = self.table + 176 * node
         for index in range(88):
-            self.model[index] = below[index] + share * (below[88 + index] - below[index])
+            low = below[index] + denser * below[88 + index]
+            high = below[176 + index] + denser * below[264 + index]
+            self.model[index] = low + share * (high - low)
 
     def _correct(self, row: Any) -> None:
         """One scalar measurement of unit variance, linearised about the present state."""
