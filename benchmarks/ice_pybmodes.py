@@ -21,7 +21,7 @@ def pybmodes_hz(
     rotor, rpm = turbine.rotor, spin.speed_rad_s * 30 / pi
     general = ["f", 1, rpm, 1, rotor.tip_radius_m, rotor.hub_radius_m, 0, 0]
     # BModes reads by position: each block follows two lines that it skips.
-    blocks = [
+    blocks: list[list[object]] = [
         [*general, 1, count, "t", "f"],
         [turbine.blade_structure.tip_mass_kg, *[0] * 8],
         [1, "'sections.dat'"],

@@ -1,5 +1,6 @@
 """Measures the offline ice study on the NREL 5 MW: the beam, the zones, and the unsafe winds."""
 
+import dataclasses
 from collections.abc import Sequence
 from math import pi, radians
 from time import process_time
@@ -35,9 +36,15 @@ def modes_with(load: IceLoad, spin: Spin = RATED) -> BladeModes:
     return blade_modes(MODEL, spin, load.between(MODEL.stations.edges_m))
 
 
-def ratios_of(load: IceLoad) -> Floats:
-    iced_hz = modes_with(load).by_name()
-    return np.array([iced_hz[name] for name in USABLE_MODES]) / BLADE.clean_hz(USABLE_MODES)
+def ratios_of(load: IceLoad, ahead_chords: float = 0.0) -> Floats:
+    """With the ice `ahead_chords` in front of the leading edge, where the methods take it to be."""
+    stations = MODEL.stations
+    lever_m = stations.axis_behind_nose_m + ahead_chords * stations.chord_m
+    model = dataclasses.replace(
+        MODEL, stations=dataclasses.replace(stations, axis_behind_nose_m=lever_m)
+    )
+    iced_hz = blade_modes(model, RATED, load.between(stations.edges_m)).by_name()
+    return np.asarray([iced_hz[name] for name in USABLE_MODES] / BLADE.clean_hz(USABLE_MODES))
 
 
 def invert(ratios: Floats, sd: float = EXACT_SD) -> Fit:
@@ -113,7 +120,7 @@ def validation(samples: tuple[Floats, Floats], draws: int = 50) -> dict[str, Any
     def from_pybmodes(load: IceLoad) -> Floats:
         """pybmodes names no modes, so they are taken in our order."""
         ranks = [modes_with(load).names.index(name) for name in USABLE_MODES]
-        return pybmodes_hz(TURBINE, RATED, load, count=10)[ranks]
+        return pybmodes_hz(TURBINE, RATED, load, count=10, elements=192)[ranks]
 
     clean_hz = from_pybmodes(NO_ICE)
     scores["inversion_7_of_pybmodes"] = scored(
@@ -128,6 +135,12 @@ def under_noise(samples: tuple[Floats, Floats], count: int = 100) -> list[dict[s
         "validation": [cases.validation_case(n % 10 + 1, LENGTH_M, random) for n in range(count)],
         "other": [cases.other_load(LENGTH_M, LIMIT_KG / 3, random) for _ in range(count)],
     }
+    exact = {
+        "validation": np.array([ratios_of(load) for load in families["validation"]]),
+        "other": np.array(
+            [ratios_of(load, random.uniform(-0.1, 0.1)) for load in families["other"]]
+        ),
+    }
     rows = []
     for n in 7, 5:
         published = train_network(samples[0][:, :n], samples[1])
@@ -135,7 +148,7 @@ def under_noise(samples: tuple[Floats, Floats], count: int = 100) -> list[dict[s
             taught = train_network(samples[0][:, :n], samples[1], noise_sd=sd)
             for family, loads in families.items():
                 true_kg = np.array([load.between(ZONE_EDGES * LENGTH_M) for load in loads])
-                ratios = np.array([ratios_of(load)[:n] for load in loads])
+                ratios = exact[family][:, :n].copy()
                 ratios *= 1 + sd * random.standard_normal(ratios.shape)
                 fits = [invert(row, sd) for row in ratios]
                 error_kg = np.array([fit.mass_kg for fit in fits]) - true_kg

@@ -1,8 +1,8 @@
 """Masses of ice from frequency ratios, by bounded inversion of the beam model.
 
 The data are the rises of 1/f² over the clean blade's, which are nearly linear in mass. Real ice
-is not even within a zone and does not stop at its edge. Such departures are fitted too, under a
-prior that keeps them small, so the uncertainties cover them as well as the measurement.
+is not even within a zone, does not stop at its edge, and is not centred on the leading edge. Such
+departures are fitted too, under a prior that keeps them small, so the uncertainties cover them.
 """
 
 from collections.abc import Sequence
@@ -32,7 +32,10 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Solution:
-    """The unknowns are the shapes' masses, then the departures. `columns` spreads them on cells."""
+    """The unknowns are the shapes' masses, the departures, and last the ice's chordwise place.
+
+    `columns` spreads them over the cells, and `design` is their whitened least-squares matrix.
+    """
 
     shape_kg: Floats
     cell_kg: Floats
@@ -93,10 +96,14 @@ def _solve(
         )
         shape_kg, cell_kg = start.shape_kg, start.cell_kg
     for _ in range(12):
-        hz, per_cell = blade.response(cell_kg, names, target_hz)
-        columns = np.hstack([shapes, _departures(shapes @ shape_kg, unevenness)])
+        cell_kg = np.maximum(cell_kg, 0.0)  # negative mass could leave the beam unsolvable
+        hz, per_cell, per_move = blade.response(cell_kg, names, target_hz)
+        columns = np.hstack(
+            [shapes, _departures(shapes @ shape_kg, unevenness), np.zeros((CELLS, 1))]
+        )
         prior = np.eye(columns.shape[1])[count:]
         design = np.vstack([per_cell @ columns / (2 * sd), prior])
+        design[: len(names), -1] = per_move / (2 * sd)
         rise = ((hz / target_hz) ** 2 - 1 + per_cell @ cell_kg) / (2 * sd)
         bounds = np.repeat(
             [[0, -np.inf], [MOST_GL_LOADS * limit_kg, np.inf]], [count, len(prior)], 1
@@ -106,7 +113,7 @@ def _solve(
         cell_kg = columns @ step.x
         if np.abs(shape_kg - before).max() < 1e-4 * limit_kg:
             break
-    freedom = max(len(names) - min(np.count_nonzero(shape_kg), 3), 1)
+    freedom = max(len(names) - min(int(np.count_nonzero(shape_kg)), 3), 1)
     return _Solution(shape_kg, cell_kg, columns, design, float(chdtrc(freedom, 2 * step.cost)))
 
 

@@ -63,7 +63,8 @@ def gl_limit_kg(turbine: Turbine) -> float:
 
 def gl_load(length_m: float, total_kg: float) -> IceLoad:
     """Rising from the root to mid-span, then constant."""
-    return profile_load(length_m, np.array([0, 1, 1]) * total_kg / (0.75 * length_m))
+    outer_kg_m = total_kg / (0.75 * length_m)
+    return profile_load(length_m, [0, outer_kg_m, outer_kg_m])
 
 
 def zone_load(length_m: float, zone_kg: Sequence[float] | Floats, ramp: float = 0.0) -> IceLoad:

@@ -1,6 +1,7 @@
 """A blade's frequencies as a quick function of the ice on it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,8 @@ CELLS = 48
 # Zone × cell: 1 where the cell lies in the zone.
 IN_ZONE = np.eye(3)[:, np.digitize((np.arange(CELLS) + 0.5) / CELLS, ZONE_EDGES) - 1]
 _MIXING_GAP = 0.02
+# The SD of the ice's centre about the leading edge, in chords.
+_PLACE_SD = 0.05
 
 
 class IcedBlade:
@@ -33,9 +36,14 @@ class IcedBlade:
             for cell in range(CELLS)
         ]
         self._clean = clean_matrices(model, spin)
-        self._per_kg = np.array(
-            [added_matrices(model, spin, cell.between(model.stations.edges_m)) for cell in cells]
+        stations = model.stations
+        further_m = stations.axis_behind_nose_m + _PLACE_SD * stations.chord_m
+        moved = replace(model, stations=replace(stations, axis_behind_nose_m=further_m))
+        self._per_kg, further = (
+            np.array([added_matrices(one, spin, cell.between(stations.edges_m)) for cell in cells])
+            for one in (model, moved)
         )
+        self._mass_per_move = (further - self._per_kg)[:, 0]
 
     def modes(self, cell_kg: Floats) -> BladeModes:
         return solve_modes(self.model, self._clean + np.tensordot(cell_kg, self._per_kg, 1))
@@ -46,8 +54,9 @@ class IcedBlade:
 
     def response(
         self, cell_kg: Floats, names: Sequence[str], near_hz: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """Frequencies in Hz, and mode × cell slopes of log(1/f²) per kg, by Rayleigh's quotient.
+    ) -> tuple[Floats, Floats, Floats]:
+        """Frequencies in Hz, and by Rayleigh's quotient the slopes of log(1/f²): mode × cell per
+        kg, and per SD of the ice's place along the chord.
 
         Ice drags torsion modes down through the bending modes, and as they pass, either of a pair
         can be taken for the other. Of such a pair, the one closer to `near_hz` is given.
@@ -58,7 +67,8 @@ class IcedBlade:
             chosen = [_likelier(modes, *pair) for pair in zip(chosen, near_hz, strict=True)]
         hz, vectors = modes.frequency_hz[chosen], modes.vectors[:, chosen]
         mass, stiffness = (self._per_kg @ vectors * vectors).sum(axis=2).transpose(1, 2, 0)
-        return hz, mass - stiffness / (2 * np.pi * hz[:, None]) ** 2
+        per_move = (np.tensordot(cell_kg, self._mass_per_move, 1) @ vectors * vectors).sum(axis=0)
+        return hz, mass - stiffness / (2 * np.pi * hz[:, None]) ** 2, per_move
 
     def clean_hz(self, names: Sequence[str]) -> Floats:
         return self.frequencies_hz(np.zeros(CELLS), names)

@@ -36,6 +36,7 @@ class ZoneEstimate:
     zone_sd_kg: tuple[float, ...] | None
     gl_equivalent_kg: float
     gl_equivalent_sd_kg: float
+    gl_shape_fits: bool
     reason: str
 
 
@@ -56,7 +57,7 @@ def locate_ice(
     baseline = np.array([clean_hz[n] for n in names]) if clean_hz else blade.clean_hz(names)
     ratios = np.array(list(measured_hz.values())) / baseline
     for name, ratio, hz in zip(names, ratios, baseline, strict=True):
-        if not 0.5 < ratio < 1.2:
+        if not 0.4 < ratio < 1.2:
             raise PydisconError(
                 f"{name} at {measured_hz[name]:g} Hz is too far from its clean {hz:.3f} Hz for "
                 "ice to explain; check the mode's name and the turbine."
@@ -82,6 +83,7 @@ def locate_ice(
         zone_sd_kg=tuple(zones.sd_kg.tolist()) if zones else None,
         gl_equivalent_kg=float(whole.mass_kg[0]),
         gl_equivalent_sd_kg=float(whole.sd_kg[0]),
+        gl_shape_fits=whole.probability >= _LEAST_PROBABILITY,
         reason=reason,
     )
 

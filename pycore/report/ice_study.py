@@ -74,9 +74,11 @@ def _zone_scene(study: Study) -> Scene:
     zones = study.zones
     source = f"{', '.join(zones.modes)}, known to {zones.sd_percent:.2g} %"
     whole = (
-        f"Taken to have the GL shape, the ice weighs {zones.gl_equivalent_kg:.0f} ± "
+        f"The ice of the GL shape that fits best weighs {zones.gl_equivalent_kg:.0f} ± "
         f"{zones.gl_equivalent_sd_kg:.0f} kg."
     )
+    if not zones.gl_shape_fits:
+        whole = f"The GL shape does not fit; {zones.gl_equivalent_kg:.0f} kg of it comes nearest."
     if zones.zone_kg is None or zones.zone_sd_kg is None:
         return Scene("Zones", [f"No zones from {source}: {zones.reason}.", whole])
     found = [f"{kg:.0f} ± {sd:.0f}" for kg, sd in zip(zones.zone_kg, zones.zone_sd_kg, strict=True)]
