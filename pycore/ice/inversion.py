@@ -96,7 +96,8 @@ def _solve(
         )
         shape_kg, cell_kg = start.shape_kg, start.cell_kg
     for _ in range(12):
-        cell_kg = np.maximum(cell_kg, 0.0)  # negative mass could leave the beam unsolvable
+        # Wild data ask for masses that would leave the beam unsolvable.
+        cell_kg = np.clip(cell_kg, 0.0, limit_kg / 4)
         hz, per_cell, per_move = blade.response(cell_kg, names, target_hz)
         columns = np.hstack(
             [shapes, _departures(shapes @ shape_kg, unevenness), np.zeros((CELLS, 1))]
