@@ -6,6 +6,7 @@ import numpy as np
 
 from pycore.arrays import Complexes
 from pycore.imbalance.signature import Signatures
+from pycore.logs.averaging import steady_mean
 from pycore.logs.revolutions import BLADE_PHASES, Revolutions
 
 LEAST_REVOLUTIONS = 30
@@ -64,13 +65,13 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
     (a, b), signal = model[source], seen[source]
     if "side_acceleration" in seen:
         (c, d), side = model["side_acceleration"], seen["side_acceleration"]
-        pitch, pitch_sd = _average((d * signal - b * side) / (a * d - b * c))
-        mass, mass_sd = _average((a * side - c * signal) / (a * d - b * c))
+        pitch, pitch_sd = steady_mean((d * signal - b * side) / (a * d - b * c))
+        mass, mass_sd = steady_mean((a * side - c * signal) / (a * d - b * c))
         pitch_sd = np.hypot(pitch_sd, _CROSS_TALK * abs(mass * np.mean(b / a)))
         mass_sd = np.hypot(mass_sd, _CROSS_TALK * abs(pitch) * np.mean(np.abs(c / d)))
         weight: Unevenness | None = Unevenness(mass, float(mass_sd), "side_acceleration")
     else:
-        pitch, pitch_sd = _average(signal / a)
+        pitch, pitch_sd = steady_mean(signal / a)
         weight = _mass_from_roots(clear, signatures)
     doubt = ""
     if source == "root_out_of_plane" and not _confirmed(pitch, seen, model):
@@ -101,7 +102,7 @@ def _confirmed(pitch: complex, seen: dict[str, Complexes], model: dict[str, Comp
     """Whether the in-plane gauges show the same error."""
     if "root_in_plane" not in seen:
         return False
-    found, sd = _average(seen["root_in_plane"])
+    found, sd = steady_mean(seen["root_in_plane"])
     expected = pitch * model["root_in_plane"][0].mean()
     return bool(abs(expected) > 5 * sd and abs(found - expected) < 0.35 * abs(expected))
 
@@ -109,29 +110,12 @@ def _confirmed(pitch: complex, seen: dict[str, Complexes], model: dict[str, Comp
 def _mass_from_roots(revolutions: Revolutions, signatures: Signatures) -> Unevenness | None:
     if not revolutions.has(*_ROOTS["root_in_plane"]):
         return None
-    uneven = -revolutions.own_harmonics("root_in_plane").imag @ BLADE_PHASES
+    uneven = revolutions.uneven_gravity("root_in_plane")
     if revolutions.has(*_ROOTS["root_out_of_plane"]):
         # Gusts load a blade in both planes, and gravity only in one.
-        gusts = revolutions.own_harmonics("root_out_of_plane").imag @ BLADE_PHASES
+        gusts = revolutions.uneven_gravity("root_out_of_plane")
         swings = gusts - gusts.mean()
         uneven = uneven - gusts * np.vdot(swings, uneven).real / np.vdot(swings, swings).real
-    mass, sd = _average(uneven / signatures.gravity_moment_per_kg)
+    mass, sd = steady_mean(uneven / signatures.gravity_moment_per_kg)
     doubt = "only the in-plane root gauges show it, as a gain error in one of them would"
     return Unevenness(mass, sd, "root_in_plane", doubt)
-
-
-def _average(series: Complexes) -> tuple[complex, float]:
-    """The mean, and its standard error from the spectrum just either side of it.
-
-    Neighbouring revolutions are far from independent, so their scatter would mislead.
-    """
-    centre = complex(np.median(series.real), np.median(series.imag))
-    size = np.abs(series - centre)
-    spikes_cut = (series - centre) * np.minimum(6 * np.median(size) / (size + 1e-300), 1)
-    place = (np.arange(len(series)) + 0.5) / len(series)
-    taper = np.sin(0.5 * np.pi * np.minimum(np.minimum(place, 1 - place) / 0.08, 1)) ** 2
-    mean = taper @ spikes_cut / taper.sum()
-    orders = np.arange(1, max(len(series) // 8, 5) + 1)
-    waves = np.exp(2j * np.pi * np.outer(np.r_[orders, -orders], place))
-    beside = waves @ (taper * (spikes_cut - mean)) / taper.sum()
-    return centre + complex(mean), float(np.sqrt(0.5 * np.mean(np.abs(beside) ** 2)))

@@ -23,14 +23,9 @@ class Signatures:
         self._side_side = loaded_tower(turbine, side_side=True)
         tower = self._side_side
         self._tower_rad_s = float(np.sqrt(tower.stiffness[0, 0] / tower.mass[0, 0]))
-        # Added mass is taken to lie as ice does: rising to mid-span, then constant.
         beam, root_m = blade_beam(turbine), turbine.rotor.hub_radius_m
-        spread = np.minimum(2 * beam.span_m / beam.span_m[-1], 1) * beam.width_m
-        self._centre_m = root_m + float(spread @ beam.span_m / spread.sum())
-        # The heavy blade rocks the rotor's speed, which takes part of its moment back.
-        own = beam.mass_kg @ (beam.span_m * (root_m + beam.span_m))
-        share = own / (performance.inertia_kg_m2 * performance.gear_ratio**2)
-        self.gravity_moment_per_kg = GRAVITY_M_S2 * (self._centre_m - root_m) * (1 - 1.5 * share)
+        self._centre_m = root_m + float(beam.ice_shares() @ beam.span_m)
+        self.gravity_moment_per_kg = GRAVITY_M_S2 * (self._centre_m - root_m)
         # A blade that bends further is pulled back harder, which takes moment off the hub.
         radius_m, flap = root_m + beam.span_m, beam.shape[:, 0].real
         lift = radius_m * beam.width_m

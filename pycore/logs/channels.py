@@ -59,5 +59,6 @@ CHANNELS: dict[str, Channel] = {
     "nod_acceleration": Channel("NcIMURAys", "deg/s^2"),
     "yaw_acceleration": Channel("NcIMURAzs", "deg/s^2"),
     "thrust": Channel("RotThrust", "kN", ("LSShftFxa",)),
+    "temperature": Channel("AirTemp", "degC", ("Air temperature", "Ambient temperature")),
     "tower_base_moment": Channel("TwrBsMyt", "kN-m"),
 }

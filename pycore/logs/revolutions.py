@@ -35,6 +35,13 @@ class Revolutions:
         each = np.column_stack([self.harmonic(f"{stem}_{blade}") for blade in (1, 2, 3)])
         return np.asarray(each / BLADE_PHASES)
 
+    def uneven_gravity(self, stem: str) -> Complexes:
+        """The unevenness of the blades' sine parts, from the backward sequence of their 1P.
+
+        A heavy blade also rocks the rotor's speed, but that acts on all blades alike.
+        """
+        return np.asarray((1j * self.own_harmonics(stem) @ BLADE_PHASES.conj()).conj())
+
     def has(self, *names: str) -> bool:
         """A signal that never changes is absent or stuck."""
         return all(np.ptp(self[f"{name}_cos"]) > 1e-12 * np.abs(self[name]).max() for name in names)

@@ -15,6 +15,7 @@ UNITS: dict[str, dict[str, float]] = {
     "moment": {"N-m": 1, "kN-m": 1e3, "MN-m": 1e6},
     "force": {"N": 1, "kN": 1e3, "MN": 1e6},
     "power": {"W": 1, "kW": 1e3, "MW": 1e6},
+    "temperature": {"degC": 1, "C": 1},
     "number": {"-": 1},
 }
 

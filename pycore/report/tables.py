@@ -16,6 +16,17 @@ def imbalance_table(verdict: Mapping[str, Any]) -> list[list[str]]:
     return rows
 
 
+def ice_table(found: Mapping[str, Any]) -> list[list[str]]:
+    rows = [["", "Blade 1", "Blade 2", "Blade 3", ""]]
+    if found["mass_kg"]:
+        masses = [f"{value:.0f}" for value in found["mass_kg"]]
+        rows.append(["Ice, kg", *masses, f"± {found['mass_sd_kg']:.0f}"])
+    if found["edge_frequency_hz"]:
+        edges = [f"{value:.3f}" for value in found["edge_frequency_hz"]]
+        rows.append(["Edgewise, Hz", *edges, f"clean {found['clean_edge_frequency_hz']:.3f}"])
+    return rows
+
+
 def inflow_table(means: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     heading = ["From, s", "Wind, m/s", "Yaw, °", "Upflow, °", "Shear up", "Shear left", "In range"]
     figures = (

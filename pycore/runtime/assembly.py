@@ -4,6 +4,7 @@ from math import radians
 
 import numpy as np
 
+from pycore.ice.clean_blade import sampling_interval_s
 from pycore.inflow.model import make_schedule
 from pycore.runtime.config import Config, Setup
 from pycore.runtime.host import HostFacts
@@ -24,6 +25,7 @@ from pycore.step.supervisor import Supervisor
 from pycore.step.swap import Swap
 from pycore.step.torque import TorqueLaw
 from pycore.step.trim import Trim
+from pycore.step.vibration import Vibration
 from pycore.step.window import Window
 from pycore.turbine.performance import Performance
 
@@ -39,7 +41,13 @@ def assemble(
     max_pitch = _float32_towards(radians(limits.max_pitch_deg), -np.inf)
     max_torque = _float32_towards(limits.max_torque_nm, -np.inf)
     return Controller(
-        swap=Swap(host.record_count, host.logging_start, host.logging_count),
+        swap=Swap(
+            host.record_count,
+            host.logging_start,
+            host.logging_count,
+            config.ice.temperature_record or 0,
+            config.ice.heater_record or 0,
+        ),
         clock=Clock(host.start_s),
         sensors=Sensors(pitch.set_point_rad_s, setup.turbine.drivetrain.gear_ratio, max_pitch),
         speed_filter=LowPass(config.speed.filter_corner_rad_s),
@@ -57,6 +65,7 @@ def assemble(
             region_3_pitch=radians(torque.region_3_pitch_deg),
             max_torque=max_torque,
             max_rate=torque.max_rate_nm_s,
+            power_share=torque.derate_ratio,
         ),
         pitch_law=PitchLaw(
             set_point=pitch.set_point_rad_s,
@@ -99,8 +108,10 @@ def make_monitors(
         Demodulator(record_count, radians(config.host.azimuth_up_deg)),
         point,
         Observer(make_schedule(model, config.inflow.angle_averaging_s) if model else None),
+        Vibration(sampling_interval_s(setup.turbine), longest_s),
         capacity=int(longest_s * ratings.speed_rad_s / performance.gear_ratio / np.pi) + 2,
-        enabled=config.imbalance.enabled or config.inflow.enabled,
+        enabled=config.imbalance.enabled or config.inflow.enabled or config.ice.enabled,
+        derated=config.torque.derate_ratio < 1,
     )
 
 

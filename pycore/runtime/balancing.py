@@ -1,5 +1,6 @@
 """Watches the rotor's balance on the running turbine, and trims a pitch error step by step."""
 
+from collections.abc import Callable
 from math import degrees, radians
 
 import msgspec
@@ -14,7 +15,6 @@ from pycore.runtime.feature import Feature, revolutions_of, unpack_revolutions
 from pycore.runtime.journal import Journal
 from pycore.runtime.learned import LearnedStore, LearnedTrim
 from pycore.step.controller import Controller
-from pycore.turbine.performance import Performance
 
 # Left out after a start or a move of the offsets, while wake and tower settle.
 _SETTLING_S = 20.0
@@ -49,12 +49,13 @@ class Balancing(Feature):
         controller: Controller,
         journal: Journal,
         state: BalanceState,
-        performance: Performance,
+        signatures: Signatures,
         individual_pitch: bool,
+        frozen: Callable[[], bool],
     ) -> None:
         self._controller, self._journal, self._state = controller, journal, state
         self._config, self._settings = setup.config, setup.config.imbalance
-        self._signatures = Signatures(setup.turbine, performance)
+        self._signatures, self._frozen = signatures, frozen
         self._store = LearnedStore(setup, journal)
         self._may_trim = self._settings.correct and individual_pitch
 
@@ -114,7 +115,9 @@ class Balancing(Feature):
             self._journal.say(f"Rotor imbalance ({verdict.verdict}): {verdict.reason}.")
         history = self._journal.findings.results.get(self.name, {}).get("steps", [])
         due = state.readings or verdict.verdict in ("pitch", "both")
-        if due and self._may_trim and not state.given_up:
+        if due and self._may_trim and self._frozen():
+            self._journal.say_once("trim frozen", "Trimming waits while ice is suspected.")
+        elif due and self._may_trim and not state.given_up:
             self._correct(found.pitch)
             step = {"time_s": self._journal.time_s, "trim_deg": self._trim_deg()}
             history = [*history, step | {"measured_deg": verdict.pitch_error_deg}][-100:]

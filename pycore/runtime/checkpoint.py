@@ -21,7 +21,7 @@ from pycore.runtime.recorder import LogPosition
 
 
 class Checkpoint(Strict, frozen=True):
-    """`step` holds the blocks' state by dotted name, the next two the open window by column."""
+    """`step` holds the blocks' state by dotted name, the next three the open window by column."""
 
     setup: Setup
     host: HostFacts
@@ -29,6 +29,7 @@ class Checkpoint(Strict, frozen=True):
     step: dict[str, Any]
     window: dict[str, bytes]
     revolutions: dict[str, bytes]
+    vibration: dict[str, bytes]
     log: LogPosition | None
     findings: Findings
     features: dict[str, Any]

@@ -18,6 +18,7 @@ from pycore.files.documents import (
     validate,
 )
 from pycore.inflow.model import BUILT_IN_PATH, InflowModel, read_model
+from pycore.step.records import GUARANTEED_COUNT, Record
 from pycore.turbine.description import Turbine, built_in_turbine, read_turbine
 from pycore.turbine.rotor import Ratings
 
@@ -50,6 +51,9 @@ class Torque(Strict, frozen=True):
     max_rate_nm_s: Annotated[
         Positive, _is("Slew limit of this law alone; damper and test signal come on top.")
     ] = 15000.0
+    derate_ratio: Annotated[
+        float, Meta(ge=0.05, le=1), _is("Cap on power as a share of rated, by lowering the torque.")
+    ] = 1.0
 
     def __post_init__(self) -> None:
         _require_rising(self, "cut_in_speed_rad_s", "region_2_speed_rad_s", "rated_speed_rad_s")
@@ -197,6 +201,55 @@ class Inflow(Strict, frozen=True):
     ] = 30.0
 
 
+UserRecord = Annotated[int, Meta(gt=GUARANTEED_COUNT)]
+
+
+class Ice(Strict, frozen=True):
+    """Detecting and weighing ice, and what to do about it."""
+
+    enabled: Annotated[bool, _is("Watch for ice.")] = True
+    action: Annotated[
+        Literal["report", "derate", "stop"],
+        _is('"report"; "derate" from a warning on; or "stop" at a stop, and restart once clear.'),
+    ] = "report"
+    derate_ratio: Annotated[float, Meta(ge=0.05, le=1), _is("Of rated power, when derating.")] = 0.6
+    ease_torque: Annotated[bool, _is("With ice, lower the torque to keep out of stall.")] = True
+    warning_kg: Annotated[
+        Positive | None, Meta(examples=["50"]), _is("On a blade. Left out: 0.3 % of its mass.")
+    ] = None
+    stop_kg: Annotated[
+        Positive | None, Meta(examples=["350"]), _is("On a blade. Left out: 2 % of its mass.")
+    ] = None
+    unsafe_wind_m_s: Annotated[
+        tuple[tuple[NotNegative, Positive], ...],
+        _is("Ranges such as [[16, 22]] in which a warning is a stop; see `discon ice`."),
+    ] = ()
+    measure_s: Annotated[
+        float, Meta(ge=450, le=7200), _is("Each assessment looks back so long; two fall in it.")
+    ] = 600.0
+    persistence: Annotated[
+        int, Meta(ge=1, le=100), _is("Assessments in a row before a stop, or an all-clear.")
+    ] = 2
+    known_clean: Annotated[bool, _is("For commissioning: learn what is seen as healthy.")] = False
+    temperature_record: Annotated[
+        UserRecord | None, Meta(examples=["120"]), _is("Holds the air's temperature in deg C.")
+    ] = None
+    icing_below_c: Annotated[float, _is("Warmer air rules ice out, after a thaw.")] = 3.0
+    heater_record: Annotated[
+        UserRecord | None, Meta(examples=["121"]), _is("Set to 1 while there is ice, else to 0.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        _require_rising(self, "warning_kg", "stop_kg")
+        if any(low >= high for low, high in self.unsafe_wind_m_s):
+            raise ValueError("each range of `unsafe_wind_m_s` must go from low to high")
+        taken = {record.value for record in Record}
+        for key in ("temperature_record", "heater_record"):
+            if getattr(self, key) in taken:
+                raise ValueError(f"`{key}` is a record with another meaning; choose a free one")
+            taken.add(getattr(self, key) or 0)
+
+
 class Analysis(Strict, frozen=True):
     """How the analyses meet the step."""
 
@@ -258,6 +311,7 @@ class Config(Strict, frozen=True):
     experiment: Experiment = field(default_factory=Experiment)
     imbalance: Imbalance = field(default_factory=Imbalance)
     inflow: Inflow = field(default_factory=Inflow)
+    ice: Ice = field(default_factory=Ice)
     analysis: Analysis = field(default_factory=Analysis)
     log: Logging = field(default_factory=Logging)
     host: Host = field(default_factory=Host)

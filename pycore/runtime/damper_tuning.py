@@ -1,5 +1,6 @@
 """Leads the damper through its four stages on the running turbine."""
 
+from collections.abc import Callable
 from typing import Any
 
 import msgspec
@@ -28,14 +29,15 @@ class DamperTuning(Feature):
     name = "drivetrain"
 
     def __init__(
-        self, setup: Setup, controller: Controller, journal: Journal, state: DamperState
+        self,
+        setup: Setup,
+        controller: Controller,
+        journal: Journal,
+        state: DamperState,
+        frozen: Callable[[], bool],
     ) -> None:
-        self._setup, self._controller, self._journal, self._state = (
-            setup,
-            controller,
-            journal,
-            state,
-        )
+        self._setup, self._controller, self._journal = setup, controller, journal
+        self._state, self._frozen = state, frozen
         self._settings = setup.config.experiment
         self._store = LearnedStore(setup, journal)
 
@@ -54,6 +56,12 @@ class DamperTuning(Feature):
         if self._controller.supervisor.stopping:
             self._journal.say("Self-tuning of the damper ends, since the turbine is stopping.")
             self.abandon()
+        elif self._frozen():
+            self._journal.say_once("tuning frozen", "Self-tuning waits while ice is suspected.")
+            if stage != "waiting":  # ice moves the modes, so what was gathered is of no use
+                self.abandon()
+                self._state.stage, self._state.attempts = "waiting", 0
+                self._forget_trial()
         elif stage == "waiting":
             self._start_experiment(window)
         elif stage == "experiment":
@@ -71,9 +79,13 @@ class DamperTuning(Feature):
             self._conclude(False, "it made the drivetrain oscillate")
             return
         retreat(state, self._journal, self._store)
+        self._forget_trial()
+        self._publish()
+
+    def _forget_trial(self) -> None:
+        state = self._state
         state.old_loads, state.new_loads, state.expected_loads = [], [], []
         state.new_in_use = False
-        self._publish()
 
     def abandon(self) -> None:
         self._state.stage, self._state.gathered = "idle", b""

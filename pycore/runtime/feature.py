@@ -40,6 +40,11 @@ def revolutions_of(controller: Controller) -> Revolutions:
     return Revolutions(controller.monitors.rows[: controller.monitors.count])
 
 
+def vibration_of(controller: Controller) -> Floats:
+    vibration = controller.monitors.vibration
+    return np.asarray(vibration.rows[: vibration.count])
+
+
 def unpack_revolutions(content: bytes) -> Revolutions:
     return Revolutions(np.frombuffer(content).reshape(-1, len(REVOLUTION_COLUMNS)))
 

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from msgspec import field
 from msgspec.structs import replace
 
 from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.ice.baseline import Baseline
 from pycore.imbalance.correction import Reading
 from pycore.runtime.config import Band, Damper, Setup
 from pycore.runtime.journal import Journal
@@ -53,6 +55,7 @@ class Learned(Strict, frozen=True):
     turbine: Identity
     damper: LearnedDamper | None = None
     trim: LearnedTrim | None = None
+    ice: Baseline = field(default_factory=dict)
 
 
 class LearnedStore:

@@ -3,26 +3,21 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import msgspec
 import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.runtime import checkpoint as stored
-from pycore.runtime.assembly import assemble
-from pycore.runtime.balancing import BalanceState, Balancing
 from pycore.runtime.config import Setup, read_setup
-from pycore.runtime.damper_plan import DamperState, plan_damper
-from pycore.runtime.damper_tuning import DamperTuning
-from pycore.runtime.feature import Feature, revolutions_of, window_signals
+from pycore.runtime.feature import Feature, revolutions_of, vibration_of, window_signals
+from pycore.runtime.features import make_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
-from pycore.runtime.inflow_watch import InflowState, InflowWatch
 from pycore.runtime.journal import Findings, Journal
 from pycore.runtime.recorder import Recorder
-from pycore.runtime.watch import Watch, stop_reason
+from pycore.runtime.watch import stop_reason
 from pycore.step.monitors import COLUMNS as REVOLUTION_COLUMNS
+from pycore.step.vibration import COLUMNS as VIBRATION_COLUMNS
 from pycore.step.window import COLUMNS
-from pycore.turbine.performance import tabulate
 
 
 def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session":
@@ -63,27 +58,10 @@ class Session:
         self._recorder = (
             Recorder(Path(f"{output_name}.pydiscon.out"), log.interval_s) if log.enabled else None
         )
-        if saved is None:
-            damper, balance, inflow = (
-                plan_damper(setup, self._journal),
-                BalanceState(),
-                InflowState(),
-            )
-        else:
-            damper = msgspec.convert(saved.features[DamperTuning.name], DamperState)
-            balance = msgspec.convert(saved.features[Balancing.name], BalanceState)
-            inflow = msgspec.convert(saved.features[InflowWatch.name], InflowState)
-        performance = tabulate(setup.turbine, setup.config.ratings)
-        self._controller = controller = assemble(setup, host, damper.test_band_hz, performance)
-        self._features: list[Feature] = [
-            Watch(setup, controller, self._journal),
-            DamperTuning(setup, controller, self._journal, damper),
-            Balancing(
-                setup, controller, self._journal, balance, performance, host.individual_pitch
-            ),
-            InflowWatch(setup, controller, self._journal, inflow),
-        ]
-        controller.adjustment.due_s = host.start_s
+        self._controller, self._features = make_features(
+            setup, host, self._journal, saved.features if saved else {}
+        )
+        self._controller.adjustment.due_s = host.start_s
         if saved is None:
             for feature in self._features:
                 feature.begin()
@@ -110,7 +88,7 @@ class Session:
             controller.adjustment.due_s = controller.clock.time_s + latency_s
             self._for_each_feature(lambda feature: feature.on_window(window))
             controller.window.clear()
-            controller.monitors.count = 0
+            controller.monitors.count = controller.monitors.vibration.count = 0
 
     def save(self, path: Path) -> None:
         self._write_log()
@@ -125,6 +103,7 @@ class Session:
                 revolutions=stored.by_column(
                     revolutions_of(self._controller).rows, REVOLUTION_COLUMNS
                 ),
+                vibration=stored.by_column(vibration_of(self._controller), VIBRATION_COLUMNS),
                 log=self._recorder.position if self._recorder else None,
                 findings=self._journal.findings,
                 features={feature.name: feature.state() for feature in self._features},
@@ -145,8 +124,8 @@ class Session:
         stored.fill_columns(
             revolutions_of(self._controller).rows, REVOLUTION_COLUMNS, saved.revolutions
         )
-        if (position := saved.log) is not None:
-            self._logging(lambda recorder: recorder.resume(position))
+        stored.fill_columns(vibration_of(self._controller), VIBRATION_COLUMNS, saved.vibration)
+        self._logging(lambda recorder: recorder.resume(saved.log))
 
     def _rows(self) -> Floats:
         window = self._controller.window

@@ -32,17 +32,23 @@ class BladeFaults:
     """Keeps the plant's blades as the case's faults have made them."""
 
     def __init__(self, run: Prepared, parts: Parts, plant: Dynamics) -> None:
-        self._faults = run.case.fault
+        self._faults, self._turbine = run.case.fault, run.turbine
         self._beam = parts.blade
         self._blades = plant.blade_1, plant.blade_2, plant.blade_3
         self._clean = plant.blade_1.elements.polars.copy()
 
     def apply(self, time_s: float) -> None:
-        beam = self._beam
+        beam, shape = self._beam, self._turbine.blade_shape
         for number, blade in enumerate(self._blades):
-            added = faults.added_mass_kg_m(self._faults, number, time_s, beam, beam.span_m)
+            added = faults.added_mass_kg_m(
+                self._faults, number, time_s, self._turbine, beam, beam.span_m
+            )
             blade.masses[:, MASS_COLUMN] = beam.mass_kg + added * beam.width_m
-            lift, drag = faults.changed_polar(self._faults, number, time_s, POLAR_ANGLES_DEG)
+            changes = [
+                faults.changed_polar(self._faults, number, time_s, foil, POLAR_ANGLES_DEG)
+                for foil in shape.airfoils
+            ]
+            lift, drag = np.array(changes)[list(shape.airfoil)].swapaxes(0, 1)
             np.multiply(self._clean[..., 0], lift, out=blade.elements.polars[..., 0])
             np.add(self._clean[..., 1], drag, out=blade.elements.polars[..., 1])
 

@@ -124,6 +124,7 @@ class Fault(Strict, frozen=True):
 
     blades: Annotated[tuple[Literal[1, 2, 3], ...], Meta(min_length=1)] = (1, 2, 3)
     pitch_error_deg: Annotated[float, Meta(ge=-30, le=30)] = 0.0
+    ice: Literal["start", "light", "moderate", "extreme"] | None = None
     added_mass_kg: NotNegative = 0.0
     lift_factor: NotNegative = 1.0
     drag_increment: NotNegative = 0.0

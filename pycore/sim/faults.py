@@ -6,10 +6,13 @@ from math import inf, radians
 import numpy as np
 
 from pycore.arrays import Floats
+from pycore.ice.load import gl_limit_kg
+from pycore.ice.polars import SEVERITY, polar_change
 from pycore.sim.case import Fault
+from pycore.turbine.description import Airfoil, Turbine
 from pycore.turbine.modes import Beam
 
-_RAMP_UPDATE_S = 0.25
+_RAMP_UPDATE_S, _RAMP_UPDATES = 0.25, 200
 
 
 def _shares(faults: Sequence[Fault], blade: int, time_s: float) -> list[tuple[Fault, float]]:
@@ -26,7 +29,7 @@ def next_change_s(faults: Sequence[Fault], time_s: float) -> float:
     for fault in faults:
         moments += [fault.start_s, fault.end_s or inf]
         if fault.start_s <= time_s < fault.start_s + fault.ramp_s:
-            moments.append(time_s + _RAMP_UPDATE_S)
+            moments.append(time_s + max(_RAMP_UPDATE_S, fault.ramp_s / _RAMP_UPDATES))
     return min(moment for moment in moments if moment > time_s)
 
 
@@ -38,24 +41,29 @@ def pitch_errors_rad(faults: Sequence[Fault], time_s: float) -> list[float]:
     ]
 
 
+def _severity(faults: Sequence[Fault], blade: int, time_s: float) -> float:
+    return sum(SEVERITY[f.ice or "clean"] * share for f, share in _shares(faults, blade, time_s))
+
+
 def added_mass_kg_m(
-    faults: Sequence[Fault], blade: int, time_s: float, beam: Beam, span_m: Floats
+    faults: Sequence[Fault], blade: int, time_s: float, turbine: Turbine, beam: Beam, span_m: Floats
 ) -> Floats:
     """Spread as the GL guideline spreads ice: rising from the root to mid-span, then constant."""
     total = sum(fault.added_mass_kg * share for fault, share in _shares(faults, blade, time_s))
+    total += _severity(faults, blade, time_s) * gl_limit_kg(turbine)
     half = 0.5 * beam.span_m[-1]
     area = np.minimum(beam.span_m / half, 1.0) @ beam.width_m
     return np.asarray(total / area * np.minimum(span_m / half, 1.0))
 
 
 def changed_polar(
-    faults: Sequence[Fault], blade: int, time_s: float, angle_deg: Floats
+    faults: Sequence[Fault], blade: int, time_s: float, foil: Airfoil, angle_deg: Floats
 ) -> tuple[Floats, Floats]:
     """A factor on lift and an increment of drag. Both fade from 15° to nothing at 30°, since
     a stalled section hardly feels its surface.
     """
     reach = np.clip((30.0 - np.abs(angle_deg)) / 15.0, 0.0, 1.0)
-    lift, drag = np.ones_like(reach), np.zeros_like(reach)
+    lift, drag = polar_change(foil, _severity(faults, blade, time_s), angle_deg)
     for fault, share in _shares(faults, blade, time_s):
         lift *= 1.0 + (fault.lift_factor - 1.0) * share * reach
         drag += fault.drag_increment * share * reach

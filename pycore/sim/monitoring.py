@@ -1,18 +1,23 @@
 """Runs the controller's monitors over a recording."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.imbalance.estimate import NoEstimateError, estimate
+from pycore.ice.baseline import Baseline, learn
+from pycore.ice.monitor import Assessment, MonitorState
+from pycore.imbalance.estimate import Estimate, NoEstimateError, estimate
 from pycore.imbalance.signature import Signatures
 from pycore.imbalance.verdict import Verdict, judge, less_baseline
 from pycore.inflow.means import mean_of, ten_minute_means
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
+from pycore.runtime import icing
 from pycore.runtime.assembly import make_monitors
 from pycore.runtime.balancing import tolerance_of
 from pycore.runtime.config import Setup
@@ -21,19 +26,48 @@ from pycore.step.harmonics import RECORDS
 from pycore.step.records import Record
 from pycore.turbine.performance import tabulate
 
-# A simulation starts undeflected, and its tower rings for a while.
-_START_UP_S = 20.0
 _LEAST_SAMPLES_A_TURN = 12
 _CHUNK_ROWS = 50_000
 
 
+class Played(NamedTuple):
+    """What the step's monitors wrote."""
+
+    turns: Revolutions
+    vibration: Floats
+
+    def between(self, start_s: float, end_s: float) -> "Played":
+        turns, rows = (
+            part[slice(*np.searchsorted(part[:, 0], [start_s, end_s], "right"))]
+            for part in (self.turns.rows, self.vibration)
+        )
+        return Played(Revolutions(turns), rows)
+
+
 class Replay:
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
+    """`learned` is the running controller's ice baseline, used if no healthy log is given."""
+
+    def __init__(self, setup: Setup, learned: Baseline | None = None) -> None:
+        self._setup, self._learned = setup, learned or {}
         self._performance = tabulate(setup.turbine, setup.config.ratings)
         self._signatures = Signatures(setup.turbine, self._performance)
+        self.examiner = icing.make_examiner(setup, self._performance, self._signatures)
 
     def revolutions(self, log: Log, density_kg_m3: float = 0.0) -> Revolutions:
+        return self._play(log, density_kg_m3).turns
+
+    def report(self, log: Log, baselines: Sequence[Log] = ()) -> dict[str, Any]:
+        played, estimates = self._play(log), []
+        baseline = {} if baselines else deepcopy(self._learned)
+        for healthy in baselines:
+            estimates += self._learn_from(healthy, baseline)
+        return {
+            "imbalance": asdict(self._imbalance(played.turns, estimates)),
+            "ice": self._ice(log, played, baseline),
+            "inflow": self._inflow(played.turns),
+        }
+
+    def _play(self, log: Log, density_kg_m3: float = 0.0) -> Played:
         """Through the same compiled blocks as on the turbine."""
         log.require("azimuth", "generator_speed", "generator_torque", "pitch_1")
         signals = {f"pitch_{n}": log["pitch_1"] for n in (2, 3)} | dict(log.signals)
@@ -53,30 +87,58 @@ class Replay:
                 if (name := record.name.lower()) in signals:
                     records[:, record.at] = signals[name][rows]
             monitors.play(records, log.time[first], log.step_s)
-        found = Revolutions(monitors.rows[: monitors.count])
-        return found.where(np.abs(found["time"] - found["period"]) >= _START_UP_S)
+        turns = Revolutions(monitors.rows[: monitors.count])
+        vibration = monitors.vibration.rows[: monitors.vibration.count]
+        return Played(
+            turns.where(np.abs(turns["time"] - turns["period"]) >= icing.START_UP_S),
+            vibration[np.abs(vibration[:, 0]) >= icing.START_UP_S],
+        )
 
-    def report(self, log: Log, baselines: Sequence[Log] = ()) -> dict[str, Any]:
-        revolutions = self.revolutions(log)
-        return {
-            "imbalance": asdict(self._imbalance(revolutions, baselines)),
-            "inflow": self._inflow(revolutions),
-        }
+    def _learn_from(self, log: Log, baseline: Baseline) -> list[Estimate]:
+        """Add to the ice `baseline`, and return what the log shows of imbalance, if anything."""
+        played, taught = self._play(log), False
+        parts = max(round(np.ptp(log.time) / self._setup.config.ice.measure_s), 1)
+        edges = np.linspace(log.time[0], log.time[-1], parts + 1)
+        for part in map(played.between, edges[:-1], edges[1:]):
+            evidence = self.examiner.examine(*part, log.step_s)
+            learn(baseline, evidence)
+            taught |= bool(evidence.signs)
+        try:
+            return [estimate(played.turns, self._signatures)]
+        except NoEstimateError as reason:
+            if not taught:
+                raise PydisconError(f"{log.source} is no baseline: {reason}.") from None
+            return []
 
-    def _imbalance(self, revolutions: Revolutions, baselines: Sequence[Log]) -> Verdict:
+    def _imbalance(self, revolutions: Revolutions, healthy: Sequence[Estimate]) -> Verdict:
         if not self._setup.config.imbalance.enabled:
             return Verdict("unknown", "`imbalance.enabled` is false")
-        healthy = []
-        for log in baselines:
-            try:
-                healthy.append(estimate(self.revolutions(log), self._signatures))
-            except NoEstimateError as reason:
-                raise PydisconError(f"{log.source} is no baseline: {reason}.") from None
         try:
             found = estimate(revolutions, self._signatures)
         except NoEstimateError as reason:
             return Verdict("unknown", str(reason))
         return judge(less_baseline(found, healthy), tolerance_of(self._setup.config))
+
+    def _ice(self, log: Log, played: Played, baseline: Baseline) -> dict[str, Any]:
+        """Window by window, as on the turbine. The verdict is that at the log's end."""
+        config = self._setup.config
+        if not config.ice.enabled:
+            return asdict(Assessment("unknown", "`ice.enabled` is false")) | {"history": []}
+        monitor = icing.make_monitor(self._setup, self.examiner, MonitorState(baseline))
+        first_s, last_s, window_s = (
+            float(log.time[0]),
+            float(log.time[-1]),
+            config.analysis.window_s,
+        )
+        temperature, found = log.optional("temperature"), []
+        for start_s in np.arange(first_s, last_s - 0.5 * log.step_s, window_s).tolist():
+            end_s = min(start_s + window_s, last_s)
+            now_c = None if temperature is None else float(np.interp(end_s, log.time, temperature))
+            if monitor.add(*played.between(start_s, end_s), end_s - start_s, now_c):
+                found.append(monitor.assess(end_s, log.step_s))
+        if not found or monitor.state.gathered_s > 0.25 * config.ice.measure_s:
+            found.append(monitor.assess(last_s, log.step_s))
+        return asdict(found[-1]) | {"history": list(map(icing.brief, found))}
 
     def _inflow(self, revolutions: Revolutions) -> dict[str, Any]:
         if reason := why_no_inflow(self._setup, revolutions):

@@ -7,6 +7,9 @@ import cython
 if not cython.compiled:
     from pycore.step.damper import Damper
     from pycore.step.experiment import Experiment
+    from pycore.step.supervisor import Supervisor
+    from pycore.step.swap import Swap
+    from pycore.step.torque import TorqueLaw
     from pycore.step.trim import Trim
 
 
@@ -19,6 +22,14 @@ class Adjustment:
         self.fallback = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         self.offsets = [0.0, 0.0, 0.0]
         self.sets_damper = self.sets_experiment = self.sets_trim = False
+        self.power_share = self.gain_share = 1.0
+        self.sets_restraint = self.paused = self.heating = False
+
+    def restrain(self, supervisor: Supervisor, law: TorqueLaw, swap: Swap) -> None:
+        if self.sets_restraint:
+            supervisor.paused, swap.heating = self.paused, self.heating
+            law.power_share, law.gain_share = self.power_share, self.gain_share
+        self.sets_restraint = False
 
     def apply(
         self, damper: Damper, experiment: Experiment, trim: Trim, speed: float, step_s: float

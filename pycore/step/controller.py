@@ -46,6 +46,10 @@ class Controller:
         if self.supervisor.stopping:
             torque = self.supervisor.torque_share * self.torque_law.target(speed, -1.0)
             pitch = self.limits.max_pitch
+        elif self.supervisor.paused:
+            torque = self.torque_law.target(speed, -1.0)
+            pitch = self.limits.collective + 0.5 * self.limits.max_pitch_rate * step_s
+            self.pitch_law.start(speed, self.limits.collective)
         else:
             torque = self.torque_law.target(speed, self.limits.collective)
             pitch = self.pitch_law.update(speed, self.limits.collective, step_s)
@@ -73,6 +77,8 @@ class Controller:
             self.adjustment.apply(
                 self.damper, self.experiment, self.trim, self.sensors.speed, step_s
             )
+            self.adjustment.restrain(self.supervisor, self.torque_law, self.swap)
+            self.monitors.derated = self.torque_law.power_share < 1.0
 
     def _start(self) -> None:
         """Take over from where the turbine is. OpenFAST reports no torque on its first call."""
@@ -85,7 +91,7 @@ class Controller:
         self.swap.offer(records, 0, self.speed_filter.output)
         self.swap.offer(records, 1, self.damper.torque)
         self.swap.offer(records, 2, self.experiment.torque)
-        self.swap.offer(records, 3, self.supervisor.stopping)
+        self.swap.offer(records, 3, self.supervisor.stopping or self.supervisor.paused)
         row = self.window.update(records, step_s)
         if row:
             row[0] = self.clock.time_s
@@ -94,7 +100,7 @@ class Controller:
             row[3] = self.damper.torque
             row[4] = self.experiment.torque
             row[5] = self.limits.collective
-            row[6] = self.supervisor.stopping
+            row[6] = self.supervisor.stopping or self.supervisor.paused
             row[7], row[8], row[9] = self.trim.offset[0], self.trim.offset[1], self.trim.offset[2]
             row[10], row[11] = self.monitors.point.wind, self.monitors.observer.valid
             row[12], row[13] = self.monitors.observer.yaw, self.monitors.observer.upflow

@@ -22,6 +22,7 @@ RECORDS = (
     *(Record.HUB_MOMENT_Y, Record.HUB_MOMENT_Z, Record.YAW_BEARING_MOMENT_Z),
     *(Record.TOWER_ACCELERATION_X, Record.TOWER_ACCELERATION_Y),
     *(Record.NOD_ACCELERATION, Record.YAW_ACCELERATION, Record.NACELLE_HEADING),
+    *(Record.WIND_SPEED, Record.THRUST),
 )
 SIGNALS = tuple([record.name.lower() for record in RECORDS])
 

@@ -4,16 +4,19 @@ from pycore.step.buffers cimport doubles, floats
 from pycore.step.harmonics cimport Demodulator
 from pycore.step.observer cimport Observer
 from pycore.step.rotor_wind cimport RotorWind
+from pycore.step.vibration cimport Vibration
 
 @cython.final
 cdef class Monitors:
     cdef public Demodulator rotor
     cdef public RotorWind point
     cdef public Observer observer
+    cdef public Vibration vibration
     cdef readonly object rows
     cdef double* cells
     cdef int capacity, width
     cdef bint enabled
+    cdef public bint derated
     cdef public int count, last_sector
     cdef void update(self, float* records, double time_s, double step_s) noexcept nogil
     cdef void _record(self, double time_s) noexcept nogil

@@ -1,4 +1,4 @@
-"""What watches the rotor: the demodulator, the wind observer, and a row for each revolution."""
+"""What watches the rotor: demodulator, wind observer, vibration, and a row for each revolution."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ if not cython.compiled:
     from pycore.step.harmonics import Demodulator
     from pycore.step.observer import Observer
     from pycore.step.rotor_wind import RotorWind
+    from pycore.step.vibration import Vibration
 
 # In the order of `_record`. Time is that of the revolution's end.
 COLUMNS = (
@@ -27,22 +28,35 @@ class Monitors:
     """`rows` holds the revolutions of normal production since the runtime last emptied it."""
 
     def __init__(
-        self, rotor: Demodulator, point: RotorWind, observer: Observer, capacity: int, enabled: bool
+        self,
+        rotor: Demodulator,
+        point: RotorWind,
+        observer: Observer,
+        vibration: Vibration,
+        capacity: int,
+        enabled: bool,
+        derated: bool,
     ) -> None:
-        self.rotor, self.point, self.observer = rotor, point, observer
+        self.rotor, self.point, self.observer, self.vibration = rotor, point, observer, vibration
         self.capacity, self.width, self.enabled = capacity, len(COLUMNS), enabled
         self.rows = np.zeros((capacity, self.width))
         self.cells = doubles(self.rows.reshape(-1))
         self.count = self.last_sector = 0
+        self.derated = derated
 
     def update(self, records: list[float], time_s: float, step_s: float) -> None:
-        if not (self.enabled and self.rotor.update(records, step_s)):
+        if not self.enabled:
+            return
+        self.vibration.update(records, time_s, step_s)
+        if not self.rotor.update(records, step_s):
             if self.rotor.filled < 24:
                 self.observer.valid = False
             return
         if self.rotor.filled >= 24:
             self.point.update(self.rotor)
             self.observer.update(self.rotor, self.point)
+            if self.derated:  # the observer takes the pitch to follow from the wind
+                self.observer.valid = False
             if self.rotor.sector < self.last_sector and self.point.producing:
                 self._record(time_s)
         self.last_sector = self.rotor.sector

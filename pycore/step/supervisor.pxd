@@ -6,5 +6,5 @@ from pycore.step.sensors cimport Sensors
 cdef class Supervisor:
     cdef double trip_speed, sensor_timeout_s
     cdef public double overspeed_s, torque_share
-    cdef public bint stopping, overspeed, speed_lost, pitch_lost, news
+    cdef public bint stopping, paused, overspeed, speed_lost, pitch_lost, news
     cdef void update(self, Sensors sensors, double step_s) noexcept nogil

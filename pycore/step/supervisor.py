@@ -9,13 +9,17 @@ if not cython.compiled:
 
 
 class Supervisor:
-    """`torque_share` scales the torque law; `news` asks the runtime to say why we stop."""
+    """`torque_share` scales the torque law; `news` asks the runtime to say why we stop.
+
+    `paused` is a stop that an analysis asked for, and will end.
+    """
 
     def __init__(self, trip_speed: float, sensor_timeout_s: float) -> None:
         self.trip_speed = trip_speed
         self.sensor_timeout_s = sensor_timeout_s
         self.overspeed_s = 0.0
         self.torque_share = 1.0
+        self.paused = False
         self.stopping = self.overspeed = self.speed_lost = self.pitch_lost = self.news = False
 
     def update(self, sensors: Sensors, step_s: float) -> None:

@@ -7,7 +7,9 @@ cdef class Swap:
     cdef int[3] at_pitch, at_pitch_demand
     cdef int[16] at_constant
     cdef float[16] constant
-    cdef int record_count, logging_start, logging_count
+    cdef int record_count, logging_start, logging_count, at_temperature, at_heater
+    cdef public double temperature
+    cdef public bint heating
     cdef double time, step, speed, rotor_speed, torque, wind, shaft_torque
     cdef double[3] pitch
     cdef void read(self, float* records) noexcept nogil

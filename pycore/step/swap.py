@@ -6,9 +6,21 @@ from pycore.step.records import CONSTANT_OUTPUTS, PITCH_DEMANDS, PITCHES, Record
 
 
 class Swap:
-    """The host's array. `logging_start` is the index of the first of our logging channels."""
+    """The host's array. `logging_start` is the index of the first of our logging channels.
 
-    def __init__(self, record_count: int, logging_start: int, logging_count: int) -> None:
+    The thermometer's and the heater's records are numbers that the user chose, or zero.
+    """
+
+    def __init__(
+        self,
+        record_count: int,
+        logging_start: int,
+        logging_count: int,
+        thermometer: int,
+        heater: int,
+    ) -> None:
+        self.at_temperature, self.at_heater = thermometer - 1, heater - 1
+        self.temperature, self.heating = 0.0, False
         self.record_count = record_count
         self.logging_start = logging_start
         self.logging_count = logging_count
@@ -42,6 +54,8 @@ class Swap:
             self.pitch[blade] = records[self.at_pitch[blade]]
         if self.at_shaft_torque < self.record_count:
             self.shaft_torque = records[self.at_shaft_torque]
+        if self.at_temperature >= 0:
+            self.temperature = records[self.at_temperature]
 
     def write(self, records: list[float], torque: float, pitch: list[float]) -> None:
         records[self.at_torque_demand] = torque
@@ -51,6 +65,8 @@ class Swap:
         for index in range(self.constant_count):
             records[self.at_constant[index]] = self.constant[index]
         records[self.at_logging_count] = self.logging_count
+        if self.at_heater >= 0:
+            records[self.at_heater] = self.heating
 
     def offer(self, records: list[float], channel: int, value: float) -> None:
         """Fill a logging channel, if the host has room for it."""

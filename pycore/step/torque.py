@@ -1,7 +1,5 @@
 """The torque law of the NREL 5 MW (Jonkman et al. 2009, NREL/TP-500-38060, section 7.2)."""
 
-import math
-
 import cython
 
 if not cython.compiled:
@@ -9,7 +7,10 @@ if not cython.compiled:
 
 
 class TorqueLaw:
-    """Zero, a ramp, gain · speed², a slip line, then constant power."""
+    """Zero, a ramp, gain · speed², a slip line, then constant power.
+
+    `power_share` derates. `gain_share` eases ramp and parabola, for a rotor that has lost torque.
+    """
 
     def __init__(
         self,
@@ -23,6 +24,7 @@ class TorqueLaw:
         region_3_pitch: float,
         max_torque: float,
         max_rate: float,
+        power_share: float,
     ) -> None:
         self.cut_in_speed = cut_in_speed
         self.region_2_speed = region_2_speed
@@ -34,12 +36,9 @@ class TorqueLaw:
         self.max_rate = max_rate
         self.synchronous_speed = rated_speed / (1.0 + slip)
         self.slope_1_5 = gain * region_2_speed**2 / (region_2_speed - cut_in_speed)
-        slope = rated_power / rated_speed / (rated_speed - self.synchronous_speed)
-        self.slope_2_5 = slope
-        # Where the parabola meets the slip line.
-        root = math.sqrt(max(slope * (slope - 4.0 * gain * self.synchronous_speed), 0.0))
-        self.transition_speed = (slope - root) / (2.0 * gain)
+        self.slope_2_5 = rated_power / rated_speed / (rated_speed - self.synchronous_speed)
         self.demand = 0.0
+        self.power_share, self.gain_share = power_share, 1.0
 
     def target(self, speed: float, pitch: float) -> float:
         torque = self._curve(speed)
@@ -49,6 +48,8 @@ class TorqueLaw:
             span = 0.25 * (self.rated_speed - self.region_2_speed)
             share = min((speed - self.region_2_speed) / span, 1.0)
             torque += share * (self.rated_power / speed - torque)
+        if self.power_share < 1.0 and torque * speed > self.power_share * self.rated_power:
+            torque = self.power_share * self.rated_power / speed
         return clamp(torque, 0.0, self.max_torque)
 
     def update(self, target: float, step_s: float) -> float:
@@ -61,7 +62,6 @@ class TorqueLaw:
         if speed <= self.cut_in_speed:
             return 0.0
         if speed < self.region_2_speed:
-            return self.slope_1_5 * (speed - self.cut_in_speed)
-        if speed < self.transition_speed:
-            return self.gain * speed * speed
-        return self.slope_2_5 * (speed - self.synchronous_speed)
+            return self.gain_share * self.slope_1_5 * (speed - self.cut_in_speed)
+        slipping = self.slope_2_5 * (speed - self.synchronous_speed)
+        return max(self.gain_share * self.gain * speed * speed, slipping)

@@ -33,6 +33,11 @@ class Beam:
         nodes = np.append(0.0, self.span_m)
         return np.column_stack([np.interp(span_m, nodes, np.append(0, v)) for v in values.T])
 
+    def ice_shares(self) -> Floats:
+        """Each node's share of a mass that lies as ice does: rising to mid-span, then constant."""
+        spread = np.minimum(2 * self.span_m / self.span_m[-1], 1) * self.width_m
+        return np.asarray(spread / spread.sum())
+
 
 def _polynomial(modes: Sequence[Mode], x: Floats, derivative: int) -> Floats:
     powers = np.arange(2, 7)

@@ -15,12 +15,16 @@ class Performance:
     """`loads` is pitch × ratio × (out-of-plane moment, in-plane moment, driving force) of one
     blade about the rotor's axis, per unit of density · generator speed².
 
-    `inertia_kg_m2` is the whole drivetrain's, at the generator.
+    `forces` is the same for the normal and driving force at each node, which lie at `span_m` and
+    `radius_m`. `inertia_kg_m2` is the whole drivetrain's, at the generator.
     """
 
     pitch_rad: Floats
     wind_ratio_m: Floats
     loads: Floats
+    forces: Floats
+    span_m: Floats
+    radius_m: Floats
     gear_ratio: float
     inertia_kg_m2: float
 
@@ -33,18 +37,23 @@ class Performance:
     def per_pitch(self, pitch_rad: Floats, wind_ratio_m: Floats) -> Floats:
         """The change of `loads` for each rad of pitch, as load × point."""
         slopes = np.gradient(self.loads, self.pitch_rad, axis=0)
+        return self.look_up(slopes, pitch_rad, wind_ratio_m).T
+
+    def look_up(self, table: Floats, pitch_rad: Floats, wind_ratio_m: Floats) -> Floats:
+        """In any table over this pitch × ratio, which the points then replace."""
         row, down = _locate(pitch_rad, self.pitch_rad)
         column, right = _locate(wind_ratio_m, self.wind_ratio_m)
-        near, far = (
-            slopes[at, column].T * (1 - right) + slopes[at, column + 1].T * right
-            for at in (row, row + 1)
-        )
-        return np.asarray(near * (1 - down) + far * down)
+        corners = table[row[:, None] + (0, 0, 1, 1), column[:, None] + (0, 1, 0, 1)]
+        both = down * right
+        weights = np.column_stack([1 - down - right + both, right - both, down - both, both])
+        mixed = weights[:, None, :] @ corners.reshape(len(row), 4, -1)
+        return np.asarray(mixed.reshape(len(row), *table.shape[2:]))
 
 
 def _locate(values: Floats, axis: Floats) -> tuple[Indices, Floats]:
-    place = np.clip((values - axis[0]) / (axis[1] - axis[0]), 0, len(axis) - 1.000001)
-    return place.astype(int), place % 1
+    place = np.interp(values, axis[[0, -1]], (0, len(axis) - 1))
+    low = np.minimum(place.astype(int), len(axis) - 2)
+    return low, place - low
 
 
 def tabulate(turbine: Turbine, ratings: Ratings) -> Performance:
@@ -61,4 +70,13 @@ def tabulate(turbine: Turbine, ratings: Ratings) -> Performance:
     beam = blade_beam(turbine)
     spinning = turbine.rotor.hub_inertia_kg_m2 + 3 * beam.mass_kg @ (root_m + beam.span_m) ** 2
     inertia = turbine.drivetrain.generator_inertia_kg_m2 + spinning / ratio**2
-    return Performance(pitch, wind_ratio, loads / speed**2, ratio, float(inertia))
+    return Performance(
+        pitch,
+        wind_ratio,
+        loads / speed**2,
+        forces / speed**2,
+        rotor.span_m,
+        rotor.radius_m,
+        ratio,
+        float(inertia),
+    )

@@ -8,11 +8,12 @@ from pycore.sim import faults
 from pycore.sim.case import Fault
 from pycore.sim.openfast.editing import DeckCopy, InputFile
 from pycore.sim.preparation import Prepared
+from pycore.turbine.description import Airfoil
 from pycore.turbine.modes import blade_beam
 
 
 def _changes_polars(fault: Fault) -> bool:
-    return fault.lift_factor != 1.0 or fault.drag_increment != 0.0
+    return bool(fault.ice) or fault.lift_factor != 1.0 or fault.drag_increment != 0.0
 
 
 def apply_blade_faults(
@@ -27,7 +28,7 @@ def apply_blade_faults(
     airfoils = int(aero.get("NumAFfiles"))
     for blade in range(3):
         own = [fault for fault in lasting if blade + 1 in fault.blades]
-        if any(fault.added_mass_kg for fault in own):
+        if any(fault.added_mass_kg or fault.ice for fault in own):
             _add_mass(run, blade, _own_file(deck, structure, f"BldFile({blade + 1})"))
         if any(map(_changes_polars, own)):
             _change_polars(run, blade, deck, aero, airfoils)
@@ -44,7 +45,7 @@ def _add_mass(run: Prepared, blade: int, file: InputFile) -> None:
 
     def change(table: Floats) -> None:
         span_m = table[:, 0] * beam.span_m[-1]
-        added = faults.added_mass_kg_m(run.case.fault, blade, 0.0, beam, span_m)
+        added = faults.added_mass_kg_m(run.case.fault, blade, 0.0, run.turbine, beam, span_m)
         table[:, 2 if table.shape[1] == 5 else 3] += added / float(file.get("AdjBlMs"))
 
     file.change_table("NBlInpSt", change)
@@ -55,7 +56,9 @@ def _change_polars(run: Prepared, blade: int, deck: DeckCopy, aero: InputFile, s
     angle, lift, drag = (int(aero.get(f"InCol_{name}")) - 1 for name in ("Alfa", "Cl", "Cd"))
 
     def change(table: Floats) -> None:
-        factor, increment = faults.changed_polar(run.case.fault, blade, 0.0, table[:, angle])
+        angles, lifts, drags = (tuple(table[:, column].tolist()) for column in (angle, lift, drag))
+        foil = Airfoil("", angles, lifts, drags, moment=tuple(0.0 for _ in angles))
+        factor, increment = faults.changed_polar(run.case.fault, blade, 0.0, foil, table[:, angle])
         table[:, lift] *= factor
         table[:, drag] += increment
 

@@ -1,0 +1,129 @@
+"""From the weight and the rotor's losses to a verdict, with persistence and hysteresis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pycore.ice.baseline import Residual
+from pycore.ice.weighing import Fused, Weight
+
+Verdict = Literal["clear", "warning", "stop", "unknown"]
+
+# In standard errors, which include what is not known of the healthy turbine.
+_MEAN_SIGNIFICANT, _UNEVEN_SIGNIFICANT, _LOSS_SIGNIFICANT = 3.0, 4.6, 3.5
+_LOADS_AGREE = 1.0
+# A verdict holds until its evidence is down to this share of what raised it.
+_RELEASE = 0.6
+_RANK = {"unknown": 0, "clear": 0, "warning": 1, "stop": 2}
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """`persistence` counts assessments."""
+
+    warning_kg: float
+    stop_kg: float
+    persistence: int
+    unsafe_wind_m_s: tuple[tuple[float, float], ...] = ()
+
+
+class Finding(NamedTuple):
+    """What one measurement says by itself. A `weighed` one needs no persistence to warn."""
+
+    verdict: Verdict
+    reason: str
+    weighed: bool = False
+
+
+def find(
+    signs: Mapping[str, Residual],
+    weight: Weight | None,
+    wind_m_s: float | None,
+    limits: Thresholds,
+    standing: Verdict,
+) -> Finding:
+    ease = _RELEASE if _RANK[standing] else 1.0
+    lacking = _lost_wind(signs, ease)
+    loss = f"the rotor works as if in {lacking:.0%} less wind than the anemometer shows"
+    heavy = _heavy_parts(weight, limits.warning_kg, ease) if weight else []
+    if weight and any(not part.unconfirmed for part in heavy):
+        most = max(weight.mass_kg)
+        masses = "the blades carry {:.0f}, {:.0f} and {:.0f} kg".format(*weight.mass_kg)
+        if most >= limits.stop_kg * (_RELEASE if standing == "stop" else 1.0):
+            return Finding("stop", masses, True)
+        if lacking:
+            return Finding("stop", f"{masses}, and {loss}", True)
+        if any(low <= (wind_m_s or -1) <= high for low, high in limits.unsafe_wind_m_s):
+            return Finding("stop", f"{masses}, in a wind that is unsafe with ice", True)
+        return Finding("warning", masses, True)
+    if lacking:
+        return Finding("warning", loss)
+    if heavy:
+        return Finding("unknown", "only the root gauges show added mass, as an error of gain would")
+    if weight is None or weight.mean is None:
+        if "speed" not in signs:
+            return Finding("unknown", "no signal would show ice that is alike on all blades")
+        least = _LOSS_SIGNIFICANT * signs["speed"].sd
+        return Finding(
+            "clear", f"without root moments, only ice that costs {least:.0%} of the wind would show"
+        )
+    if -weight.mean.excess_kg > limits.warning_kg and signs["frequency"].value.real > 0:
+        return Finding(
+            "unknown",
+            "the edgewise frequency is low but the blades are no heavier, which may be damage or "
+            "an error in the description",
+        )
+    least = max(limits.warning_kg, _MEAN_SIGNIFICANT * weight.mean.sd)
+    return Finding("clear", f"the blades carry under {least:.0f} kg each")
+
+
+def is_quiet(signs: Mapping[str, Residual], weight: Weight | None, limits: Thresholds) -> bool:
+    """So far from a warning that it may be learned as healthy."""
+    heavy = weight and _heavy_parts(weight, limits.warning_kg, _RELEASE)
+    return not heavy and not _lost_wind(signs, _RELEASE)
+
+
+def _heavy_parts(weight: Weight, warning_kg: float, ease: float) -> list[Fused]:
+    mean, uneven, parts = weight.mean, weight.uneven, []
+    if mean and mean.value.real > ease * max(warning_kg, _MEAN_SIGNIFICANT * mean.sd):
+        parts.append(mean)
+    if uneven and abs(uneven.value) > ease * max(warning_kg, _UNEVEN_SIGNIFICANT * uneven.sd):
+        parts.append(uneven)
+    return parts
+
+
+def _lost_wind(signs: Mapping[str, Residual], ease: float) -> float:
+    """As a share; zero unless it stands out, and loads that need no anemometer bear it out."""
+    speed = signs.get("speed")
+    loads = [signs[name] for name in ("root_moment", "thrust") if name in signs]
+    if speed is None or speed.value.real < ease * _LOSS_SIGNIFICANT * speed.sd:
+        return 0.0
+    agreed = not loads or any(load.value.real > ease * _LOADS_AGREE * load.sd for load in loads)
+    return speed.value.real if agreed else 0.0
+
+
+@dataclass
+class Standing:
+    """The verdict in force. `streak` counts findings in a row above it; if negative, below."""
+
+    verdict: Verdict = "unknown"
+    reason: str = "nothing has been measured yet"
+    streak: int = 0
+
+    @property
+    def iced(self) -> bool:
+        return _RANK[self.verdict] > 0
+
+    def update(self, finding: Finding, persistence: int) -> None:
+        step = _RANK[finding.verdict] - _RANK[self.verdict]
+        if finding.verdict == "unknown" and self.iced:  # ice is not cleared without evidence
+            self.streak = 0
+            return
+        self.streak = max(self.streak, 0) + 1 if step > 0 else min(self.streak, 0) - 1
+        if step == 0 or abs(self.streak) >= persistence:
+            self.verdict, self.reason, self.streak = finding.verdict, finding.reason, 0
+        elif step > 0 and finding.weighed:
+            self.verdict, self.reason = "warning", finding.reason
+            self.streak *= finding.verdict == "stop"
+        elif self.verdict == "unknown":
+            self.reason = f"{finding.reason}, but not yet for long enough"

@@ -1,0 +1,144 @@
+"""The ice monitor: the same on a running turbine and over a recording."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.ice.baseline import Baseline, Residual, learn, residuals
+from pycore.ice.decision import Finding, Standing, Thresholds, Verdict, find, is_quiet
+from pycore.ice.evidence import Evidence, Examiner
+from pycore.ice.weighing import Weight, weigh
+from pycore.logs.revolutions import Revolutions
+from pycore.step import monitors, vibration
+
+# Ice is ruled out after so much warmth above the icing limit, or at once so far above it.
+_THAW_C_S, _WARM_C = 6 * 3600.0, 7.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    thresholds: Thresholds
+    measure_s: float
+    icing_below_c: float
+    known_clean: bool
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`evidence` gives each sign's residual and standard error; an unevenness by its size."""
+
+    verdict: Verdict
+    reason: str
+    time_s: float = 0.0
+    mass_kg: list[float] | None = None
+    mass_sd_kg: float | None = None
+    edge_frequency_hz: list[float] | None = None
+    clean_edge_frequency_hz: float | None = None
+    evidence: dict[str, dict[str, float]] = field(default_factory=dict)
+    baseline_learned: bool = False
+
+
+@dataclass
+class MonitorState:
+    """The chunks are rows as the step wrote them. `pending` evidence waits to be learned."""
+
+    baseline: Baseline = field(default_factory=dict)
+    standing: Standing = field(default_factory=Standing)
+    revolutions: list[bytes] = field(default_factory=list)
+    vibration: list[bytes] = field(default_factory=list)
+    gathered_s: float = 0.0
+    assessments: int = 0
+    learned: int = 0
+    pending: Evidence | None = None
+    thaw_c_s: float = 0.0
+
+
+class IceMonitor:
+    """Assesses the last `measure_s`, twice in each."""
+
+    def __init__(self, examiner: Examiner, settings: Settings, state: MonitorState) -> None:
+        self._examiner, self._settings, self.state = examiner, settings, state
+
+    def add(
+        self, turns: Revolutions, rows: Floats, length_s: float, temperature_c: float | None
+    ) -> bool:
+        """Take one window. True if an assessment is due."""
+        state, settings = self.state, self._settings
+        state.revolutions.append(turns.rows.tobytes())
+        state.vibration.append(rows.tobytes())
+        state.gathered_s += length_s
+        warmth_c = (
+            temperature_c if temperature_c is not None else -np.inf
+        ) - settings.icing_below_c
+        state.thaw_c_s = state.thaw_c_s + warmth_c * length_s if warmth_c > 0 else 0.0
+        if warmth_c > _WARM_C and not state.standing.iced:
+            state.thaw_c_s = max(state.thaw_c_s, _THAW_C_S)
+        return state.gathered_s >= 0.5 * (settings.measure_s - length_s)
+
+    def assess(self, time_s: float, host_step_s: float) -> Assessment:
+        state, limits = self.state, self._settings.thresholds
+        evidence = self._examiner.examine(*self._latest(time_s), host_step_s)
+        signs = residuals(state.baseline, evidence, self._examiner.blade.mass_kg)
+        weight, learned = weigh(signs), any(sign.learned for sign in signs.values())
+        thawed = state.thaw_c_s >= _THAW_C_S and not (state.standing.iced and signs)
+        if surely_clean := self._settings.known_clean or thawed:
+            why = "it is too warm for ice" if thawed else "`ice.known_clean` is set"
+            finding = Finding("clear", why)
+        elif evidence.lacking:
+            finding = Finding("unknown", evidence.lacking)
+        else:
+            finding = find(signs, weight, evidence.wind_m_s, limits, state.standing.verdict)
+        state.standing.update(finding, limits.persistence)
+
+        quiet = finding.verdict == state.standing.verdict == "clear"
+        self._learn(
+            evidence, quiet and (surely_clean or is_quiet(signs, weight, limits)), surely_clean
+        )
+        return _assessment(state.standing, time_s, evidence, signs, weight, learned)
+
+    def _latest(self, time_s: float) -> tuple[Revolutions, Floats]:
+        state, since_s = self.state, time_s - self._settings.measure_s
+        turns = np.frombuffer(b"".join(state.revolutions)).reshape(-1, len(monitors.COLUMNS))
+        rows = np.frombuffer(b"".join(state.vibration)).reshape(-1, len(vibration.COLUMNS))
+        turns, rows = (part[np.searchsorted(part[:, 0], since_s) :] for part in (turns, rows))
+        state.revolutions, state.vibration = [turns.tobytes()], [rows.tobytes()]
+        state.gathered_s = 0.0
+        return Revolutions(turns), rows
+
+    def _learn(self, evidence: Evidence, quiet: bool, surely_clean: bool) -> None:
+        """Every other measurement, since they overlap; and only once the next has stayed quiet."""
+        state = self.state
+        state.assessments += 1
+        if not quiet:
+            state.pending = None
+        elif state.assessments % 2 == 0:
+            ready, state.pending = (evidence, None) if surely_clean else (state.pending, evidence)
+            if ready is not None and ready.signs:
+                learn(state.baseline, ready)
+                state.learned += 1
+
+
+def _assessment(
+    standing: Standing,
+    time_s: float,
+    evidence: Evidence,
+    signs: dict[str, Residual],
+    weight: Weight | None,
+    learned: bool,
+) -> Assessment:
+    shown = {
+        name: {"value": abs(s.value) if name.startswith("uneven") else s.value.real, "sd": s.sd}
+        for name, s in signs.items()
+    }
+    return Assessment(
+        verdict=standing.verdict,
+        reason=standing.reason,
+        time_s=time_s,
+        mass_kg=weight.mass_kg if weight else None,
+        mass_sd_kg=weight.sd_kg if weight else None,
+        edge_frequency_hz=evidence.edge_hz,
+        clean_edge_frequency_hz=evidence.clean_edge_hz,
+        evidence=shown,
+        baseline_learned=learned,
+    )

@@ -1,0 +1,49 @@
+"""Builds the step, and the features that run beside it."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import msgspec
+
+from pycore.imbalance.signature import Signatures
+from pycore.runtime.assembly import assemble
+from pycore.runtime.balancing import BalanceState, Balancing
+from pycore.runtime.config import Setup
+from pycore.runtime.damper_plan import DamperState, plan_damper
+from pycore.runtime.damper_tuning import DamperTuning
+from pycore.runtime.feature import Feature
+from pycore.runtime.host import HostFacts
+from pycore.runtime.icing import Icing, IcingState, make_examiner
+from pycore.runtime.inflow_watch import InflowState, InflowWatch
+from pycore.runtime.journal import Journal
+from pycore.runtime.watch import Watch
+from pycore.step.controller import Controller
+from pycore.turbine.performance import tabulate
+
+T = TypeVar("T")
+
+
+def make_features(
+    setup: Setup, host: HostFacts, journal: Journal, saved: Mapping[str, Any]
+) -> tuple[Controller, list[Feature]]:
+    """`saved` holds a checkpoint's states by feature. One that it lacks starts afresh."""
+
+    def state_of(feature: type[Feature], kind: type[T]) -> T:
+        return msgspec.convert(saved.get(feature.name, {}), kind, str_keys=True)
+
+    damper = state_of(DamperTuning, DamperState) if saved else plan_damper(setup, journal)
+    performance = tabulate(setup.turbine, setup.config.ratings)
+    signatures = Signatures(setup.turbine, performance)
+    controller = assemble(setup, host, damper.test_band_hz, performance)
+    shared = setup, controller, journal
+    examiner = make_examiner(setup, performance, signatures)
+    icing = Icing(*shared, state_of(Icing, IcingState), examiner)
+    balance = state_of(Balancing, BalanceState)
+    # Ice comes first, since it freezes what the others would learn.
+    return controller, [
+        Watch(*shared),
+        icing,
+        DamperTuning(*shared, damper, icing.suspected),
+        Balancing(*shared, balance, signatures, host.individual_pitch, icing.suspected),
+        InflowWatch(*shared, state_of(InflowWatch, InflowState)),
+    ]
