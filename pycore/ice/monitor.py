@@ -18,10 +18,13 @@ _THAW_C_S, _WARM_C = 6 * 3600.0, 7.0
 
 @dataclass(frozen=True)
 class Settings:
+    """`urgent` if control hangs on the verdict."""
+
     thresholds: Thresholds
     measure_s: float
     icing_below_c: float
     known_clean: bool
+    urgent: bool
 
 
 @dataclass(frozen=True)
@@ -48,14 +51,15 @@ class MonitorState:
     revolutions: list[bytes] = field(default_factory=list)
     vibration: list[bytes] = field(default_factory=list)
     gathered_s: float = 0.0
-    assessments: int = 0
+    unlearned_s: float = 0.0
+    quiet: bool = False
     learned: int = 0
     pending: Evidence | None = None
     thaw_c_s: float = 0.0
 
 
 class IceMonitor:
-    """Assesses the last `measure_s`, twice in each."""
+    """Assesses the last `measure_s` twice in each; once, while all is quiet and not `urgent`."""
 
     def __init__(self, examiner: Examiner, settings: Settings, state: MonitorState) -> None:
         self._examiner, self._settings, self.state = examiner, settings, state
@@ -68,13 +72,15 @@ class IceMonitor:
         state.revolutions.append(turns.rows.tobytes())
         state.vibration.append(rows.tobytes())
         state.gathered_s += length_s
+        state.unlearned_s += length_s
         warmth_c = (
             temperature_c if temperature_c is not None else -np.inf
         ) - settings.icing_below_c
         state.thaw_c_s = state.thaw_c_s + warmth_c * length_s if warmth_c > 0 else 0.0
         if warmth_c > _WARM_C and not state.standing.iced:
             state.thaw_c_s = max(state.thaw_c_s, _THAW_C_S)
-        return state.gathered_s >= 0.5 * (settings.measure_s - length_s)
+        share = 1.0 if state.quiet and not settings.urgent else 0.5
+        return state.gathered_s >= share * settings.measure_s - 0.5 * length_s
 
     def assess(self, time_s: float, host_step_s: float) -> Assessment:
         state, limits = self.state, self._settings.thresholds
@@ -91,10 +97,9 @@ class IceMonitor:
             finding = find(signs, weight, evidence.wind_m_s, limits, state.standing.verdict)
         state.standing.update(finding, limits.persistence)
 
-        quiet = finding.verdict == state.standing.verdict == "clear"
-        self._learn(
-            evidence, quiet and (surely_clean or is_quiet(signs, weight, limits)), surely_clean
-        )
+        clear = finding.verdict == state.standing.verdict == "clear"
+        state.quiet = clear and (surely_clean or is_quiet(signs, weight, limits))
+        self._learn(evidence, surely_clean)
         return _assessment(state.standing, time_s, evidence, signs, weight, learned)
 
     def _latest(self, time_s: float) -> tuple[Revolutions, Floats]:
@@ -106,13 +111,13 @@ class IceMonitor:
         state.gathered_s = 0.0
         return Revolutions(turns), rows
 
-    def _learn(self, evidence: Evidence, quiet: bool, surely_clean: bool) -> None:
-        """Every other measurement, since they overlap; and only once the next has stayed quiet."""
+    def _learn(self, evidence: Evidence, surely_clean: bool) -> None:
+        """Only measurements that do not overlap, and once the next has stayed quiet too."""
         state = self.state
-        state.assessments += 1
-        if not quiet:
+        if not state.quiet:
             state.pending = None
-        elif state.assessments % 2 == 0:
+        elif state.unlearned_s > 0.9 * self._settings.measure_s:
+            state.unlearned_s = 0.0
             ready, state.pending = (evidence, None) if surely_clean else (state.pending, evidence)
             if ready is not None and ready.signs:
                 learn(state.baseline, ready)

@@ -1,6 +1,7 @@
 """The mean of a series whose neighbouring values are far from independent."""
 
 import numpy as np
+from numpy.fft import fft  # now, since NumPy would import it in the middle of a run
 
 from pycore.arrays import Complexes, Floats
 
@@ -15,7 +16,7 @@ def steady_mean(series: Complexes | Floats) -> tuple[complex, float]:
     taper = np.sin(0.5 * np.pi * np.minimum(np.minimum(place, 1 - place) / 0.08, 1)) ** 2
     taper /= taper.sum()
     mean = taper @ spikes_cut
-    waves, orders = np.fft.fft(taper * (spikes_cut - mean)), max(count // 8, 5)
+    waves, orders = fft(taper * (spikes_cut - mean)), max(count // 8, 5)
     beside = np.concatenate([waves[1 : orders + 1], waves[-orders:]])
     directions = 2 if np.iscomplexobj(series) else 1
     variance = np.vdot(beside, beside).real / (len(beside) * directions)

@@ -87,7 +87,7 @@ def assemble(
             max_pitch_rate=radians(limits.max_pitch_rate_deg_s),
         ),
         adjustment=Adjustment(),
-        window=Window(config.analysis.window_s, host.record_count),
+        window=Window(config.analysis.window_s, _row_spacing_s(config), host.record_count),
     )
 
 
@@ -103,16 +103,23 @@ def make_monitors(
         fixed_density=config.host.air_density_kg_m3 or 0.0,
         default_density=setup.turbine.air_density_kg_m3,
     )
-    model = setup.inflow_model
+    model, vibration_s = setup.inflow_model, sampling_interval_s(setup.turbine)
+    turn_s = 2 * np.pi * performance.gear_ratio / ratings.speed_rad_s
     return Monitors(
         Demodulator(record_count, radians(config.host.azimuth_up_deg)),
         point,
         Observer(make_schedule(model, config.inflow.angle_averaging_s) if model else None),
-        Vibration(sampling_interval_s(setup.turbine), longest_s),
-        capacity=int(longest_s * ratings.speed_rad_s / performance.gear_ratio / np.pi) + 2,
+        Vibration(vibration_s, longest_s),
+        interval_s=min(turn_s / 96, vibration_s / 3.5),
+        capacity=int(2 * longest_s / turn_s) + 2,
         enabled=config.imbalance.enabled or config.inflow.enabled or config.ice.enabled,
         derated=config.torque.derate_ratio < 1,
     )
+
+
+def _row_spacing_s(config: Config) -> float:
+    """Only an experiment needs more rows than the log does, and every window needs some."""
+    return 0.0 if config.experiment.enabled or config.log_interval_s > 1 else config.log_interval_s
 
 
 def _experiment(config: Config, low_hz: float, high_hz: float) -> Experiment:

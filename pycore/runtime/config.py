@@ -225,7 +225,7 @@ class Ice(Strict, frozen=True):
         _is("Ranges such as [[16, 22]] in which a warning is a stop; see `discon ice`."),
     ] = ()
     measure_s: Annotated[
-        float, Meta(ge=450, le=7200), _is("Each assessment looks back so long; two fall in it.")
+        float, Meta(ge=450, le=7200), _is("Each assessment looks back so long.")
     ] = 600.0
     persistence: Annotated[
         int, Meta(ge=1, le=100), _is("Assessments in a row before a stop, or an all-clear.")
@@ -271,7 +271,11 @@ class Logging(Strict, frozen=True):
     """Our own log and findings: NAME.pydiscon.out and NAME.pydiscon.json."""
 
     enabled: Annotated[bool, _is("Write them.")] = True
-    interval_s: Annotated[Positive, _is("Between rows; rounded to whole steps.")] = 0.05
+    interval_s: Annotated[
+        Positive | None,
+        Meta(examples=["0.025"]),
+        _is("Between rows, in whole steps. Left out: 0.1, or 0.05 with the experiment."),
+    ] = None
     name: Annotated[
         Annotated[str, Meta(min_length=1)] | None,
         Meta(examples=['"logs/turbine"']),
@@ -332,6 +336,10 @@ class Config(Strict, frozen=True):
             )
         if self.imbalance.correct and not self.imbalance.enabled:
             raise ValueError("`imbalance.correct` needs `imbalance.enabled` too")
+
+    @property
+    def log_interval_s(self) -> float:
+        return self.log.interval_s or (0.05 if self.experiment.enabled else 0.1)
 
     @property
     def ratings(self) -> Ratings:

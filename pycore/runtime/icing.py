@@ -21,8 +21,8 @@ from pycore.turbine.performance import Performance
 
 # A simulation starts undeflected, and rings for a while.
 START_UP_S = 20.0
-PLAUSIBLE_C = (-70.0, 70.0)
-HISTORY_LENGTH = 100
+_PLAUSIBLE_C = (-70.0, 70.0)
+_HISTORY_LENGTH = 100
 # Default thresholds, as shares of a blade's mass.
 _WARNING_SHARE, _STOP_SHARE = 0.003, 0.02
 _MEASUREMENTS_A_SAVE = 6
@@ -47,7 +47,9 @@ def make_monitor(setup: Setup, examiner: Examiner, state: MonitorState) -> IceMo
     warning_kg = ice.warning_kg or min(_WARNING_SHARE * blade_kg, ice.stop_kg or blade_kg)
     stop_kg = ice.stop_kg or max(_STOP_SHARE * blade_kg, warning_kg)
     thresholds = Thresholds(warning_kg, stop_kg, ice.persistence, ice.unsafe_wind_m_s)
-    settings = Settings(thresholds, ice.measure_s, ice.icing_below_c, ice.known_clean)
+    acting = ice.action != "report" or ice.heater_record is not None or ice.known_clean
+    urgent = acting or setup.config.imbalance.correct or setup.config.experiment.enabled
+    settings = Settings(thresholds, ice.measure_s, ice.icing_below_c, ice.known_clean, urgent)
     return IceMonitor(examiner, settings, state)
 
 
@@ -109,7 +111,7 @@ class Icing(Feature):
     def _temperature_c(self) -> float | None:
         if self._settings.temperature_record is None:
             return None
-        if PLAUSIBLE_C[0] < (temperature_c := self._controller.swap.temperature) < PLAUSIBLE_C[1]:
+        if _PLAUSIBLE_C[0] < (temperature_c := self._controller.swap.temperature) < _PLAUSIBLE_C[1]:
             return temperature_c
         self._journal.say_once(
             "temperature",
@@ -125,12 +127,12 @@ class Icing(Feature):
         changed = found.verdict != before
         if changed and (was_iced or self.suspected()):
             journal.say(f"Ice ({found.verdict}): {found.reason}.")
-        elif found.verdict == "unknown" and state.monitor.assessments > 1:
+        elif found.verdict == "unknown" and self.name in journal.findings.results:
             journal.say_once("no ice verdict", f"Ice is unknown: {found.reason}.")
         if was_iced or self.suspected():
             self._act(found)
         history = journal.findings.results.get(self.name, {}).get("history", [])
-        history = [*history[1 - HISTORY_LENGTH :], brief(found)]
+        history = [*history[1 - _HISTORY_LENGTH :], brief(found)]
         journal.publish(self.name, msgspec.to_builtins(found) | {"history": history})
         unsaved = state.monitor.learned - state.saved
         if unsaved >= (1 if self._settings.known_clean else _MEASUREMENTS_A_SAVE):

@@ -56,7 +56,9 @@ class Session:
             host.start_s,
         )
         self._recorder = (
-            Recorder(Path(f"{output_name}.pydiscon.out"), log.interval_s) if log.enabled else None
+            Recorder(Path(f"{output_name}.pydiscon.out"), setup.config.log_interval_s)
+            if log.enabled
+            else None
         )
         self._controller, self._features = make_features(
             setup, host, self._journal, saved.features if saved else {}

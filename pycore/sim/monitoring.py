@@ -136,7 +136,7 @@ class Replay:
             now_c = None if temperature is None else float(np.interp(end_s, log.time, temperature))
             if monitor.add(*played.between(start_s, end_s), end_s - start_s, now_c):
                 found.append(monitor.assess(end_s, log.step_s))
-        if not found or monitor.state.gathered_s > 0.25 * config.ice.measure_s:
+        if not found or monitor.state.gathered_s > 0.2 * config.ice.measure_s:
             found.append(monitor.assess(last_s, log.step_s))
         return asdict(found[-1]) | {"history": list(map(icing.brief, found))}
 

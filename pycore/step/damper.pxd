@@ -1,6 +1,7 @@
 cimport cython
 
-from pycore.step.filters cimport BandPass, LowPass, clamp
+from pycore.step.filters cimport BandPass, LowPass
+from pycore.step.saturation cimport clamp
 
 @cython.final
 cdef class Bank:

@@ -9,7 +9,8 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from pycore.step.filters import BandPass, LowPass, clamp
+    from pycore.step.filters import BandPass, LowPass
+    from pycore.step.saturation import clamp
 
 
 class Bank:

@@ -1,7 +1,8 @@
 cimport cython
 from libc.math cimport exp, fabs, floor, log, pi, sin
 
-from pycore.step.filters cimport LowPass, approach
+from pycore.step.filters cimport LowPass
+from pycore.step.saturation cimport approach
 from pycore.step.sensors cimport Sensors
 
 @cython.final

@@ -7,7 +7,8 @@ import cython
 if not cython.compiled:
     from math import exp, fabs, floor, log, pi, sin
 
-    from pycore.step.filters import LowPass, approach
+    from pycore.step.filters import LowPass
+    from pycore.step.saturation import approach
     from pycore.step.sensors import Sensors
 
 

@@ -1,9 +1,6 @@
 cimport cython
 from libc.math cimport exp, pi, tan
 
-cdef double clamp(double value, double low, double high) noexcept nogil
-cdef double approach(double value, double target, double most) noexcept nogil
-
 @cython.final
 cdef class LowPass:
     cdef double corner_rad_s

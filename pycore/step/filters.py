@@ -1,4 +1,4 @@
-"""Filters and saturations that the blocks share."""
+"""Filters that the blocks share."""
 
 from __future__ import annotations
 
@@ -6,18 +6,6 @@ import cython
 
 if not cython.compiled:
     from math import exp, pi, tan
-
-
-def clamp(value: float, low: float, high: float) -> float:
-    """`value` within its bounds. NaN gives `low`."""
-    if value > high:
-        return high
-    return value if value >= low else low
-
-
-def approach(value: float, target: float, most: float) -> float:
-    """`value` moved towards `target` by at most `most`."""
-    return clamp(target, value - most, value + most)
 
 
 class LowPass:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from pycore.step.filters import approach, clamp
+    from pycore.step.saturation import approach, clamp
 
 
 class Limits:

@@ -16,7 +16,10 @@ cdef class Monitors:
     cdef double* cells
     cdef int capacity, width
     cdef bint enabled
+    cdef double interval_s
+    cdef public double waited_s
     cdef public bint derated
     cdef public int count, last_sector
     cdef void update(self, float* records, double time_s, double step_s) noexcept nogil
+    cdef void _sample(self, float* records, double time_s, double step_s) noexcept nogil
     cdef void _record(self, double time_s) noexcept nogil

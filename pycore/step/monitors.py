@@ -25,7 +25,10 @@ COLUMNS = (
 
 
 class Monitors:
-    """`rows` holds the revolutions of normal production since the runtime last emptied it."""
+    """`rows` holds the revolutions of normal production since the runtime last emptied it.
+
+    They look at the host's records once in each `interval_s`, or at each step if that is longer.
+    """
 
     def __init__(
         self,
@@ -33,6 +36,7 @@ class Monitors:
         point: RotorWind,
         observer: Observer,
         vibration: Vibration,
+        interval_s: float,
         capacity: int,
         enabled: bool,
         derated: bool,
@@ -42,11 +46,15 @@ class Monitors:
         self.rows = np.zeros((capacity, self.width))
         self.cells = doubles(self.rows.reshape(-1))
         self.count = self.last_sector = 0
-        self.derated = derated
+        self.derated, self.interval_s, self.waited_s = derated, interval_s, 0.0
 
     def update(self, records: list[float], time_s: float, step_s: float) -> None:
-        if not self.enabled:
-            return
+        self.waited_s += step_s
+        if self.enabled and self.waited_s + 0.99 * step_s > self.interval_s:
+            self._sample(records, time_s, self.waited_s)
+            self.waited_s = 0.0
+
+    def _sample(self, records: list[float], time_s: float, step_s: float) -> None:
         self.vibration.update(records, time_s, step_s)
         if not self.rotor.update(records, step_s):
             if self.rotor.filled < 24:

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport asin, fabs, sqrt
 
 from pycore.step.buffers cimport doubles
-from pycore.step.filters cimport clamp
+from pycore.step.saturation cimport clamp
 from pycore.step.harmonics cimport Demodulator
 from pycore.step.rotor_wind cimport RotorWind
 

@@ -16,9 +16,9 @@ if not cython.compiled:
     from math import asin, fabs, sqrt
 
     from pycore.step.buffers import doubles
-    from pycore.step.filters import clamp
     from pycore.step.harmonics import Demodulator
     from pycore.step.rotor_wind import RotorWind
+    from pycore.step.saturation import clamp
 
 
 class Observer:

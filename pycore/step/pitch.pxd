@@ -1,6 +1,6 @@
 cimport cython
 
-from pycore.step.filters cimport clamp
+from pycore.step.saturation cimport clamp
 
 @cython.final
 cdef class PitchLaw:

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from pycore.step.filters import clamp
+    from pycore.step.saturation import clamp
 
 
 class PitchLaw:

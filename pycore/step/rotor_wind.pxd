@@ -1,7 +1,7 @@
 cimport cython
 
 from pycore.step.buffers cimport doubles
-from pycore.step.filters cimport clamp
+from pycore.step.saturation cimport clamp
 from pycore.step.harmonics cimport Demodulator
 
 @cython.final

@@ -10,8 +10,8 @@ from pycore.step.harmonics import SIGNALS
 
 if not cython.compiled:
     from pycore.step.buffers import doubles
-    from pycore.step.filters import clamp
     from pycore.step.harmonics import Demodulator
+    from pycore.step.saturation import clamp
 
 
 class RotorWind:

@@ -1,6 +1,6 @@
 cimport cython
 
-from pycore.step.filters cimport approach, clamp
+from pycore.step.saturation cimport approach, clamp
 
 @cython.final
 cdef class TorqueLaw:

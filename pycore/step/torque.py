@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from pycore.step.filters import approach, clamp
+    from pycore.step.saturation import approach, clamp
 
 
 class TorqueLaw:

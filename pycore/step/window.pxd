@@ -6,7 +6,7 @@ from pycore.step.buffers cimport doubles
 cdef class Window:
     cdef readonly object rows
     cdef double* cells
-    cdef double length_s
+    cdef double length_s, spacing_s
     cdef int capacity, width, passed_count
     cdef int[32] source, column
     cdef public int count, stride, skipped

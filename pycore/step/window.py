@@ -55,10 +55,10 @@ COLUMNS = OWN_COLUMNS + tuple([record.name.lower() for record in PASSED_RECORDS]
 
 
 class Window:
-    """Rows at up to 200 Hz; faster hosts are thinned. The runtime empties it when `full`."""
+    """Rows about `spacing_s` apart, and at most at 200 Hz. The runtime empties it when `full`."""
 
-    def __init__(self, length_s: float, record_count: int) -> None:
-        self.length_s = length_s
+    def __init__(self, length_s: float, spacing_s: float, record_count: int) -> None:
+        self.length_s, self.spacing_s = length_s, spacing_s
         self.capacity = int(200.0 * length_s) + 2
         self.width = len(COLUMNS)
         self.rows = np.zeros((self.capacity, self.width))
@@ -80,6 +80,7 @@ class Window:
 
     def retime(self, step_s: float) -> None:
         self.stride = cython.cast(cython.int, 0.005 / step_s - 1e-6) + 1
+        self.stride = max(self.stride, cython.cast(cython.int, self.spacing_s / step_s + 0.5))
 
     def update(self, records: list[float], step_s: float) -> Any:
         """Start this step's row, and return it for the own columns. NULL if there is none."""

@@ -3,7 +3,7 @@ from libc.math cimport cos, floor, sin, sqrt
 
 from pycore.sim.plant.vectors cimport Vec, add, dot, mix, scale
 from pycore.step.buffers cimport floats
-from pycore.step.filters cimport clamp
+from pycore.step.saturation cimport clamp
 
 @cython.final
 cdef class Inflow:

@@ -11,7 +11,7 @@ if not cython.compiled:
 
     from pycore.sim.plant.vectors import Vector, add, dot, mix, scale
     from pycore.step.buffers import floats
-    from pycore.step.filters import clamp
+    from pycore.step.saturation import clamp
 
 
 class Inflow:

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport exp
 
 from pycore.step.buffers cimport doubles
-from pycore.step.filters cimport clamp
+from pycore.step.saturation cimport clamp
 
 @cython.final
 cdef class Delays:

@@ -11,7 +11,7 @@ if not cython.compiled:
     from math import exp
 
     from pycore.step.buffers import doubles
-    from pycore.step.filters import clamp
+    from pycore.step.saturation import clamp
 
 
 class Delays:
