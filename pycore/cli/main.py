@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, ice, identify, replay, runs, setup
+from pycore.cli import demo, doctor, ice, identify, replay, runs, setup, train
 from pycore.cli.output import show
 from pycore.errors import PydisconError
 
@@ -24,7 +24,7 @@ for command in (
     runs.report,
     identify.identify,
     replay.replay,
-    replay.train,
+    train.train,
     ice.ice,
 ):
     app.command()(command)

@@ -25,6 +25,8 @@ _PITCH, _SPEED = COLUMNS.index("pitch_1"), COLUMNS.index("generator_speed")
 _RUNNING_BELOW_RAD, _PARKED_ABOVE_RAD = np.radians([35.0, 70.0]).tolist()
 # Gravity's moment cannot be told from upflow, whose ten-minute mean wanders by about this.
 _UPFLOW_SD_RAD = np.radians(0.7)
+# Below this share of a blade's mass, an unevenness is not worth a second opinion.
+_EVEN_ENOUGH = 0.001
 # A pitch error passes for this share of the blade's mass for each degree.
 _MASS_PER_PITCH = 0.0017
 # An iced blade drags, which sways the tower too: by this share of what its mass does.
@@ -117,13 +119,20 @@ class Examiner:
                 found.signs[name] = sign(*steady_mean((measured - model) / model.mean()))
 
     def _weigh(self, turns: Revolutions, found: Evidence) -> None:
+        if _has_gauges(turns, "root_in_plane") and _has_gauges(turns, "root_out_of_plane"):
+            self._weigh_by_gravity(turns, found)
+        uneven = found.signs.get("uneven_gravity")
+        if uneven and abs(uneven.value) < _EVEN_ENOUGH * self.blade.mass_kg:
+            return
         pitch_rad, sway = self._imbalance(turns)
         mistaken = _MASS_PER_PITCH * degrees(pitch_rad) * self.blade.mass_kg
-        if sway is not None:
+        if uneven:
+            found.signs["uneven_gravity"] = sign(uneven.value, uneven.sd, mistaken)
+        if sway:
             dragging = _DRAG_IN_SWAY * abs(sway.value)
             found.signs["uneven_sway"] = sign(sway.value, sway.sd, mistaken, dragging)
-        if not (_has_gauges(turns, "root_in_plane") and _has_gauges(turns, "root_out_of_plane")):
-            return
+
+    def _weigh_by_gravity(self, turns: Revolutions, found: Evidence) -> None:
         swing = self.blade.swing(points_of(turns))
         own = turns.own_harmonics("root_in_plane")
         own = own - swing.leak[:, None] * turns.own_harmonics("root_out_of_plane")
@@ -132,7 +141,7 @@ class Examiner:
         mean = (own.mean(axis=1) - swing.clean).imag / per_kg
         found.signs["gravity"] = sign(*steady_mean(mean), upflow)
         uneven = (own @ BLADE_PHASES.conj() / swing.per_kg).conj()  # as `uneven_gravity` has it
-        found.signs["uneven_gravity"] = sign(*steady_mean(uneven), mistaken)
+        found.signs["uneven_gravity"] = sign(*steady_mean(uneven))
 
     def _listen(self, vibration: Floats, point: Points, found: Evidence) -> None:
         moments = np.ascontiguousarray(vibration[:, 1:7].T).reshape(2, 3, -1)

@@ -23,15 +23,52 @@ def _cyclic(revolutions: Revolutions, stem: str) -> Complexes:
     return np.asarray(revolutions.own_harmonics(stem).mean(axis=1).conj())
 
 
+def _moments(revolutions: Revolutions) -> Complexes:
+    return np.column_stack([_cyclic(revolutions, f"root_{p}_plane") for p in ("out_of", "in")])
+
+
+def _hats(wind: Floats, nodes: Sequence[float]) -> Floats:
+    return np.column_stack([np.interp(wind, nodes, unit) for unit in np.eye(len(nodes))])
+
+
+def _terms(states: Floats, pitch: Complexes) -> Floats:
+    first, second = np.triu_indices(4)
+    products = states[:, first] * states[:, second]
+    return np.column_stack([states, pitch.real, pitch.imag, np.ones(len(pitch)), products])
+
+
+def calibrate(
+    model: InflowModel, revolutions: Revolutions, states: Floats, source: str
+) -> InflowModel:
+    """Keep the slopes, and shift the constants by a straight line over the wind.
+
+    A tenth of a percent of gravity's moment passes for a degree of yaw, so the constants are what
+    differs between simulators, and between turbines of one type.
+    """
+    wind, nodes = revolutions["rotor_wind"], [node.wind_m_s for node in model.nodes]
+    denser = revolutions["density"][:, None] / model.density_kg_m3
+    loads = model.gravity_nm + (_moments(revolutions).view(float) - model.gravity_nm) / denser
+    given = _hats(wind, nodes), _terms(states, _cyclic(revolutions, "pitch"))
+    own, per_density = (
+        np.einsum("rn,rt,nlt->rl", *given, [getattr(node, key) for node in model.nodes])
+        for key in ("coefficients", "per_density")
+    )
+    line = np.polyfit(wind, loads - own - (denser - 1) * per_density, int(np.ptp(wind) > 5))
+    content = msgspec.to_builtins(model)
+    for node in content["nodes"]:
+        shift = np.polyval(line, np.clip(node["wind_m_s"], wind.min(), wind.max()))
+        node["coefficients"] = _plain(node["coefficients"] + np.outer(shift, np.eye(TERMS)[6]))
+    content["trained_on"] += f"; calibrated on {source}"
+    return msgspec.convert(content, InflowModel)
+
+
 def train(
     revolutions: Revolutions, states: Floats, turbine: str, trained_on: str, quadratic: bool
 ) -> InflowModel:
     """`states` has a row for each revolution."""
     wind = revolutions["rotor_wind"]
     nodes = _supported_nodes(wind)
-    hats = np.column_stack([np.interp(wind, nodes, unit) for unit in np.eye(len(nodes))])
-    moments = np.column_stack([_cyclic(revolutions, f"root_{p}_plane") for p in ("out_of", "in")])
-    pitch = _cyclic(revolutions, "pitch")
+    hats, moments, pitch = _hats(wind, nodes), _moments(revolutions), _cyclic(revolutions, "pitch")
     _check_variety(states, quadratic)
     # With only a ripple of cyclic pitch, its slopes would be fitted to noise.
     pitch *= np.abs(pitch).max() > np.radians(0.5)
@@ -41,10 +78,7 @@ def train(
     density = float(np.median(revolutions["density"]))
     moments = gravity + (moments - gravity) * (density / revolutions["density"])[:, None]
     loads = np.ascontiguousarray(moments).view(float)
-    first, second = np.triu_indices(4)
-    terms = np.column_stack(
-        [states, pitch.real, pitch.imag, np.ones_like(wind), states[:, first] * states[:, second]]
-    )
+    terms = _terms(states, pitch)
     # Scaling the loads is not all: density also moves the pitch, and the blades' damping.
     denser = revolutions["density"] / density - 1
     denser *= np.ptp(denser) > _LEAST_DENSITY_RANGE

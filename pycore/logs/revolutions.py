@@ -44,7 +44,9 @@ class Revolutions:
 
     def has(self, *names: str) -> bool:
         """A signal that never changes is absent or stuck."""
-        return all(np.ptp(self[f"{name}_cos"]) > 1e-12 * np.abs(self[name]).max() for name in names)
+        waves = [self[f"{name}_cos"].tolist() for name in names]
+        means = [float(self[name][0]) for name in names]
+        return all(max(w) - min(w) > 1e-12 * abs(m) for w, m in zip(waves, means, strict=True))
 
     def of_blades(self, stem: str) -> Floats:
         return np.column_stack([self[f"{stem}_{blade}"] for blade in (1, 2, 3)])

@@ -11,6 +11,8 @@ from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, read_json, write_json
 from pycore.runtime.restarts import free_restart, restart_path
 
+# Results that come with no message are written this often; a write costs as much as 5,000 steps.
+_QUIET_WRITES_S = 600.0
 _MOST_MESSAGES = 1000
 
 
@@ -40,6 +42,7 @@ class Journal:
         self._path = _claim(path, findings) if path else None
         self._unsent: list[str] = []
         self._changed = True
+        self._due_s = time_s
 
     def say(self, text: str) -> None:
         self._unsent.append(text)
@@ -56,14 +59,19 @@ class Journal:
         self.findings.results[feature] = msgspec.to_builtins(result)
         self._changed = True
 
+    def hurry(self) -> None:
+        """The next flush must write whatever is new."""
+        self._due_s = self.time_s
+
     def flush(self) -> str:
         """Bring the file up to date, and return what the host has not yet heard."""
-        if self._changed and self._path is not None:
+        due = self._changed and (self._unsent or self.time_s >= self._due_s)
+        if due and self._path is not None:
+            self._changed, self._due_s = False, self.time_s + _QUIET_WRITES_S
             try:
                 write_json(self._path, self.findings, durable=False)
             except PydisconError as error:
                 self.say_once("findings file", f"Control goes on, but we {error}")
-        self._changed = False
         text = " ".join(self._unsent)
         self._unsent.clear()
         return text

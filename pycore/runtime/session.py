@@ -93,6 +93,7 @@ class Session:
             controller.monitors.count = controller.monitors.vibration.count = 0
 
     def save(self, path: Path) -> None:
+        self._journal.hurry()
         self._write_log()
         stored.write_checkpoint(
             path,
@@ -113,6 +114,7 @@ class Session:
         )
 
     def stop(self, records: Sequence[float]) -> None:
+        self._journal.hurry()
         self._write_log()
         if self._recorder is not None:
             self._recorder.close()

@@ -11,8 +11,7 @@ from msgspec.structs import replace
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, parse_toml, validate
-from pycore.inflow.model import InflowModel
-from pycore.inflow.training import NODE_WINDS_M_S, train
+from pycore.inflow.training import NODE_WINDS_M_S
 from pycore.logs.columns import read_channel_map
 from pycore.logs.reader import read_log
 from pycore.logs.revolutions import Revolutions
@@ -66,6 +65,12 @@ def training_cases(base: Case, runs_per_wind: int) -> Iterator[Case]:
             )
 
 
+def calibration_cases(base: Case) -> Iterator[Case]:
+    for speed in NODE_WINDS_M_S[1::2]:
+        wind = Wind(mean_m_s=speed, turbulence_intensity=0.03, seed=80_000 + speed)
+        yield replace(base, wind=wind, duration_s=0.6 * _RUN_S, output_step_s=0.05)
+
+
 def simulated(
     setup: Setup,
     cases: Iterable[Case],
@@ -101,10 +106,9 @@ def labelled(setup: Setup, path: Path) -> Iterator[Sample]:
         yield turns, np.tile(state, (len(turns), 1))
 
 
-def fit(setup: Setup, samples: Iterable[Sample], trained_on: str, quadratic: bool) -> InflowModel:
+def joined(samples: Iterable[Sample]) -> Sample:
     turns, states = zip(*samples, strict=True)
-    joined = Revolutions(np.concatenate([part.rows for part in turns]))
-    return train(joined, np.concatenate(states), setup.turbine.name, trained_on, quadratic)
+    return Revolutions(np.concatenate([part.rows for part in turns])), np.concatenate(states)
 
 
 def _for_training(setup: Setup) -> Setup:

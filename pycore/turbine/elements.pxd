@@ -8,7 +8,7 @@ cdef class Elements:
     cdef readonly object stations, polars, induced, losses
     cdef readonly int count
     cdef int angles, loss_points
-    cdef double density, normal_force, driving_force, lift, drag, loss_reach
+    cdef double density, normal_force, driving_force, lift, drag, loss_reach, loss_density
     cdef double *station
     cdef double *polar
     cdef double *wake

@@ -32,6 +32,7 @@ class Elements:
         self.induced = np.zeros((self.count, 2))
         # Tabulated against the exponent's square root, in which the loss factor is smooth.
         self.loss_points, self.loss_reach = 256, 3.0
+        self.loss_density = self.loss_points / self.loss_reach
         roots = np.linspace(0.0, self.loss_reach, self.loss_points + 1)
         self.losses = np.arccos(np.exp(-(roots**2))) * 2.0 / np.pi
         self.station = doubles(self.stations.reshape(-1))
@@ -65,10 +66,11 @@ class Elements:
         speed = sqrt(through * through + across * across) + 1e-9
         attack = atan2(through, across) - station[1] - pitch
         self._look_up(node, attack)
-        self._relax(node, axial, speed, through / speed, across / speed)
+        slowness = 1.0 / speed
+        self._relax(node, axial, speed, through * slowness, across * slowness)
         if skew != 0.0:
             through -= skew * induced
-            self._look_up(node, attack - skew * induced * across / (speed * speed))
+            self._look_up(node, attack - skew * induced * across * slowness * slowness)
         pressure = 0.5 * self.density * station[0] * speed
         self.normal_force = pressure * (self.lift * across + self.drag * through)
         self.driving_force = pressure * (self.lift * through - self.drag * across)
@@ -98,14 +100,14 @@ class Elements:
         wake[1] += 0.5 * (0.25 * circulation / loss - wake[1])
 
     def _prandtl(self, exponent: float) -> float:
-        place = sqrt(exponent) / self.loss_reach * self.loss_points
-        if not place < self.loss_points:
+        if not exponent < self.loss_reach * self.loss_reach:
             return 1.0
+        place = min(sqrt(exponent) * self.loss_density, self.loss_points - 1e-9)
         index = int(place)
         return float(self.loss[index] + (place - index) * (self.loss[index + 1] - self.loss[index]))
 
     def _look_up(self, node: int, angle: float) -> None:
-        turns = angle / (2.0 * pi) + 0.5
+        turns = angle * (0.5 / pi) + 0.5
         place = (turns - floor(turns)) * (self.angles - 1)
         if not place < self.angles - 1:  # also NaN, from a run that has diverged
             place = 0.0

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport cos, floor, sin, sqrt
+from libc.math cimport cos, floor, sin
 
 from pycore.sim.plant.vectors cimport Vec, add, dot, mix, scale
 from pycore.step.buffers cimport floats
@@ -11,7 +11,7 @@ cdef class Inflow:
     cdef float* grid
     cdef int times, columns, rows
     cdef bint periodic
-    cdef double step_s, spacing_y, spacing_z, bottom, carrier, hub_height, lead_s, time_s
+    cdef double per_s, per_run, per_y, per_z, bottom, slowness, hub_height, lead_s, time_s
     cdef double tower_top, tower_radius, tower_taper
     cdef Vec along, across, upward
     cdef Vec free(self, Vec place) noexcept nogil

@@ -7,7 +7,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from math import cos, floor, sin, sqrt
+    from math import cos, floor, sin
 
     from pycore.sim.plant.vectors import Vector, add, dot, mix, scale
     from pycore.step.buffers import floats
@@ -23,11 +23,11 @@ class Inflow:
         self.velocities = field.velocity
         self.grid = floats(self.velocities.reshape(-1))
         self.times, self.columns, self.rows = self.velocities.shape[:3]
-        self.step_s = field.step_s
-        self.spacing_y = field.spacing_y_m
-        self.spacing_z = field.spacing_z_m
+        # As reciprocals, since each station would divide by them at each step.
+        self.per_s, self.per_run = 1.0 / field.step_s, 1.0 / self.times
+        self.per_y, self.per_z = 1.0 / field.spacing_y_m, 1.0 / field.spacing_z_m
         self.bottom = field.bottom_m
-        self.carrier = field.mean_m_s
+        self.slowness = 1.0 / field.mean_m_s
         self.hub_height = field.hub_height_m
         self.periodic = field.periodic
         self.lead_s = field.lead_s
@@ -40,7 +40,7 @@ class Inflow:
     def free(self, place: Vector) -> Vector:
         offset = add(place, (0.0, 0.0, -self.hub_height))
         wind = self._sample(
-            self.time_s + self.lead_s - dot(offset, self.along) / self.carrier,
+            self.time_s + self.lead_s - dot(offset, self.along) * self.slowness,
             dot(offset, self.across),
             dot(offset, self.upward) + self.hub_height,
         )
@@ -55,20 +55,19 @@ class Inflow:
         lean = (place[2] / self.tower_top) ** 2
         x, y = place[0] - lean * top[0], place[1] - lean * top[1]
         radius = self.tower_radius + self.tower_taper * below
-        distance = max(sqrt(x * x + y * y), radius)
-        strength = (radius / (distance * distance)) ** 2
+        strength = (radius / max(x * x + y * y, radius * radius)) ** 2
         same, crossed = strength * (y * y - x * x), -2.0 * strength * x * y
         return add(
             wind, (same * wind[0] + crossed * wind[1], crossed * wind[0] - same * wind[1], 0.0)
         )
 
     def _sample(self, time_s: float, y: float, z: float) -> Vector:
-        when = time_s / self.step_s
+        when = time_s * self.per_s
         if self.periodic:
-            when -= self.times * floor(when / self.times)
+            when -= self.times * floor(when * self.per_run)
         when = clamp(when, 0.0, self.times - (1e-6 if self.periodic else 1.000001))
-        right = clamp(y / self.spacing_y + 0.5 * (self.columns - 1), 0.0, self.columns - 1.000001)
-        up = clamp((z - self.bottom) / self.spacing_z, 0.0, self.rows - 1.000001)
+        right = clamp(y * self.per_y + 0.5 * (self.columns - 1), 0.0, self.columns - 1.000001)
+        up = clamp((z - self.bottom) * self.per_z, 0.0, self.rows - 1.000001)
         frame, column, row = int(when), int(right), int(up)
         later = frame + 1 if frame + 1 < self.times else 0
         plane = 3 * self.columns * self.rows

@@ -1,0 +1,118 @@
+"""Ice from one ten-minute record in OpenFAST, and Shi's capability beside ours."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.campaign import FOLDER, Job, job, publish, run, run_all
+from pycore.ice.load import gl_limit_kg
+from pycore.ice.polars import SEVERITY
+from pycore.logs.log import Log
+from pycore.logs.reader import read_log
+from pycore.runtime.config import read_setup
+from pycore.sim.monitoring import Replay
+from pycore.sim.wind import make_field, write_field
+
+WINDS_M_S = (8, 15)
+GRADES = ("start", "light", "moderate")
+_PARKED: dict[str, Any] = {
+    "start": {"rotor_speed_rpm": 0, "pitch_deg": 90},
+    "controller": {"settings": {"limits": {"min_pitch_deg": 89.9}, "ice": {"enabled": False}}},
+}
+
+
+def record(
+    wind_m_s: int, ice: str, seed: int, blades: tuple[int, ...] = (1, 2, 3), **more: Any
+) -> Job:
+    faults = [] if ice == "clean" else [{"ice": ice, "blades": list(blades)}]
+    return job("ice", "openfast", wind={"mean_m_s": wind_m_s, "seed": seed}, fault=faults, **more)
+
+
+def records() -> dict[str, tuple[Job, Job]]:
+    """Each with the healthy record, in another wind, that it may learn from."""
+    found = {}
+    for wind in WINDS_M_S:
+        healthy, seed = record(wind, "clean", 600 + wind), 620 + wind
+        for ice in ("clean", *GRADES):
+            found[f"{wind} m/s, {ice}"] = record(wind, ice, seed), healthy
+        blade = 1 + wind % 3
+        found[f"{wind} m/s, start on blade {blade}"] = (
+            record(wind, "start", 640 + wind, (blade,)),
+            healthy,
+        )
+    healthy = record(10, "clean", 660, **_PARKED)
+    found["parked in 10 m/s, start"] = record(10, "start", 661, **_PARKED), healthy
+    return found
+
+
+def _log(one: Job) -> Log:
+    return read_log(Path(run(one).output), bridge_wild=False)
+
+
+def verdicts(one: Job, healthy: Job) -> dict[str, Any]:
+    setup, log = read_setup(None), _log(one)
+    truth = np.zeros(3)
+    for fault in one.case.fault:
+        truth[np.subtract(fault.blades, 1)] = SEVERITY[str(fault.ice)] * gl_limit_kg(setup.turbine)
+    found: dict[str, Any] = {"true_kg": truth.round().tolist()}
+    for name, baselines in (("by the description", []), ("with a baseline", [_log(healthy)])):
+        ice = Replay(setup).report(log, baselines)["ice"]
+        found[name] = {"verdict": ice["verdict"], "mass_kg": np.round(ice["mass_kg"]).tolist()}
+    return found
+
+
+def model_errors(one: Job) -> dict[str, float]:
+    """Shi's error in percent, of the clean model driven by the hub's anemometer."""
+    replay = Replay(read_setup(None))
+    turns = replay.revolutions(_log(one))
+    model, speed = (
+        replay.examiner.twin.outputs(turns, turns["wind_speed"]),
+        turns["generator_speed"],
+    )
+    measured = {
+        "speed": speed,
+        "power": speed * turns["generator_torque"],
+        "root_moment": turns.of_blades("root_out_of_plane").mean(axis=1),
+        "thrust": turns["thrust"],
+    }
+    return {
+        name: float(100 * np.linalg.norm(model[name] - values) / np.linalg.norm(values))
+        for name, values in measured.items()
+    }
+
+
+def capability(jobs: dict[str, Job]) -> dict[str, Any]:
+    errors = {ice: model_errors(one) for ice, one in jobs.items()}
+    return {
+        output: {"clean_error_percent": clean}
+        | {ice: errors[ice][output] / clean for ice in GRADES}
+        for output, clean in errors["clean"].items()
+    }
+
+
+def in_uniform_wind(one: Job) -> Job:
+    """On the built-in turbine, with the hub's gusts all over the rotor, as Shi's seem to be."""
+    case, path = one.case, FOLDER / f"uniform-{one.case.wind.mean_m_s:g}.bts"
+    field = make_field(case.wind, read_setup(None).turbine, case.duration_s)
+    mean = field.velocity.mean(axis=0)
+    hub = mean.shape[0] // 2, int(np.abs(field.heights_m - field.hub_height_m).argmin())
+    field.velocity[:] = mean + (field.velocity - mean)[:, hub[0], hub[1]][:, None, None]
+    write_field(field, path)
+    return Job(one.name, "builtin", one.content | {"wind": {"file": str(path)}})
+
+
+def main() -> None:
+    run_all([one for pair in records().values() for one in pair])
+    figures: dict[str, Any] = {"records": {n: verdicts(*pair) for n, pair in records().items()}}
+    for wind in WINDS_M_S:
+        jobs = {ice: records()[f"{wind} m/s, {ice}"][0] for ice in ("clean", *GRADES)}
+        figures[f"capability at {wind} m/s"] = {
+            "openfast, full field": capability(jobs),
+            "built-in, uniform": capability({i: in_uniform_wind(one) for i, one in jobs.items()}),
+        }
+    publish("ice", figures)
+
+
+if __name__ == "__main__":
+    main()

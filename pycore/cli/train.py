@@ -1,0 +1,70 @@
+"""`discon train`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pycore.cli.output import ConfigFile, Json, progress, show
+
+
+def train(
+    model_file: Annotated[Path, typer.Argument(metavar="MODEL.json", help="Where to write it.")],
+    config: ConfigFile = None,
+    logs: Annotated[
+        Path | None, typer.Option(help="A TOML file of logs and their winds. Default: simulate.")
+    ] = None,
+    deck: Annotated[Path | None, typer.Option(help="The turbine to simulate.")] = None,
+    simulator: Literal["builtin", "openfast"] = "builtin",
+    runs: Annotated[int, typer.Option(min=4, help="Simulations at each of 15 winds.")] = 20,
+    quadratic: Annotated[bool, typer.Option("--quadratic", help="Add products of states.")] = False,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Shift only the constants of the model in use.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Train the wind observer, from simulations or from logs whose wind is known."""
+    import tempfile
+
+    from pycore.errors import PydisconError
+    from pycore.files.documents import write_json
+    from pycore.inflow import training as fitting
+    from pycore.runtime.config import read_setup
+    from pycore.sim import inflow_training as training
+    from pycore.sim.case import Case, Control, Machine, Wind
+
+    if model_file.exists():
+        raise PydisconError(f"{model_file} exists already; move it away or choose another name.")
+    setup = read_setup(config, with_observer=calibrate)
+    if calibrate and (quadratic or setup.inflow_model is None):
+        raise PydisconError("--calibrate needs a model, as `inflow.model`, and keeps its form.")
+    with tempfile.TemporaryDirectory() as scratch:
+        if logs:
+            samples, source = training.labelled(setup, logs), f"the logs of {logs.name}"
+        else:
+            settings = {"inflow": {"enabled": False}, "log": {"enabled": False}}
+            settings |= {"experiment": {"enabled": False}, "imbalance": {"correct": False}}
+            base = Case(
+                wind=Wind(mean_m_s=10),
+                turbine=Machine(deck=str(deck) if deck else None),
+                controller=Control(config=str(config) if config else None, settings=settings),
+            )
+            cases = (
+                training.calibration_cases(base)
+                if calibrate
+                else training.training_cases(base, runs)
+            )
+            samples = training.simulated(setup, cases, simulator, Path(scratch), progress)
+            source = "a few short runs" if calibrate else f"{runs} turbulent runs at each wind"
+            source += f", simulator: {simulator}"
+        data = training.joined(samples)
+    if setup.inflow_model is None:
+        model = fitting.train(*data, setup.turbine.name, source, quadratic)
+    else:
+        model = fitting.calibrate(setup.inflow_model, *data, source)
+    write_json(model_file, model)
+    winds = [node.wind_m_s for node in model.nodes]
+    summary = (
+        f"Wrote {model_file}, for {winds[0]:g} to {winds[-1]:g} m/s. Name it as `inflow.model`."
+    )
+    show(as_json, {"model": model_file.absolute(), "winds_m_s": winds}, [summary])
