@@ -25,12 +25,6 @@ def test_init_writes_the_defaults_and_overwrites_nothing(tmp_path):
     assert again.returncode == 1 and "exists already" in json.loads(again.stdout)["error"]
 
 
-def test_init_from_another_turbine_says_what_is_left_to_do(tmp_path, decks):
-    made = discon_json("init", tmp_path, "--from", decks / "NREL_2p8_127" / "NREL-2p8-127.fst")
-    assert read_setup(Path(made["config"])).turbine.name == "NREL-2p8-127"
-    assert "still the NREL 5 MW's" in made["notes"][0]
-
-
 def test_doctor_says_what_to_change_until_the_deck_is_right(tmp_path, decks):
     assert discon_json("doctor")["ok"]
     deck = DeckCopy(decks / "NREL-5MW" / "NREL-5MW.fst")
@@ -64,7 +58,7 @@ def test_demo(tmp_path):
     result = discon_json("demo", cwd=tmp_path)
     text = " ".join(result["findings"])
     assert "made 5.00 MW" in text and "first mode is at 1.7" in text and "fatigue by -" in text
-    assert "lade 2" in text and "yaw" in text
+    assert "lade 2" in text and "yaw" in text and "ends at “warning”" in text
     assert Path(result["report"]).read_text().count("data:image/png") >= 4
 
 

@@ -19,6 +19,11 @@ _TURBINE = {
 }
 _BREEZE = {"mean_m_s": 9.0, "turbulence_class": "A", "yaw_deg": 8.0}
 _MISALIGNED = {"blades": [2], "pitch_error_deg": 1.0}
+_COLD = {"mean_m_s": 14.0, "turbulence_class": "B", "air_density_kg_m3": 1.3}
+_ICE = [
+    {"blades": [1, 2], "ice": "start", "start_s": 300, "ramp_s": 500},
+    {"blades": [3], "ice": "light", "start_s": 300, "ramp_s": 500},
+]
 _GALE = {"mean_m_s": 18.0, "turbulence_class": "B"}
 
 
@@ -41,6 +46,10 @@ def demo(
     learned = {"analysis": {"state_file": "tuning/learned.json"}}
     damped = _run(out, "damped", wind=_GALE, settings=learned)
     undamped = _run(out, "undamped", wind=_GALE, settings={"damper": {"enabled": False}})
+    progress("Weighing ice as it grows, and derating")
+    icing = _run(
+        out, "icing", {"ice": {"action": "derate"}}, wind=_COLD, fault=_ICE, duration_s=1500
+    )
 
     logs = [read_log(Path(one.output)).between(one.settle_s) for one in (undamped, damped)]
     learning = run_scenes(tuning, out / "tuning")
@@ -50,12 +59,14 @@ def demo(
         fatigue_scene(*logs),
         learning["imbalance"],
         learning["inflow"],
+        run_scenes(icing, out / "icing")["ice"],
     ]
     page = out / "report.html"
     note = (
         "The NREL 5 MW on pydiscon's built-in turbine, driven through the DISCON library. Its "
         "shaft is 20 % stiffer than described and has 30 % of the damping. While the controller "
-        "learns, blade 2 is 1° towards feather and the nacelle is 8° out of the wind."
+        "learns, blade 2 is 1° towards feather and the nacelle is 8° out of the wind. Later, ice "
+        "grows to 104, 104 and 313 kg on the three blades."
     )
     write_page(page, "pydiscon demo", note, scenes)
     findings = [finding for scene in scenes for finding in scene.findings]

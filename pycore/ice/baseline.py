@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pycore.ice.evidence import Evidence, Sign
 
 _BIN_M_S = 2.0
-_PARKED = -1
+_PARKED = "parked"
 # A bin forgets over about so many measurements, and so follows the blades' wear.
 _MEMORY = 500
 
@@ -40,7 +40,7 @@ _OF_LOAD = {
 }
 
 # By sign and bin: the mean, whose `sd` is its standard error.
-Baseline = dict[str, dict[int, Sign]]
+Baseline = dict[str, dict[str, Sign]]
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,9 @@ class Residual:
     learned: bool
 
 
-def _bin(evidence: Evidence) -> int:
-    return _PARKED if evidence.wind_m_s is None else round(evidence.wind_m_s / _BIN_M_S)
+def _bin(evidence: Evidence) -> str:
+    wind_m_s = evidence.wind_m_s
+    return _PARKED if wind_m_s is None else f"{_BIN_M_S * round(wind_m_s / _BIN_M_S):g} m/s"
 
 
 def learn(baseline: Baseline, evidence: Evidence) -> None:
@@ -77,8 +78,8 @@ def residuals(baseline: Baseline, evidence: Evidence, blade_kg: float) -> dict[s
     return found
 
 
-def _offset(bins: dict[int, Sign], here: int, spread: Spread) -> tuple[complex, float]:
-    def local_variance(at: int) -> float:
+def _offset(bins: dict[str, Sign], here: str, spread: Spread) -> tuple[complex, float]:
+    def local_variance(at: str) -> float:
         # The feathered blade swings another way, and leans harder on the model of the tower.
         return (spread.in_bin * (2 if at == _PARKED else 1)) ** 2
 

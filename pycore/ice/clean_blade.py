@@ -68,9 +68,7 @@ class CleanBlade:
         self._beam, self._cone = beam, cone
         radius_m, ice = rotor.hub_radius_m + beam.span_m, beam.ice_shares()
         self._ice_kg = float(ice @ np.abs(beam.shape[:, _EDGE]) ** 2)
-        self._force_kg, self._moment_kg_m = (
-            beam.mass_kg * arm @ beam.shape[:, _EDGE] for arm in (1, radius_m)
-        )
+        self._force_kg = beam.mass_kg @ beam.shape[:, _EDGE]
 
         # Tabulated over pitch, as load × mode, or as load × (blade, 1 kg of ice).
         self._pitch_rad = np.radians(np.arange(-10.0, 111.0, 0.5))
@@ -110,8 +108,10 @@ class CleanBlade:
         root, turned = roots[edge], np.exp(-1j * point.pitch_rad[0])
         moments = (stiffness + root * damping + root**2 * mass)[3:] @ shapes[:3, edge]
         own_kg = mass[_EDGE, _EDGE]
+        # The flap modes take part, and cancel much of the moment that a pitched blade would make.
+        moment_kg_m = (moments[0] / (root**2 * shapes[_EDGE, edge])).real
         carried_kg = self._hub.added_mass_kg(
-            (self._force_kg * turned).imag, (self._moment_kg_m * turned).real, abs(root), spin_rad_s
+            (self._force_kg * turned).imag, moment_kg_m, abs(root), spin_rad_s
         )
         return EdgeMode(
             float(abs(root) / np.sqrt(1 + carried_kg / own_kg) / (2 * np.pi)),

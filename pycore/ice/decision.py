@@ -74,7 +74,11 @@ def find(
             "an error in the description",
         )
     least = max(limits.warning_kg, _MEAN_SIGNIFICANT * weight.mean.sd)
-    return Finding("clear", f"the blades carry under {least:.0f} kg each")
+    excess_kg = max(part.excess_kg for part in (weight.mean, weight.uneven) if part)
+    aside = f"; the root gauges alone show {excess_kg:.0f} kg, so check their gains"
+    return Finding(
+        "clear", f"the blades carry under {least:.0f} kg each" + aside * (excess_kg > least)
+    )
 
 
 def is_quiet(signs: Mapping[str, Residual], weight: Weight | None, limits: Thresholds) -> bool:

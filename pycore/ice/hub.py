@@ -44,5 +44,6 @@ class Hub:
         for square in ((rad_s + spin) ** 2, (rad_s - spin) ** 2):
             nod, side = (sum(share / (own - square) for own, share in t) for t in self._towers)
             turn = nod + (1 / (self._yaw[0] - self._yaw[1] * square) if self._yaws else 0.0)
-            giving += force_kg**2 * (side + self._overhang_m**2 * turn) + moment_kg_m**2 * turn
+            shaking_kg = force_kg * square / rad_s**2  # the force is that of the whirl's frequency
+            giving += shaking_kg**2 * (side + self._overhang_m**2 * turn) + moment_kg_m**2 * turn
         return float(1.5 * rad_s**2 * giving / 4)

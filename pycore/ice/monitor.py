@@ -79,7 +79,8 @@ class IceMonitor:
         state.thaw_c_s = state.thaw_c_s + warmth_c * length_s if warmth_c > 0 else 0.0
         if warmth_c > _WARM_C and not state.standing.iced:
             state.thaw_c_s = max(state.thaw_c_s, _THAW_C_S)
-        share = 1.0 if state.quiet and not settings.urgent else 0.5
+        settled = state.quiet and (state.pending or state.learned)  # so by a whole measurement
+        share = 1.0 if settled and not settings.urgent else 0.5
         return state.gathered_s >= share * settings.measure_s - 0.5 * length_s
 
     def assess(self, time_s: float, host_step_s: float) -> Assessment:

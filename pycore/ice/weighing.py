@@ -50,8 +50,10 @@ def weigh(signs: Mapping[str, Residual]) -> Weight | None:
     def present(*names: str) -> list[Residual]:
         return [signs[name] for name in names if name in signs]
 
-    mean = _fuse(present("gravity"), present("frequency"))
     uneven = _fuse(present("uneven_gravity"), present("uneven_frequency", "uneven_sway"))
+    # A gauge that alone shows an uneven rotor has spoilt the gauges' mean too.
+    spoilt = uneven is not None and uneven.excess_kg > 0 and "frequency" in signs
+    mean = _fuse([] if spoilt else present("gravity"), present("frequency"))
     return Weight(mean, uneven) if mean or uneven else None
 
 

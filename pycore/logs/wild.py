@@ -29,6 +29,7 @@ def wild_samples(values: Floats, circular: bool = False) -> Mask:
         away = np.maximum(above, ndimage.minimum_filter1d(usual, _NEIGHBOURS) - values)
     larger_step = ndimage.percentile_filter(np.abs(steps), 80, min(_NEIGHBOURS, len(steps)))
     wild[present] = away > np.maximum(_STEPS_AWAY * larger_step, _LEAST_SHARE * np.abs(usual).max())
+    wild[-LONGEST_RUN:] = False  # the log ends before it shows whether these come back
     return wild
 
 

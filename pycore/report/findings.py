@@ -5,6 +5,7 @@ from typing import Any
 
 from pycore.logs.log import Log
 from pycore.report.drivetrain import tuning_scene
+from pycore.report.ice import ice_scene
 from pycore.report.page import Scene
 from pycore.report.rotor import imbalance_scene, inflow_scene
 
@@ -14,7 +15,11 @@ def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene
     scenes = {}
     if tuning := findings.get("drivetrain", {}).get("tuning"):
         scenes["drivetrain"] = tuning_scene(tuning)
-    for name, scene in (("imbalance", imbalance_scene), ("inflow", inflow_scene)):
+    for name, scene in (
+        ("imbalance", imbalance_scene),
+        ("ice", ice_scene),
+        ("inflow", inflow_scene),
+    ):
         if name in findings:
             scenes[name] = scene(findings[name], own_log)
     return scenes

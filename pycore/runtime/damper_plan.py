@@ -69,7 +69,8 @@ def plan_damper(setup: Setup, journal: Journal) -> DamperState:
     elif config.damper.bands is not None:
         state = DamperState(plain_bands(config.damper.bands), "configured")
     elif not designed:
-        journal.say("There is no damper: the description has no drivetrain mode that would gain.")
+        locked = " (its shaft is rigid: DrTrDOF)" * ("shaft" in setup.turbine.locked)
+        journal.say(f"There is no damper: the description has no mode that would gain{locked}.")
     if config.experiment.enabled and (state.source != "learned" or config.experiment.repeat):
         state.test_band_hz = _test_band(config, described)
         state.stage = "waiting"

@@ -29,7 +29,7 @@ def make_features(
     """`saved` holds a checkpoint's states by feature. One that it lacks starts afresh."""
 
     def state_of(feature: type[Feature], kind: type[T]) -> T:
-        return msgspec.convert(saved.get(feature.name, {}), kind, str_keys=True)
+        return msgspec.convert(saved.get(feature.name, {}), kind)
 
     damper = state_of(DamperTuning, DamperState) if saved else plan_damper(setup, journal)
     performance = tabulate(setup.turbine, setup.config.ratings)

@@ -56,9 +56,16 @@ def _locate(values: Floats, axis: Floats) -> tuple[Indices, Floats]:
     return low, place - low
 
 
+def drivetrain_inertia_kg_m2(turbine: Turbine) -> float:
+    """With the rotor, at the generator."""
+    beam, rotor, shaft = blade_beam(turbine), turbine.rotor, turbine.drivetrain
+    spinning = rotor.hub_inertia_kg_m2 + 3 * beam.mass_kg @ (rotor.hub_radius_m + beam.span_m) ** 2
+    return float(shaft.generator_inertia_kg_m2 + spinning / shaft.gear_ratio**2)
+
+
 def tabulate(turbine: Turbine, ratings: Ratings) -> Performance:
     rotor, ratio = SteadyRotor(turbine, 1.0), turbine.drivetrain.gear_ratio
-    speed, root_m = ratings.speed_rad_s, turbine.rotor.hub_radius_m
+    speed = ratings.speed_rad_s
     pitch = ratings.min_pitch_rad + np.radians(np.arange(-2.0, 33.0, 2.0))
     # Tip-speed ratios from 16 down to 2.5.
     wind_ratio = np.linspace(1 / 16, 1 / 2.5, 22) * turbine.rotor.tip_radius_m / ratio
@@ -67,9 +74,6 @@ def tabulate(turbine: Turbine, ratings: Ratings) -> Performance:
     )
     normal, driving = forces[..., 0, :], forces[..., 1, :]
     loads = np.stack([normal @ rotor.radius_m, driving @ rotor.radius_m, driving.sum(-1)], -1)
-    beam = blade_beam(turbine)
-    spinning = turbine.rotor.hub_inertia_kg_m2 + 3 * beam.mass_kg @ (root_m + beam.span_m) ** 2
-    inertia = turbine.drivetrain.generator_inertia_kg_m2 + spinning / ratio**2
     return Performance(
         pitch,
         wind_ratio,
@@ -78,5 +82,5 @@ def tabulate(turbine: Turbine, ratings: Ratings) -> Performance:
         rotor.span_m,
         rotor.radius_m,
         ratio,
-        float(inertia),
+        drivetrain_inertia_kg_m2(turbine),
     )
