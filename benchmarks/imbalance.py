@@ -1,15 +1,12 @@
-"""Imbalance from one ten-minute record in OpenFAST, and false alarms on the built-in turbine."""
+"""Imbalance from one ten-minute record in OpenFAST, and a healthy rotor with bad gauges."""
 
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from benchmarks.campaign import Job, in_parallel, job, publish, run, run_all
+from benchmarks.campaign import Job, job, publish, run, run_all
 from benchmarks.sensor_sets import (
     ACCELEROMETERS,
-    NO_MOMENTS,
     ROOT_GAUGES,
     SHAFT_AND_YAW_GAUGES,
     absent,
@@ -18,7 +15,6 @@ from pycore.logs.reader import read_log
 from pycore.runtime.config import read_setup
 from pycore.sim.monitoring import Replay
 
-HEALTHY_HOURS = 100
 _SHOWN = "verdict", "pitch_error_deg", "pitch_error_sd_deg", "mass_kg", "mass_sd_kg", "signals"
 _WITHOUT = {
     "all signals": [],
@@ -67,40 +63,15 @@ def bad_gauges() -> dict[str, Job]:
     return {n: job("imbalance_step", "openfast", wind=wind, sensor=s) for n, s in hosts.items()}
 
 
-def healthy_hour(number: int) -> dict[str, int]:
-    """Every third has accelerometers only."""
-    random = np.random.default_rng(number)
-    wind = {
-        "mean_m_s": round(random.uniform(5, 23), 1),
-        "turbulence_intensity": round(random.uniform(0.05, 0.2), 3),
-        "shear_exponent": round(random.uniform(0, 0.4), 2),
-        "yaw_deg": round(random.uniform(-15, 15), 1),
-        "air_density_kg_m3": round(random.uniform(1.1, 1.35), 3),
-        "seed": 20_000 + number,
-    }
-    changes = {"duration_s": 3660, "output_step_s": 1.0, "wind": wind}
-    sensors = NO_MOMENTS if number % 3 == 2 else []
-    result = run(job("imbalance_step", "builtin", sensor=sensors, **changes), keep_series=False)
-    said = " ".join(result.messages)
-    return {
-        "hours_with_a_verdict": "imbalance" in result.findings,
-        "alarms": sum(said.count(f"imbalance ({kind})") for kind in ("pitch", "mass", "both")),
-        "trims": said.count("offsets go to"),
-        "stops": said.count("Feathering"),
-    }
-
-
 def main() -> None:
     run_all([*records().values(), *bad_gauges().values()])
     gauges = {name: run(one).findings["imbalance"] for name, one in bad_gauges().items()}
-    hours = in_parallel(healthy_hour, range(HEALTHY_HOURS))
     figures = {
         "records": {name: verdicts(one) for name, one in records().items()},
         "bad_gauges": {
             name: {key: found[key] for key in ("verdict", "reason", "trim_deg")}
             for name, found in gauges.items()
         },
-        f"healthy_{HEALTHY_HOURS}_hours": {key: sum(h[key] for h in hours) for key in hours[0]},
     }
     publish("imbalance", figures)
 

@@ -66,7 +66,10 @@ def noisy_accelerometers(name: str, step: int) -> list[dict[str, Any]]:
 
 
 def spreads_deg(task: tuple[Simulator, str, int, bool]) -> list[float]:
-    """After each step. Once the controller has finished, its offsets stand."""
+    """After each step. Once the controller has finished, its offsets stand.
+
+    OpenFAST is slow, so its series end as soon as they are on target.
+    """
     simulator, name, seed, accelerometers_only = task
     spreads: list[float] = []
     more: dict[str, Any] = {}
@@ -77,6 +80,8 @@ def spreads_deg(task: tuple[Simulator, str, int, bool]) -> list[float]:
         result = run(one, keep_series=simulator == "openfast")
         trim_deg = result.findings["imbalance"]["trim_deg"]
         spreads.append(float(np.ptp(np.add(SERIES[name].errors_deg, trim_deg))))
+        if simulator == "openfast" and spreads[-1] < TARGET_DEG:
+            return spreads
         if any("is trimmed" in text for text in result.messages):
             break
         learned = {"analysis": {"state_file": str(one.folder / "learned.json")}}

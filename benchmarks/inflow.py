@@ -60,6 +60,9 @@ def replay_times_real_time(one: Job) -> float:
 def main() -> None:
     run_all(list(jobs().values()))
     figures: dict[str, Any] = {name: errors(one) for name, one in jobs().items()}
+    unsteady = [job(f"turbulent_{wind}", "openfast") for wind in (8, 12, 18)]
+    run_all(unsteady)
+    figures |= {f"unsteady aerodynamics, {one.name}": errors(one) for one in unsteady}
     speeds = [replay_times_real_time(one) for one in jobs().values()]
     publish("inflow", figures | {"replay_times_real_time": float(np.median(speeds))})
 

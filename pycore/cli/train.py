@@ -16,6 +16,12 @@ def train(
     ] = None,
     deck: Annotated[Path | None, typer.Option(help="The turbine to simulate.")] = None,
     simulator: Literal["builtin", "openfast"] = "builtin",
+    quasi_steady: Annotated[
+        bool, typer.Option("--quasi-steady", help="In OpenFAST, as the key of a case.")
+    ] = False,
+    step_s: Annotated[
+        float | None, typer.Option(min=1e-4, max=0.1, help="The simulator's.")
+    ] = None,
     runs: Annotated[int, typer.Option(min=4, help="Simulations at each of 15 winds.")] = 20,
     quadratic: Annotated[bool, typer.Option("--quadratic", help="Add products of states.")] = False,
     calibrate: Annotated[
@@ -31,7 +37,7 @@ def train(
     from pycore.inflow import training as fitting
     from pycore.runtime.config import read_setup
     from pycore.sim import inflow_training as training
-    from pycore.sim.case import Case, Control, Machine, Wind
+    from pycore.sim.case import Case, Control, Machine, OpenFast, Wind
 
     if model_file.exists():
         raise PydisconError(f"{model_file} exists already; move it away or choose another name.")
@@ -46,6 +52,8 @@ def train(
             settings |= {"experiment": {"enabled": False}, "imbalance": {"correct": False}}
             base = Case(
                 wind=Wind(mean_m_s=10),
+                step_s=step_s,
+                openfast=OpenFast(quasi_steady=quasi_steady),
                 turbine=Machine(deck=str(deck) if deck else None),
                 controller=Control(config=str(config) if config else None, settings=settings),
             )
@@ -56,7 +64,7 @@ def train(
             )
             samples = training.simulated(setup, cases, simulator, Path(scratch), progress)
             source = "a few short runs" if calibrate else f"{runs} turbulent runs at each wind"
-            source += f", simulator: {simulator}"
+            source += f", simulator: {simulator}" + ", quasi-steady" * quasi_steady
         data = training.joined(samples)
     if setup.inflow_model is None:
         model = fitting.train(*data, setup.turbine.name, source, quadratic)
