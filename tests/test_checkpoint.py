@@ -11,6 +11,7 @@ from pycore.logs.reader import read_log
 from pycore.runtime import session
 from pycore.sim.library import Library, blank_records
 from pycore.sim.replay import records_of
+from pycore.step.records import Record
 
 # Plays inputs[first:], saving before each row in `saves`, and stores the demands.
 HOST = """
@@ -154,3 +155,12 @@ def test_a_restarted_runs_checkpoint_continues_the_restarted_files(bench, tmp_pa
     assert after.keys() == before.keys()
     grown = [name for name in after if len(after[name]) > len(before[name])]
     assert grown == ["bench.pydiscon.restarted.out"]
+
+
+def test_a_checkpoint_taken_while_a_gauge_gives_nan(tmp_path):
+    inputs = records_of(read_log(FIXTURES / "turbulent_18.outb").between(60, 70), 130)
+    inputs[90:, Record.ROOT_IN_PLANE_1.at] = np.nan
+    np.save(tmp_path / "inputs.npy", inputs)
+    (tmp_path / "controller.toml").touch()
+    whole = play(tmp_path, "controller.toml", 0, 101)
+    assert np.array_equal(play(tmp_path, "101.chkp", 101), whole[101:])

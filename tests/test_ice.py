@@ -6,10 +6,13 @@ import pytest
 from helpers import FIXTURES, RATED_SPEED, Bench, discon_json, output_of, own_log_of, simulate
 
 from pycore.errors import PydisconError
-from pycore.ice.decision import Finding, Standing
+from pycore.ice.decision import Finding, Sight, Standing
+from pycore.ice.monitor import MonitorState
 from pycore.logs.reader import read_log
 from pycore.runtime.config import read_setup
+from pycore.runtime.icing import make_monitor
 from pycore.sim.monitoring import Replay
+from pycore.sim.replay import records_of
 
 START_KG = 104.3
 GUSTY = {"mean_m_s": 13, "turbulence_class": "B", "seed": 5}
@@ -99,9 +102,46 @@ def test_unknown_has_its_reason(replay, healthy, spoil, words):
     assert ice["verdict"] == "unknown" and words in ice["reason"]
 
 
-def test_warm_air_rules_ice_out(replay):
+@pytest.mark.parametrize(
+    ("factors", "words"),
+    [
+        ({"root_in_plane_2": 0}, "root_in_plane_2 gives no signal"),
+        ({"root_in_plane_1": -1}, "root_in_plane_1 is far from"),
+        ({"root_out_of_plane_3": -1}, "root_out_of_plane_3 is far from"),
+        (dict.fromkeys(ROOTS, 0.001), "is far from"),
+    ],
+)
+def test_a_faulty_gauge_is_named_and_gives_neither_clear_nor_ice(replay, healthy, factors, words):
+    for log in (healthy, read_log(FIXTURES / "ice_start_15.outb")):
+        ice = replay.report(changed(log, **factors))["ice"]
+        assert ice["verdict"] == "unknown" and words in ice["reason"] and ice["mass_kg"] is None
+
+
+def test_sway_alone_finds_ice_on_one_blade(replay):
+    ice = replay.report(changed(read_log(FIXTURES / "mass_8.outb"), ROOTS))["ice"]
+    assert ice["verdict"] == "warning" and "at least" in ice["reason"]
+
+
+@pytest.mark.parametrize(("name", "value"), [("pitch_1", 1.57), ("generator_speed", 1e6)])
+def test_a_wild_sample_changes_nothing(replay, healthy, name, value):
+    spoilt = changed(healthy)
+    spoilt.signals[name][10_000:10_002] = value
+    ice = replay.report(spoilt)["ice"]
+    assert ice["verdict"] == "clear" and max(ice["mass_kg"]) < 50
+
+
+def test_only_a_long_thaw_clears_ice_or_lets_it_be_learned(replay):
+    played = replay._play(read_log(FIXTURES / "ice_start_15.outb"))
+    for hours, verdict in ((1, "unknown"), (4, "clear")):
+        monitor = make_monitor(read_setup(None), replay.examiner, MonitorState())
+        monitor.add(*played, hours * 3600, 11.0)
+        assert monitor.assess(630, 0.1).verdict == verdict
+        assert bool(monitor.state.baseline) == (verdict == "clear")
+
+
+def test_a_little_mass_in_warm_air_is_not_called_ice(replay):
     log = read_log(FIXTURES / "ice_start_15.outb")
-    for temperature_c, verdict in ((15, "clear"), (4, "warning"), (-5, "warning")):
+    for temperature_c, verdict in ((15, "unknown"), (4, "warning"), (-5, "warning")):
         signals = dict(log.signals, temperature=np.full_like(log.time, temperature_c))
         assert replay.report(replace(log, signals=signals))["ice"]["verdict"] == verdict
 
@@ -173,8 +213,6 @@ def test_a_learned_baseline_is_kept_and_used_at_the_next_start(tmp_path):
 
 
 def test_the_heater_s_record_follows_the_verdict_and_the_thermometer(tmp_path):
-    from pycore.sim.replay import records_of
-
     rows = records_of(read_log(FIXTURES / "ice_start_15.outb").between(0, 320), 130)
     config = "[ice]\ntemperature_record = 120\nheater_record = 121\n"
     for temperature_c, heating in ((-4, 1), (20, 0)):
@@ -202,7 +240,16 @@ def test_persistence_and_hysteresis():
     standing, seen = Standing(), []
     steps = "clear stop clear stop stop unknown warning stop warning clear clear clear warning"
     for number, verdict in enumerate(steps.split()):
-        standing.update(Finding(verdict, "", weighed=number < 12), persistence=2)
+        standing.update(
+            Finding(verdict, "", Sight.WEIGHT if number < 12 else Sight.LOSSES), persistence=2
+        )
         seen.append(standing.verdict)
     expected = "clear warning warning warning stop stop stop stop stop clear clear clear clear"
     assert seen == expected.split()
+
+
+def test_a_measurement_that_cannot_weigh_does_not_clear_weighed_ice():
+    standing = Standing("stop", "heavy", sight=Sight.WEIGHT)
+    for _ in range(3):
+        standing.update(Finding("clear", "no gauges", Sight.UNEVENNESS), persistence=2)
+    assert (standing.verdict, standing.reason) == ("stop", "heavy, when last seen; now no gauges")

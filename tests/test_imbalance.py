@@ -168,3 +168,23 @@ def test_replay_command(tmp_path):
     assert "towards feather" in discon("replay", log).stdout
     short = json.loads(discon("replay", log, "--end", 100, "--json").stdout)["imbalance"]
     assert short["verdict"] == "unknown" and "30 are needed" in short["reason"]
+
+
+@pytest.mark.parametrize("value", [np.nan, 0.0])
+def test_a_sensor_that_dies_is_left_out(replay, value):
+    log = read_log(FIXTURES / "pitch_15.outb")
+    dying = [*HUB, "tower_acceleration_y"]
+    signals = {name: np.where(log.time > 220, value, log[name]) for name in dying if log.has(name)}
+    found = replay.report(replace(log, signals=dict(log.signals) | signals))["imbalance"]
+    assert found["verdict"] == "pitch" and found["signals"][0] == "yaw_acceleration"
+    assert found["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.1)
+
+
+def test_a_baseline_in_another_wind_does_not_vouch_for_a_root_gauge(replay):
+    def spoilt(name):
+        log = without(read_log(FIXTURES / f"{name}.outb"), [*HUB, *ACCELEROMETERS])
+        return replace(log, signals=log.signals | {ROOTS[0]: log[ROOTS[0]] + 4e5})
+
+    found = replay.report(spoilt("ice_start_15"), [spoilt("mass_8")])["imbalance"]
+    assert found["pitch_blade"] is None or "only the out-of-plane" in found["reason"]
+    assert found["verdict"] not in ("pitch", "both")

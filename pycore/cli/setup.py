@@ -71,16 +71,19 @@ def init(
             f"{tuning.power_coefficient:.3f} at a tip-speed ratio of {tuning.tip_speed_ratio:.1f}, "
             f"and a phase margin of at least {tuning.phase_margin_deg:.0f} deg in the speed loop."
         )
+    notes = list(turbine.omissions)
+    if tuning and (tuning.phase_margin_deg < 25 or tuning.power_coefficient < 0.3):
+        notes.append("That is a poor tuning; check the ratings and the fine pitch before running.")
     write_json(description, turbine)
     write_atomically(config, as_toml(replace(settings, turbine=description.name), law).encode())
     result = {"config": config, "turbine": description, "library": library_path()}
     show(
         as_json,
-        result | {"notes": turbine.omissions, "tuning": tuning},
+        result | {"notes": notes, "tuning": tuning},
         [
             f"Wrote {config} and {description.name}, for the {turbine.name}.",
             law,
-            *(f"Note: {note}" for note in turbine.omissions),
+            *(f"Note: {note}" for note in notes),
             "In ServoDyn, set PCMode and VSContrl to 5, and:",
             f'  "{library_path()}"  DLL_FileName',
             f'  "{config}"  DLL_InFile',

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import hypot, sqrt
 from typing import NamedTuple
 
-from pycore.ice.evidence import Evidence, Sign
+from pycore.ice.evidence import Evidence, Sign, sign
 
 _BIN_M_S = 2.0
 _PARKED = "parked"
@@ -64,17 +64,17 @@ def learn(baseline: Baseline, evidence: Evidence) -> None:
         if (old := bins.get(_bin(evidence))) is not None:
             kept, added = (1 - 1 / _MEMORY) / old.sd**2, 1 / new.sd**2
             mean = (kept * old.value + added * new.value) / (kept + added)
-            new = Sign(mean.real, mean.imag, 1 / sqrt(kept + added))
+            new = sign(mean, 1 / sqrt(kept + added))
         bins[_bin(evidence)] = new
 
 
 def residuals(baseline: Baseline, evidence: Evidence, blade_kg: float) -> dict[str, Residual]:
     found = {}
-    for name, sign in evidence.signs.items():
+    for name, seen in evidence.signs.items():
         spread = _OF_LOAD.get(name) or Spread(*(blade_kg * part for part in _OF_MASS[name]))
         offset, sd = _offset(bins := baseline.get(name, {}), _bin(evidence), spread)
-        noise = hypot(sign.sd, spread.wander)
-        found[name] = Residual(sign.value - offset, hypot(noise, sd), noise, bool(bins))
+        noise = hypot(seen.sd, spread.wander)
+        found[name] = Residual(seen.value - offset, hypot(noise, sd), noise, bool(bins))
     return found
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Literal, NamedTuple
 
 from pycore.ice.baseline import Residual
@@ -14,6 +15,7 @@ _MEAN_SIGNIFICANT, _UNEVEN_SIGNIFICANT, _LOSS_SIGNIFICANT = 3.0, 4.6, 3.5
 _LOADS_AGREE = 1.0
 # A verdict holds until its evidence is down to this share of what raised it.
 _RELEASE = 0.6
+_STALE = ", when last seen; now "
 _RANK = {"unknown": 0, "clear": 0, "warning": 1, "stop": 2}
 
 
@@ -27,12 +29,20 @@ class Thresholds:
     unsafe_wind_m_s: tuple[tuple[float, float], ...] = ()
 
 
+class Sight(IntEnum):
+    """The most that a measurement can see."""
+
+    LOSSES = 0
+    UNEVENNESS = 1
+    WEIGHT = 2
+
+
 class Finding(NamedTuple):
-    """What one measurement says by itself. A `weighed` one needs no persistence to warn."""
+    """What one measurement says by itself."""
 
     verdict: Verdict
     reason: str
-    weighed: bool = False
+    sight: Sight = Sight.LOSSES
 
 
 def find(
@@ -46,16 +56,18 @@ def find(
     lacking = _lost_wind(signs, ease)
     loss = f"the rotor works as if in {lacking:.0%} less wind than the anemometer shows"
     heavy = _heavy_parts(weight, limits.warning_kg, ease) if weight else []
+    sight = Sight.LOSSES if not weight else Sight.WEIGHT if weight.mean else Sight.UNEVENNESS
     if weight and any(not part.unconfirmed for part in heavy):
         most = max(weight.mass_kg)
-        masses = "the blades carry {:.0f}, {:.0f} and {:.0f} kg".format(*weight.mass_kg)
+        masses = "{:.0f}, {:.0f} and {:.0f} kg".format(*weight.mass_kg)
+        masses = f"the blades carry {'' if weight.mean else 'at least '}{masses}"
         if most >= limits.stop_kg * (_RELEASE if standing == "stop" else 1.0):
-            return Finding("stop", masses, True)
+            return Finding("stop", masses, sight)
         if lacking:
-            return Finding("stop", f"{masses}, and {loss}", True)
+            return Finding("stop", f"{masses}, and {loss}", sight)
         if any(low <= (wind_m_s or -1) <= high for low, high in limits.unsafe_wind_m_s):
-            return Finding("stop", f"{masses}, in a wind that is unsafe with ice", True)
-        return Finding("warning", masses, True)
+            return Finding("stop", f"{masses}, in a wind that is unsafe with ice", sight)
+        return Finding("warning", masses, sight)
     if lacking:
         return Finding("warning", loss)
     if heavy:
@@ -65,19 +77,21 @@ def find(
             return Finding("unknown", "no signal would show ice that is alike on all blades")
         least = _LOSS_SIGNIFICANT * signs["speed"].sd
         return Finding(
-            "clear", f"without root moments, only ice that costs {least:.0%} of the wind would show"
+            "clear",
+            f"without root moments, only ice that costs {least:.0%} of the wind would show",
+            sight,
         )
     if -weight.mean.excess_kg > limits.warning_kg and signs["frequency"].value.real > 0:
         return Finding(
             "unknown",
-            "the edgewise frequency is low but the blades are no heavier, which may be damage or "
-            "an error in the description",
+            "the edgewise frequency is low but the gauges show no added weight, which may be "
+            "damage, an error in the description, or gauges that read low",
         )
     least = max(limits.warning_kg, _MEAN_SIGNIFICANT * weight.mean.sd)
     excess_kg = max(part.excess_kg for part in (weight.mean, weight.uneven) if part)
     aside = f"; the root gauges alone show {excess_kg:.0f} kg, so check their gains"
     return Finding(
-        "clear", f"the blades carry under {least:.0f} kg each" + aside * (excess_kg > least)
+        "clear", f"the blades carry under {least:.0f} kg each" + aside * (excess_kg > least), sight
     )
 
 
@@ -113,21 +127,31 @@ class Standing:
     verdict: Verdict = "unknown"
     reason: str = "nothing has been measured yet"
     streak: int = 0
+    sight: Sight = Sight.LOSSES
 
     @property
     def iced(self) -> bool:
         return _RANK[self.verdict] > 0
 
+    @property
+    def stale(self) -> bool:
+        return _STALE in self.reason
+
+    def is_blind(self, finding: Finding) -> bool:
+        """Ice is not cleared by a measurement that could not have seen it."""
+        return finding.verdict == "unknown" or finding.sight < self.sight
+
     def update(self, finding: Finding, persistence: int) -> None:
         step = _RANK[finding.verdict] - _RANK[self.verdict]
-        if finding.verdict == "unknown" and self.iced:  # ice is not cleared without evidence
-            self.streak = 0
+        if self.iced and self.is_blind(finding):
+            self.reason = f"{self.reason.partition(_STALE)[0]}{_STALE}{finding.reason}"
             return
         self.streak = max(self.streak, 0) + 1 if step > 0 else min(self.streak, 0) - 1
         if step == 0 or abs(self.streak) >= persistence:
             self.verdict, self.reason, self.streak = finding.verdict, finding.reason, 0
-        elif step > 0 and finding.weighed:
-            self.verdict, self.reason = "warning", finding.reason
+            self.sight = finding.sight
+        elif step > 0 and finding.sight > Sight.LOSSES:  # a weight needs no persistence to warn
+            self.verdict, self.reason, self.sight = "warning", finding.reason, finding.sight
             self.streak *= finding.verdict == "stop"
         elif self.verdict == "unknown":
             self.reason = f"{finding.reason}, but not yet for long enough"

@@ -6,14 +6,16 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.ice.baseline import Baseline, Residual, learn, residuals
-from pycore.ice.decision import Finding, Standing, Thresholds, Verdict, find, is_quiet
-from pycore.ice.evidence import Evidence, Examiner
+from pycore.ice.decision import Finding, Sight, Standing, Thresholds, Verdict, find, is_quiet
+from pycore.ice.evidence import LEAST_RECORD_S, Evidence, Examiner
 from pycore.ice.weighing import Weight, weigh
 from pycore.logs.revolutions import Revolutions
 from pycore.step import monitors, vibration
 
-# Ice is ruled out after so much warmth above the icing limit, or at once so far above it.
-_THAW_C_S, _WARM_C = 6 * 3600.0, 7.0
+# Ice has gone after so much warmth above the icing limit.
+_THAW_C_S = 24 * 3600.0
+# In air so far above it, a little mass is hardly ice.
+_WARM_C = 7.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class MonitorState:
     learned: int = 0
     pending: Evidence | None = None
     thaw_c_s: float = 0.0
+    warm_s: float = 0.0
 
 
 class IceMonitor:
@@ -73,12 +76,9 @@ class IceMonitor:
         state.vibration.append(rows.tobytes())
         state.gathered_s += length_s
         state.unlearned_s += length_s
-        warmth_c = (
-            temperature_c if temperature_c is not None else -np.inf
-        ) - settings.icing_below_c
+        warmth_c = 0.0 if temperature_c is None else temperature_c - settings.icing_below_c
         state.thaw_c_s = state.thaw_c_s + warmth_c * length_s if warmth_c > 0 else 0.0
-        if warmth_c > _WARM_C and not state.standing.iced:
-            state.thaw_c_s = max(state.thaw_c_s, _THAW_C_S)
+        state.warm_s = state.warm_s + length_s if warmth_c > _WARM_C else 0.0
         settled = state.quiet and (state.pending or state.learned)  # so by a whole measurement
         share = 1.0 if settled and not settings.urgent else 0.5
         return state.gathered_s >= share * settings.measure_s - 0.5 * length_s
@@ -88,14 +88,16 @@ class IceMonitor:
         evidence = self._examiner.examine(*self._latest(time_s), host_step_s)
         signs = residuals(state.baseline, evidence, self._examiner.blade.mass_kg)
         weight, learned = weigh(signs), any(sign.learned for sign in signs.values())
-        thawed = state.thaw_c_s >= _THAW_C_S and not (state.standing.iced and signs)
+        thawed = state.thaw_c_s >= _THAW_C_S
         if surely_clean := self._settings.known_clean or thawed:
             why = "it is too warm for ice" if thawed else "`ice.known_clean` is set"
-            finding = Finding("clear", why)
-        elif evidence.lacking:
-            finding = Finding("unknown", evidence.lacking)
+            finding = Finding("clear", why, Sight.WEIGHT)
         else:
             finding = find(signs, weight, evidence.wind_m_s, limits, state.standing.verdict)
+            if evidence.lacking and finding.verdict in ("clear", "unknown"):
+                finding = Finding("unknown", evidence.lacking)
+            elif finding.verdict == "warning" and state.warm_s >= LEAST_RECORD_S:
+                finding = Finding("unknown", f"{finding.reason}, but in air too warm for new ice")
         state.standing.update(finding, limits.persistence)
 
         clear = finding.verdict == state.standing.verdict == "clear"
@@ -133,6 +135,7 @@ def _assessment(
     weight: Weight | None,
     learned: bool,
 ) -> Assessment:
+    weight = weight if weight and (weight.mean or standing.iced) else None
     shown = {
         name: {"value": abs(s.value) if name.startswith("uneven") else s.value.real, "sd": s.sd}
         for name, s in signs.items()

@@ -59,17 +59,16 @@ class Twin:
             ahead.append(gained)
         return Speeds(speed + ahead, per_wind / damping)
 
-    def loads(self, points: Points) -> tuple[Floats, Floats]:
-        """The blades' mean out-of-plane root moment in N·m, and the shaft's thrust in N."""
+    def thrust(self, points: Points) -> Floats:
+        """Along the shaft, in N."""
         speed = points.generator_speed_rad_s
         unit = self._performance.look_up(self._thrust, points.pitch_rad, points.wind_m_s / speed)
-        thrust = unit * points.density_kg_m3 * speed**2 + self._weight_n
-        return self._blade.mean_root_moment(points), thrust
+        return np.asarray(unit * points.density_kg_m3 * speed**2 + self._weight_n)
 
     def outputs(self, turns: Revolutions, wind_m_s: Floats) -> dict[str, Floats]:
         """All from this wind, as Shi has them. The power is the shaft's."""
         speed = self.speeds(turns, wind_m_s).rad_s
         own = replace(points_of(turns), wind_m_s=wind_m_s, generator_speed_rad_s=speed)
-        root, thrust = self.loads(own)
+        root, thrust = self._blade.mean_root_moment(own), self.thrust(own)
         power = speed * turns["generator_torque"]
         return {"speed": speed, "power": power, "root_moment": root, "thrust": thrust}

@@ -74,6 +74,9 @@ def _fuse(gauged: Sequence[Residual], free: Sequence[Residual]) -> Fused | None:
     larger, gap = max(abs(gauge.value), abs(other.value)), abs(gauge.value - other.value)
     if gap > max(3.5 * hypot(gauge.noise, other.noise), (1 - _LEAST_SHARE) * larger):
         lesser = min(gauge, other, key=lambda side: abs(side.value))
+        along = (gauge.value * other.value.conjugate()).real / (abs(other.value) + 1e-9)
+        if not gauge.learned and along > 3 * gauge.sd and lesser is gauge:
+            return Fused(other.value, other.sd)  # borne out, by gauges that may read low
         return Fused(lesser.value, lesser.sd, excess_kg=gap if lesser is other else -gap)
     along = (other.value * both.value.conjugate()).real / (abs(both.value) + 1e-9)
     return Fused(both.value, both.sd, unconfirmed=not gauge.learned and along < 1.5 * other.noise)

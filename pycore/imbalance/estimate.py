@@ -19,7 +19,8 @@ _PITCH_SOURCES = (
     "fore_aft_acceleration",
     "root_out_of_plane",
 )
-# How wrong the model may be about one fault's share in the other's signal.
+# How wrong the model may be about one fault's share in the other's signal. Near rated wind, the
+# sway from a pitch error is twice as uncertain.
 _CROSS_TALK = 0.1
 _ROOTS = {
     stem: [f"{stem}_{n}" for n in (1, 2, 3)] for stem in ("root_out_of_plane", "root_in_plane")
@@ -32,12 +33,16 @@ class NoEstimateError(Exception):
 
 @dataclass(frozen=True)
 class Unevenness:
-    """`sd` is the standard error in any one direction. `doubt` is why it must not be acted on."""
+    """`sd` is the standard error in any one direction. `doubt` is why it must not be acted on.
+
+    `scale` is the signal for each unit of it, where that changes with the wind.
+    """
 
     value: complex
     sd: float
     source: str
     doubt: str = ""
+    scale: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
         pitch, pitch_sd = steady_mean((d * signal - b * side) / (a * d - b * c))
         mass, mass_sd = steady_mean((a * side - c * signal) / (a * d - b * c))
         pitch_sd = np.hypot(pitch_sd, _CROSS_TALK * abs(mass * np.mean(b / a)))
-        mass_sd = np.hypot(mass_sd, _CROSS_TALK * abs(pitch) * np.mean(np.abs(c / d)))
+        mass_sd = np.hypot(mass_sd, 2 * _CROSS_TALK * abs(pitch) * np.mean(np.abs(c / d)))
         weight: Unevenness | None = Unevenness(mass, float(mass_sd), "side_acceleration")
     else:
         pitch, pitch_sd = steady_mean(signal / a)
@@ -76,7 +81,8 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
     doubt = ""
     if source == "root_out_of_plane" and not _confirmed(pitch, seen, model):
         doubt = "only the out-of-plane root gauges show it, as an error in one of them would"
-    return Estimate(Unevenness(pitch, float(pitch_sd), source, doubt), weight, len(clear))
+    scale = float(np.abs(a).mean())
+    return Estimate(Unevenness(pitch, float(pitch_sd), source, doubt, scale), weight, len(clear))
 
 
 def _signals(revolutions: Revolutions) -> dict[str, Complexes]:

@@ -45,6 +45,8 @@ def less_baseline(found: Estimate, healthy: Sequence[Estimate]) -> Estimate:
 
     def corrected(part: Unevenness, others: list[Unevenness | None]) -> Unevenness:
         same = [one for one in others if one is not None and one.source == part.source]
+        if part.source == "root_out_of_plane":  # a gauge's error is another angle in another wind
+            same = [one for one in same if abs(one.scale / part.scale - 1) < 0.15]
         if not same:
             return part
         weights = [1 / (one.sd**2 + 1e-30) for one in same]

@@ -40,7 +40,7 @@ def _terms(states: Floats, pitch: Complexes) -> Floats:
 def calibrate(
     model: InflowModel, revolutions: Revolutions, states: Floats, source: str
 ) -> InflowModel:
-    """Keep the slopes, and shift the constants by a straight line over the wind.
+    """Keep the slopes, and shift the constants by what is left over at each wind.
 
     A tenth of a percent of gravity's moment passes for a degree of yaw, so the constants are what
     differs between simulators, and between turbines of one type.
@@ -53,10 +53,15 @@ def calibrate(
         np.einsum("rn,rt,nlt->rl", *given, [getattr(node, key) for node in model.nodes])
         for key in ("coefficients", "per_density")
     )
-    line = np.polyfit(wind, loads - own - (denser - 1) * per_density, int(np.ptp(wind) > 5))
+    left = np.column_stack([wind, loads - own - (denser - 1) * per_density])
+    nearest = given[0].argmax(axis=1)
+    seen = np.flatnonzero(np.bincount(nearest) >= _LEAST_REVOLUTIONS_A_NODE)
+    if len(seen) == 0:
+        raise PydisconError("the logs are too short to calibrate on; give ten minutes or more.")
+    winds, *shifts = np.array([left[nearest == node].mean(axis=0) for node in seen]).T
     content = msgspec.to_builtins(model)
     for node in content["nodes"]:
-        shift = np.polyval(line, np.clip(node["wind_m_s"], wind.min(), wind.max()))
+        shift = [np.interp(node["wind_m_s"], winds, of_load) for of_load in shifts]
         node["coefficients"] = _plain(node["coefficients"] + np.outer(shift, np.eye(TERMS)[6]))
     content["trained_on"] += f"; calibrated on {source}"
     return msgspec.convert(content, InflowModel)

@@ -16,6 +16,10 @@ from pycore.logs.delimited import read_delimited
 from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
 from pycore.logs.units import UNITS, is_unit, to_si
 from pycore.logs.wild import LONGEST_RUN, wild_samples
+from pycore.step.window import OWN_COLUMNS
+
+# No sensor gives these.
+_COMPUTED = set(OWN_COLUMNS) - {"generator_speed"}
 
 
 def read_log(
@@ -158,7 +162,7 @@ def _check_time(path: Path, time: Floats) -> None:
 def _without_wild(path: Path, signals: dict[str, Floats]) -> dict[str, Floats]:
     time, bridged = signals["time"], dict(signals)
     for name, values in signals.items():
-        if name in ("time", "test_torque") or CHANNELS[name].quantity == "number":
+        if name in _COMPUTED or CHANNELS[name].quantity == "number":
             continue
         wild = wild_samples(values, circular=name == "azimuth")
         if time[0] == 0:

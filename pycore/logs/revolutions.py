@@ -9,6 +9,7 @@ from pycore.step.monitors import COLUMNS
 
 # How far each blade is ahead of blade 1.
 BLADE_PHASES = np.exp(2j * np.pi * np.arange(3) / 3)
+_MOST_REPEATS = 0.03
 _COLUMN_OF = {name: column for column, name in enumerate(COLUMNS)}
 
 
@@ -43,10 +44,15 @@ class Revolutions:
         return np.asarray((1j * self.own_harmonics(stem) @ BLADE_PHASES.conj()).conj())
 
     def has(self, *names: str) -> bool:
-        """A signal that never changes is absent or stuck."""
-        waves = [self[f"{name}_cos"].tolist() for name in names]
-        means = [float(self[name][0]) for name in names]
-        return all(max(w) - min(w) > 1e-12 * abs(m) for w, m in zip(waves, means, strict=True))
+        """A signal is absent, stuck or bridged wherever a revolution repeats the last one's 1P."""
+        for name in names:
+            wave = self[f"{name}_cos"]
+            repeats = np.count_nonzero(
+                np.abs(wave[1:] - wave[:-1]) <= 1e-12 * np.abs(self[name][1:])
+            )
+            if repeats > _MOST_REPEATS * len(wave):
+                return False
+        return True
 
     def of_blades(self, stem: str) -> Floats:
         return np.column_stack([self[f"{stem}_{blade}"] for blade in (1, 2, 3)])

@@ -83,14 +83,25 @@ def _state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object
                 yield from _state_fields(value, f"{prefix}{name}.")
 
 
+def _spelt(value: Any) -> Any:
+    """JSON has no NaN, and a host's bad sample can leave one in what we remember of it."""
+    if isinstance(value, list):
+        return list(map(_spelt, value))
+    return repr(value) if isinstance(value, float) and not isfinite(value) else value
+
+
+def _unspelt(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_unspelt, value))
+    return float(value) if isinstance(value, str) else value
+
+
 def state_of(controller: object) -> dict[str, Any]:
-    state = {key: getattr(owner, name) for key, owner, name in _state_fields(controller)}
-    # JSON has no NaN, and a host's bad sample can leave one in what we remember of it.
-    return {k: repr(v) if isinstance(v, float) and not isfinite(v) else v for k, v in state.items()}
+    return {key: _spelt(getattr(owner, name)) for key, owner, name in _state_fields(controller)}
 
 
 def restore_state(controller: object, state: dict[str, Any]) -> None:
     """A field that is newer than the checkpoint keeps its starting value."""
     for key, owner, name in _state_fields(controller):
         if key in state:
-            setattr(owner, name, float(state[key]) if isinstance(state[key], str) else state[key])
+            setattr(owner, name, _unspelt(state[key]))

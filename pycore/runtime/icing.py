@@ -127,6 +127,8 @@ class Icing(Feature):
         changed = found.verdict != before
         if changed and (was_iced or self.suspected()):
             journal.say(f"Ice ({found.verdict}): {found.reason}.")
+        elif state.monitor.standing.stale:
+            journal.say_once("ice unseen", f"Ice ({found.verdict}) stands: {found.reason}.")
         elif found.verdict == "unknown" and self.name in journal.findings.results:
             journal.say_once("no ice verdict", f"Ice is unknown: {found.reason}.")
         if was_iced or self.suspected():

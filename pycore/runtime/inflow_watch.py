@@ -24,6 +24,8 @@ def why_no_inflow(setup: Setup, revolutions: Revolutions) -> str:
         return "the rotor made no whole revolutions in production"
     if not revolutions.has(*ROOT_GAUGES):
         return "it needs the in-plane and out-of-plane root moments of all three blades"
+    if not revolutions["inflow_yaw"].any():
+        return "the in-plane root moments lack gravity's swing; check their sign and unit"
     return ""
 
 
