@@ -41,6 +41,7 @@ class Demodulator:
         self.cosine = [weight * cos((sector + 0.5) * pi / 12.0) for sector in range(24)]
         self.sine = [weight * sin((sector + 0.5) * pi / 12.0) for sector in range(24)]
         self.gathered, self.sectors, self.durations = [0.0] * 32, [0.0] * 768, [0.0] * 24
+        self.rising = [0.0] * 64
         self.last_turns = self.reached = self.gathered_s = 0.0
         self.sector, self.filled = 0, -1
         self.mean = self.cos_part = self.sin_part = 0.0
@@ -80,6 +81,22 @@ class Demodulator:
             cos_part += value * self.cosine[sector]
             sin_part += value * self.sine[sector]
         self.mean, self.cos_part, self.sin_part = mean / 24.0, cos_part, sin_part
+
+    def resolve_smoothly(self, signal: int) -> None:
+        """As `resolve`, under a triangle over two revolutions. Call it once in each.
+
+        An acceleration's 3P dwarfs its 1P, and wanders enough to leak through a plain mean.
+        """
+        self.resolve(signal)
+        rising_cos = rising_sin = 0.0
+        for sector in range(24):
+            age = (sector + 24 - self.sector) % 24
+            value = self.sectors[24 * signal + sector] * (age + 0.5) / 24.0
+            rising_cos += value * self.cosine[sector]
+            rising_sin += value * self.sine[sector]
+        self.cos_part += self.rising[2 * signal] - rising_cos
+        self.sin_part += self.rising[2 * signal + 1] - rising_sin
+        self.rising[2 * signal], self.rising[2 * signal + 1] = rising_cos, rising_sin
 
     def resolve_blades(self, first: int) -> None:
         """As `resolve`, averaged over three blades' signals, each against its own azimuth."""

@@ -14,7 +14,7 @@ cdef class Monitors:
     cdef public Vibration vibration
     cdef readonly object rows
     cdef double* cells
-    cdef int capacity, width
+    cdef int capacity, width, first_shaken, last_shaken
     cdef bint enabled
     cdef double interval_s
     cdef public double waited_s

@@ -46,6 +46,8 @@ class Monitors:
         self.rows = np.zeros((capacity, self.width))
         self.cells = doubles(self.rows.reshape(-1))
         self.count = self.last_sector = 0
+        self.first_shaken = SIGNALS.index("yaw_bearing_moment_z")
+        self.last_shaken = SIGNALS.index("yaw_acceleration")
         self.derated, self.interval_s, self.waited_s = derated, interval_s, 0.0
 
     def update(self, records: list[float], time_s: float, step_s: float) -> None:
@@ -86,6 +88,9 @@ class Monitors:
         row[5], row[6] = self.observer.yaw, self.observer.upflow
         row[7], row[8] = self.observer.state[1], self.observer.state[3]
         for signal in range(self.rotor.count):
-            self.rotor.resolve(signal)
+            if self.first_shaken <= signal <= self.last_shaken:
+                self.rotor.resolve_smoothly(signal)
+            else:
+                self.rotor.resolve(signal)
             row[9 + 3 * signal] = self.rotor.mean
             row[10 + 3 * signal], row[11 + 3 * signal] = self.rotor.cos_part, self.rotor.sin_part
