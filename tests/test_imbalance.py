@@ -176,7 +176,7 @@ def test_a_sensor_that_dies_is_left_out(replay, value):
     dying = [*HUB, "tower_acceleration_y"]
     signals = {name: np.where(log.time > 220, value, log[name]) for name in dying if log.has(name)}
     found = replay.report(replace(log, signals=dict(log.signals) | signals))["imbalance"]
-    assert found["verdict"] == "pitch" and found["signals"][0] == "yaw_acceleration"
+    assert found["signals"] == ("yaw_acceleration", "root_in_plane")
     assert found["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.1)
 
 

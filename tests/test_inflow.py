@@ -7,6 +7,7 @@ from pycore.inflow.model import BUILT_IN_PATH, read_model
 from pycore.inflow.training import train
 from pycore.logs.reader import read_log
 from pycore.logs.revolutions import Revolutions
+from pycore.logs.writer import write_binary
 from pycore.runtime.config import read_setup
 from pycore.sim.monitoring import Replay
 
@@ -105,3 +106,23 @@ def test_a_damaged_model_is_named(tmp_path):
     )
     with pytest.raises(PydisconError, match=r"m\.json.*rising wind"):
         read_model(tmp_path / "m.json")
+
+
+def test_calibration_takes_out_a_gauge_s_gain(tmp_path, replay):
+    def recorded(name, yaw_deg):
+        wind = LIGHT | {"mean_m_s": 14, "yaw_deg": yaw_deg, "seed": len(name)}
+        log = output_of(simulate(tmp_path, name=name, duration_s=200, wind=wind), 40)
+        signals = {k: v * (1.005 if "in_plane" in k else 1) for k, v in log.signals.items()}
+        write_binary(tmp_path / f"{name}.outb", signals, "gauges that read 0.5 % high")
+        return read_log(tmp_path / f"{name}.outb")
+
+    recorded("known", 0)
+    log = recorded("unknown", 8)
+    (tmp_path / "labels.toml").write_text(
+        "[[log]]\nfile='known.outb'\nyaw_deg=0\nvertical_shear=0.15"
+    )
+    discon_json("train", "own.json", "--calibrate", "--logs", "labels.toml", cwd=tmp_path)
+    (tmp_path / "controller.toml").write_text("inflow.model = 'own.json'")
+    found = Replay(read_setup(tmp_path / "controller.toml")).report(log)["inflow"]
+    assert abs(replay.report(log)["inflow"]["upflow_deg"]) > 2
+    assert (found["yaw_deg"], found["upflow_deg"]) == pytest.approx((8, 0), abs=1)

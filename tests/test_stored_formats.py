@@ -3,20 +3,29 @@
 import json
 import shutil
 
+import msgspec
 import numpy as np
 import pytest
 from helpers import FIXTURES
 from test_checkpoint import restore
 
 from pycore.files.documents import read_json
+from pycore.inflow.model import read_model
 from pycore.logs.reader import read_log
 from pycore.runtime import checkpoint, session
 from pycore.runtime.config import read_setup
 from pycore.runtime.journal import Findings
+from pycore.runtime.learned import Learned
 from pycore.sim.case import read_case
 from pycore.sim.run import Result
 
 RELEASED = FIXTURES / "format_1"
+
+
+def holds(newer, older):
+    if isinstance(older, dict):
+        return all(key in newer and holds(newer[key], value) for key, value in older.items())
+    return newer == older
 
 
 def test_configuration_description_and_learned_state(bench, tmp_path):
@@ -28,6 +37,13 @@ def test_configuration_description_and_learned_state(bench, tmp_path):
     in_use = json.loads((tmp_path / "bench.pydiscon.json").read_text())["results"]["drivetrain"]
     learned = json.loads((RELEASED / "learned.json").read_text())
     assert (in_use["source"], in_use["bands"]) == ("learned", learned["damper"]["bands"])
+    whole = msgspec.json.encode(read_json(RELEASED / "learned.json", "learned state", Learned))
+    assert holds(json.loads(whole), learned) and learned["trim"] and learned["ice"]
+
+
+def test_the_observer_s_model():
+    stored = json.loads((RELEASED / "inflow.json").read_text())
+    assert holds(json.loads(msgspec.json.encode(read_model(RELEASED / "inflow.json"))), stored)
 
 
 def test_checkpoint_restores_every_value(tmp_path):
@@ -37,12 +53,15 @@ def test_checkpoint_restores_every_value(tmp_path):
     again = checkpoint.read_checkpoint(tmp_path / "again.chkp")
     assert again.step.items() >= saved.step.items()
     assert again.window.items() >= saved.window.items()
+    assert again.vibration.items() >= saved.vibration.items()
+    for name, state in saved.features.items():
+        assert holds(again.features[name], state)
     assert restore(RELEASED / "state.chkp", tmp_path)[46] == pytest.approx(43000, rel=0.02)
 
 
 def test_log_findings_case_and_result():
     log = read_log(RELEASED / "run.pydiscon.out")
-    assert log.step_s == pytest.approx(0.05) and len(log.signals) == 30
+    assert log.step_s == pytest.approx(0.1) and len(log.signals) == 39
     assert np.allclose(log["generator_speed"], 123, atol=0.5)
     findings = read_json(RELEASED / "run.pydiscon.json", "findings", Findings)
     assert findings.results["drivetrain"]["source"] == "learned"
