@@ -85,7 +85,7 @@ def test_identify_prints_settings_to_paste(experiment, tmp_path):
     assert_is_the_softer_drivetrain(result)
     assert (tmp_path / "page.html").read_text().count("data:image/png") == 2
     pasted = discon("identify", log).stdout.partition("controller.toml:")[2]
-    bands = validate(tomllib.loads(pasted), Config, "").damper.bands
+    bands = validate({"damper": tomllib.loads(pasted)}, Config, "").damper.bands
     assert [band.gain_nm_s for band in bands] == [b["gain_nm_s"] for b in result["damper"]["bands"]]
 
 

@@ -177,7 +177,8 @@ def test_no_input_gives_a_demand_outside_the_limits(tmp_path, segments):
     for segment in segments:
         others = {k: v for k, v in segment["others"].items() if not k.endswith("_DEMAND")}
         if before is None:
-            others.pop("STEP", None)  # a bad first step is refused
+            for refused in ("STEP", "BLADE_COUNT"):  # on a first call
+                others.pop(refused, None)
         for count in range(segment["count"]):
             with np.errstate(over="ignore"):
                 host.step(segment["speed"] + segment["swing"] * np.sin(0.13 * count), **others)

@@ -157,4 +157,4 @@ def test_runs_inside_roscos_python_host(tmp_path):
     outcome, torque, pitch, yaw_rate = map(float, done.stdout.splitlines()[0].split())
     assert (outcome, pitch, yaw_rate) == (0, 0, 0)
     assert torque == pytest.approx(2.332287 * 100**2, rel=1e-4)
-    assert len((tmp_path / "simDEBUG.pydiscon.out").read_text().splitlines()) == 8 + 1000
+    assert len((tmp_path / "simDEBUG.pydiscon.out").read_text().splitlines()) == 8 + 500

@@ -32,9 +32,9 @@ def test_rows_are_formatted_as_printf_would(time_s, value):
 def test_weio_opens_it_and_it_holds_what_the_host_gave(tmp_path):
     result = simulate(tmp_path, duration_s=65, wind={"mean_m_s": 15, "turbulence_class": "B"})
     table = weio.read(str(tmp_path / "case" / "run.pydiscon.out")).toDataFrame()
-    assert table.shape == (1301, len(COLUMNS))
+    assert table.shape == (651, len(COLUMNS))
     assert table["GenSpeed_[rpm]"].mean() == pytest.approx(1174, 0.05)
-    own, true = own_log_of(result), output_of(result).thinned(2)
+    own, true = own_log_of(result), output_of(result).thinned(4)
     assert own.signals.keys() == set(COLUMNS)
     for name in own.signals.keys() & true.signals.keys():
         assert own[name] == pytest.approx(true[name], abs=1e-4 * np.ptp(true[name]) + 1e-6), name
@@ -49,7 +49,7 @@ def test_time_is_even_at_any_step(bench, tmp_path, step_s):
         host.step(RATED_SPEED, wind_speed=step * step_s)
     host.close()
     log = read_log(tmp_path / "bench.pydiscon.out")
-    assert log.step_s == pytest.approx(max(step_s, 0.05)) and log.time[-1] > 64.8
+    assert log.step_s == pytest.approx(0.1) and log.time[-1] > 64.8
     assert log["wind_speed"] == pytest.approx(log.time, abs=1e-4)
     assert host.said("The damper is off") == (step_s == 0.1)
 
@@ -62,7 +62,7 @@ def test_a_killed_run_leaves_its_log_readable(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=os.path.dirname(__file__))  # noqa: PTH120
     assert done.returncode == -signal.SIGKILL
-    assert read_log(tmp_path / "bench.pydiscon.out").time[-1] == pytest.approx(59.95)
+    assert read_log(tmp_path / "bench.pydiscon.out").time[-1] == pytest.approx(59.9)
 
 
 def test_an_unwritable_log_costs_one_warning(bench, tmp_path):
