@@ -32,7 +32,7 @@ benchmark:
 		runpy.run_module('benchmarks.step', run_name='__main__')"
 
 # Hours, and needs OpenFAST. RESUME=1 keeps the runs that an earlier call finished.
-CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours ice_study fixtures
+CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours ice_study other_turbine fixtures
 campaigns: .venv/installed
 	$(if $(RESUME),,rm -rf out/campaigns)
 	for name in $(CAMPAIGNS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -50,7 +50,7 @@ def inflow_scene(mean: Mapping[str, Any], log: Log) -> Scene:
     angles.set_ylabel("Angle, °")
     shears.set(xlabel="Time, s", ylabel="Shear over a radius")
     finding = (
-        f"The blades' loads show a yaw misalignment of {mean['yaw_deg']:.1f}° and a vertical "
+        f"Over the last ten minutes, the loads show a yaw of {mean['yaw_deg']:.1f}° and a vertical "
         f"shear of {mean['vertical_shear']:.2f} over one radius"
     ) + ("." if mean["in_range"] else ", but outside the observer's training.")
     caption = "The wind observer's estimates, where they are within its training."
