@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.campaign import FOLDER, Job, job, publish, run, run_all
+from pycore.arrays import Floats
 from pycore.ice.load import gl_limit_kg
 from pycore.ice.polars import SEVERITY
 from pycore.logs.log import Log
@@ -62,8 +63,8 @@ def verdicts(one: Job, healthy: Job) -> dict[str, Any]:
     return found
 
 
-def model_errors(one: Job) -> dict[str, float]:
-    """Shi's error in percent, of the clean model driven by the hub's anemometer."""
+def model_and_measured(one: Job) -> dict[str, tuple[Floats, Floats]]:
+    """For each revolution, with the clean model driven by the hub's anemometer."""
     replay = Replay(read_setup(None))
     turns = replay.revolutions(_log(one))
     model, speed = (
@@ -76,24 +77,27 @@ def model_errors(one: Job) -> dict[str, float]:
         "root_moment": turns.of_blades("root_out_of_plane").mean(axis=1),
         "thrust": turns["thrust"],
     }
-    return {
-        name: float(100 * np.linalg.norm(model[name] - values) / np.linalg.norm(values))
-        for name, values in measured.items()
-    }
+    return {name: (model[name], values) for name, values in measured.items()}
 
 
 def capability(jobs: dict[str, Job]) -> dict[str, Any]:
-    errors = {ice: model_errors(one) for ice, one in jobs.items()}
-    return {
-        output: {"clean_error_percent": clean}
-        | {ice: errors[ice][output] / clean for ice in GRADES}
-        for output, clean in errors["clean"].items()
-    }
+    """Shi's error with ice over that without, once the `baseline`'s mean error is taken off."""
+    series, table = {name: model_and_measured(one) for name, one in jobs.items()}, {}
+    for output, (model, measured) in series.pop("baseline").items():
+        offset, errors = np.mean(model - measured), {}
+        for ice, outputs in series.items():
+            model, measured = outputs[output]
+            errors[ice] = float(
+                np.linalg.norm(model - offset - measured) / np.linalg.norm(measured)
+            )
+        table[output] = {"clean_error_percent": 100 * errors["clean"]}
+        table[output] |= {ice: errors[ice] / errors["clean"] for ice in GRADES}
+    return table
 
 
 def in_uniform_wind(one: Job) -> Job:
     """On the built-in turbine, with the hub's gusts all over the rotor, as Shi's seem to be."""
-    case, path = one.case, FOLDER / f"uniform-{one.case.wind.mean_m_s:g}.bts"
+    case, path = one.case, FOLDER / f"uniform-seed-{one.case.wind.seed}.bts"
     field = make_field(case.wind, read_setup(None).turbine, case.duration_s)
     mean = field.velocity.mean(axis=0)
     hub = mean.shape[0] // 2, int(np.abs(field.heights_m - field.hub_height_m).argmin())
@@ -107,6 +111,7 @@ def main() -> None:
     figures: dict[str, Any] = {"records": {n: verdicts(*pair) for n, pair in records().items()}}
     for wind in WINDS_M_S:
         jobs = {ice: records()[f"{wind} m/s, {ice}"][0] for ice in ("clean", *GRADES)}
+        jobs["baseline"] = records()[f"{wind} m/s, clean"][1]
         figures[f"capability at {wind} m/s"] = {
             "openfast, full field": capability(jobs),
             "built-in, uniform": capability({i: in_uniform_wind(one) for i, one in jobs.items()}),

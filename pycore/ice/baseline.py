@@ -81,7 +81,7 @@ def residuals(baseline: Baseline, evidence: Evidence, blade_kg: float) -> dict[s
 def _offset(bins: dict[str, Sign], here: str, spread: Spread) -> tuple[complex, float]:
     def local_variance(at: str) -> float:
         # The feathered blade swings another way, and leans harder on the model of the tower.
-        return (spread.in_bin * (2 if at == _PARKED else 1)) ** 2
+        return (spread.in_bin * (2.5 if at == _PARKED else 1)) ** 2
 
     weights = {at: 1 / (mean.sd**2 + local_variance(at)) for at, mean in bins.items()}
     total, weighted = sum(weights.values()), sum(w * bins[at].value for at, w in weights.items())

@@ -68,7 +68,9 @@ class CleanBlade:
         self._beam, self._cone = beam, cone
         radius_m, ice = rotor.hub_radius_m + beam.span_m, beam.ice_shares()
         self._ice_kg = float(ice @ np.abs(beam.shape[:, _EDGE]) ** 2)
-        self._force_kg = beam.mass_kg @ beam.shape[:, _EDGE]
+        shaken_kg = beam.mass_kg * beam.shape[:, _EDGE]
+        self._force_kg = shaken_kg.sum()
+        self._hub_over_root = abs(shaken_kg @ radius_m / (shaken_kg @ beam.span_m))
 
         # Tabulated over pitch, as load × mode, or as load × (blade, 1 kg of ice).
         self._pitch_rad = np.radians(np.arange(-10.0, 111.0, 0.5))
@@ -109,7 +111,7 @@ class CleanBlade:
         moments = (stiffness + root * damping + root**2 * mass)[3:] @ shapes[:3, edge]
         own_kg = mass[_EDGE, _EDGE]
         # The flap modes take part, and cancel much of the moment that a pitched blade would make.
-        moment_kg_m = (moments[0] / (root**2 * shapes[_EDGE, edge])).real
+        moment_kg_m = self._hub_over_root * (moments[0] / (root**2 * shapes[_EDGE, edge])).real
         carried_kg = self._hub.added_mass_kg(
             (self._force_kg * turned).imag, moment_kg_m, abs(root), spin_rad_s
         )
