@@ -17,6 +17,7 @@ if __name__ == "__main__":
         "ice_start_15": ice.records()["15 m/s, start"][0],
     }
     for name, result in zip(jobs, run_all(list(jobs.values())), strict=True):
-        log = read_log(Path(result.output), bridge_wild=False).thinned(2)
+        log = read_log(Path(result.output), bridge_wild=False)
+        log = log.thinned(1 if name == "pitch_15" else 2)  # at 10 Hz, accelerations alias
         kept = {key: values for key, values in log.signals.items() if key not in _LEFT_OUT}
         write_binary(FIXTURES / f"{name}.outb", kept, "OpenFAST v5.0.0, by benchmarks/fixtures.py")

@@ -82,8 +82,8 @@ def test_reads_openfast_s_faults(replay, name, verdict, missing):
         assert found["verdict"] == "mass"
         assert found["mass_kg"] == pytest.approx([0, 100, 0], abs=25)
     else:
-        assert found["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.2 if missing else 0.1)
-        assert found["verdict"] == "pitch" or missing
+        assert found["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.1)
+        assert found["verdict"] == "pitch"
 
 
 def test_mass_is_reported_and_not_hidden_with_pitch(tmp_path):
@@ -176,7 +176,7 @@ def test_a_sensor_that_dies_is_left_out(replay, value):
     dying = [*HUB, "tower_acceleration_y"]
     signals = {name: np.where(log.time > 220, value, log[name]) for name in dying if log.has(name)}
     found = replay.report(replace(log, signals=dict(log.signals) | signals))["imbalance"]
-    assert found["signals"] == ("yaw_acceleration", "root_in_plane")
+    assert found["signals"] == ("yaw_and_nod_acceleration", "root_in_plane")
     assert found["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.1)
 
 

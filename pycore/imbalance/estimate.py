@@ -14,6 +14,7 @@ LEAST_REVOLUTIONS = 30
 _PITCH_SOURCES = (
     "hub_moments",
     "yaw_bearing_moment_z",
+    "yaw_and_nod_acceleration",
     "yaw_acceleration",
     "nod_acceleration",
     "fore_aft_acceleration",
@@ -22,6 +23,8 @@ _PITCH_SOURCES = (
 # How wrong the model may be about one fault's share in the other's signal. Near rated wind, the
 # sway from a pitch error is twice as uncertain.
 _CROSS_TALK = 0.1
+# Nodding counts for less, since thrust disturbs it through the tower.
+_TILTING_SHARES = {"yaw_acceleration": 2 / 3, "nod_acceleration": 1 / 3}
 _ROOTS = {
     stem: [f"{stem}_{n}" for n in (1, 2, 3)] for stem in ("root_out_of_plane", "root_in_plane")
 }
@@ -63,6 +66,10 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
         )
     model = signatures.at(clear)
     seen = {name: values for name, values in _signals(clear).items() if name in model}
+    if seen.keys() >= _TILTING_SHARES.keys():
+        for table in (seen, model):  # gusts that whirl against the rotor cancel in the two
+            parts = (share * table[n] / model[n][0] for n, share in _TILTING_SHARES.items())
+            table["yaw_and_nod_acceleration"] = np.asarray(sum(parts))
     source = next((name for name in _PITCH_SOURCES if name in seen), None)
     if source is None:
         raise NoEstimateError("there are no hub or root moments, and no nacelle accelerations")
