@@ -28,7 +28,7 @@ docs: .venv/installed
 benchmark:
 	$(PYTHON) -m venv .cache/benchmark
 	.cache/benchmark/bin/pip install --quiet .
-	.cache/benchmark/bin/python -P -c "import runpy, sys; sys.path.append('.'); \
+	OPENBLAS_NUM_THREADS=1 .cache/benchmark/bin/python -P -c "import runpy, sys; sys.path.append('.'); \
 		runpy.run_module('benchmarks.step', run_name='__main__')"
 
 # Hours, and needs OpenFAST. RESUME=1 keeps the runs that an earlier call finished.

@@ -53,7 +53,7 @@ def main(scratch: Path) -> None:
     host = scratch / "step_host"
     source = ROOT / "benchmarks" / "step_host.c"
     subprocess.run(["cc", "-O2", source, "-o", host, "-ldl"], check=True)
-    case = job("turbulent_18", "builtin", duration_s=120, output_step_s=0.0125).case
+    case = job("turbulent_18", "builtin", duration_s=3631, output_step_s=0.0125).case
     log = read_log(Path(run_case(case, "inputs", CASES, scratch / "inputs", "builtin").output))
     records_of(log.between(30), _WIDTH).tofile(scratch / "inputs.bin")
     (scratch / "controller.toml").write_text("# the defaults\n")
@@ -64,6 +64,7 @@ def main(scratch: Path) -> None:
 
     def measure(name: str, steps: int) -> dict[str, float]:
         (scratch / f"{name}.pydiscon.out").unlink(missing_ok=True)
+        (scratch / "learned.json").unlink(missing_ok=True)
         command: list[str | Path] = [
             host,
             *libraries[name],

@@ -1,7 +1,8 @@
 /* Replays recorded inputs through a DISCON library and times it.
 
    usage: step_host LIBRARY CONFIG OUTNAME INPUTS STEPS
-   INPUTS holds rows of the first 130 records as float32; they are played forth and back.
+   INPUTS holds rows of the first 130 records as float32; they are played in a loop, and read one
+   by one so that they do not count as memory.
    Prints one JSON object. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -42,20 +43,18 @@ static int percentile(double share, long steps) {
 int main(int argc, char **argv) {
     if (argc != 6) return 2;
     FILE *file = fopen(argv[4], "rb");
-    if (!file || fseek(file, 0, SEEK_END)) return 2;
-    const size_t bytes = (size_t)ftell(file);
-    float *inputs = malloc(bytes);
-    rewind(file);
-    if (fread(inputs, 1, bytes, file) != bytes) return 2;
-    const long rows = (long)(bytes / sizeof(float) / WIDTH), steps = atol(argv[5]);
+    if (!file) return 2;
+    const long steps = atol(argv[5]);
 
     static float records[3300], outputs[OUTPUTS];
     static char outname[12601], message[8197];
     discon_function *discon = NULL;
     long long first_ns = 0, total_ns = 0;
     for (long step = 0; step <= steps + 1; step++) {
-        const long turn = step % (2 * rows - 2), row = turn < rows ? turn : 2 * rows - 2 - turn;
-        memcpy(records, inputs + row * WIDTH, WIDTH * sizeof(float));
+        if (fread(records, sizeof(float), WIDTH, file) != WIDTH) {
+            rewind(file);
+            if (fread(records, sizeof(float), WIDTH, file) != WIDTH) return 2;
+        }
         memcpy(records + FIRST_OUTPUT, outputs, sizeof outputs);
         records[0] = step == 0 ? 0.0f : step > steps ? -1.0f : 1.0f;
         records[1] = (float)((double)step * records[2]);

@@ -12,7 +12,7 @@ from pycore.files.documents import FORMAT_VERSION, read_json, write_json
 from pycore.runtime.restarts import free_restart, restart_path
 
 # Results that come with no message are written this often; a write costs as much as 5,000 steps.
-_QUIET_WRITES_S = 600.0
+_QUIET_WRITES_S = 1800.0
 _MOST_MESSAGES = 1000
 
 
