@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from math import pi
 
 # By quantity: the factor to SI of each unit. Case is ignored; nobody logs milliwatts here.
@@ -29,6 +30,7 @@ _SPELLINGS = (
 )
 
 
+@lru_cache(maxsize=512)
 def _plain(unit: str) -> str:
     unit = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit))
     unit = re.sub(r"[\s()\[\]【】\u3014\u3015\-–−*·⋅・.^_]", "", unit.lower())
