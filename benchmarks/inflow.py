@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.campaign import Job, job, publish, run, run_all
+from benchmarks.campaign import FOLDER, Job, job, publish, run, run_all
+from pycore.cli.train import train
 from pycore.logs.reader import read_log
 from pycore.runtime.config import read_setup
 from pycore.sim.inflow_truth import over_revolutions
@@ -32,8 +33,8 @@ def jobs() -> dict[str, Job]:
     return found
 
 
-def errors(one: Job) -> dict[str, float]:
-    setup, case = read_setup(None), one.case
+def errors(one: Job, config: Path | None = None) -> dict[str, float]:
+    setup, case = read_setup(config), one.case
     turns = Replay(setup).revolutions(read_log(Path(run(one).output)))
     turns = turns.where(turns["time"] > _SETTLED_S)
     field = make_field(case.wind, setup.turbine, case.duration_s)
@@ -50,6 +51,14 @@ def errors(one: Job) -> dict[str, float]:
     }
 
 
+def calibrated_for_unsteady_airfoils() -> Path:
+    """The configuration that names the model."""
+    if not (model := FOLDER / "unsteady.json").exists():
+        train(model, simulator="openfast", step_s=0.0125, calibrate=True)
+    (config := FOLDER / "unsteady.toml").write_text(f"inflow.model = '{model.name}'")
+    return config
+
+
 def replay_times_real_time(one: Job) -> float:
     """Reading the file and running all monitors."""
     replay, began = Replay(read_setup(None)), time.process_time()
@@ -63,6 +72,8 @@ def main() -> None:
     unsteady = [job(f"turbulent_{wind}", "openfast") for wind in (8, 12, 18)]
     run_all(unsteady)
     figures |= {f"unsteady aerodynamics, {one.name}": errors(one) for one in unsteady}
+    config = calibrated_for_unsteady_airfoils()
+    figures |= {f"the same, calibrated, {one.name}": errors(one, config) for one in unsteady}
     speeds = [replay_times_real_time(one) for one in jobs().values()]
     publish("inflow", figures | {"replay_times_real_time": float(np.median(speeds))})
 

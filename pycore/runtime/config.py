@@ -213,7 +213,7 @@ class Ice(Strict, frozen=True):
         _is('"report"; "derate" from a warning on; or "stop" at a stop, and restart once clear.'),
     ] = "report"
     derate_ratio: Annotated[float, Meta(ge=0.05, le=1), _is("Of rated power, when derating.")] = 0.6
-    ease_torque: Annotated[bool, _is("With ice, lower the torque to keep out of stall.")] = True
+    ease_torque: Annotated[bool, _is("In heavy ice, lower the torque to keep out of stall.")] = True
     warning_kg: Annotated[
         Positive | None, Meta(examples=["50"]), _is("On a blade. Left out: 0.3 % of its mass.")
     ] = None
