@@ -7,12 +7,12 @@ from typing import Any
 from benchmarks.campaign import Job, job, publish, run, run_all
 from benchmarks.sensor_sets import (
     ACCELEROMETERS,
-    ROOT_GAUGES,
     SHAFT_AND_YAW_GAUGES,
     absent,
 )
 from pycore.logs.reader import read_log
 from pycore.runtime.config import read_setup
+from pycore.runtime.inflow_watch import ROOT_GAUGES
 from pycore.sim.monitoring import Replay
 
 _SHOWN = "verdict", "pitch_error_deg", "pitch_error_sd_deg", "mass_kg", "mass_sd_kg", "signals"

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-ROOT_GAUGES = [f"root_{plane}_plane_{blade}" for plane in ("out_of", "in") for blade in (1, 2, 3)]
+from pycore.runtime.inflow_watch import ROOT_GAUGES
+
 SHAFT_AND_YAW_GAUGES = ["hub_moment_y", "hub_moment_z", "yaw_bearing_moment_z"]
 ACCELEROMETERS = {
     "tower_acceleration_x": "m/s^2",

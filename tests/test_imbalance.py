@@ -6,8 +6,8 @@ import pytest
 from helpers import FIXTURES, discon, discon_json, output_of, own_log_of, simulate
 
 from pycore.imbalance.correction import Reading, made_it_worse, next_offsets
-from pycore.imbalance.phasor import unevenness
 from pycore.logs.log import Log
+from pycore.logs.phasor import unevenness
 from pycore.logs.reader import read_log
 from pycore.runtime.config import read_setup
 from pycore.sim.monitoring import Replay

@@ -11,6 +11,7 @@ from pycore.ice.clean_blade import CleanBlade, Points, sampling_interval_s
 from pycore.ice.tracking import track
 from pycore.ice.twin import Twin, points_of
 from pycore.logs.averaging import steady_mean
+from pycore.logs.phasor import unevenness
 from pycore.logs.revolutions import BLADE_PHASES, Revolutions
 from pycore.step.vibration import COLUMNS
 from pycore.turbine.description import Turbine
@@ -172,7 +173,7 @@ class Examiner:
             sd = 2 * mode.scale_kg * tracked.sd_ratio
             found.signs["frequency"] = sign(masses.mean(), sd)
             if found.wind_m_s:  # at rest, the tower alone sets the blades' frequencies apart
-                found.signs["uneven_frequency"] = sign(masses @ BLADE_PHASES, 2.2 * sd)
+                found.signs["uneven_frequency"] = sign(unevenness(masses), 2.2 * sd)
 
 
 def _middle(values: Floats) -> float:

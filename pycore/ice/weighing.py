@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from math import hypot
 
 from pycore.ice.baseline import Residual
-from pycore.logs.revolutions import BLADE_PHASES
+from pycore.logs.phasor import zero_sum
 
 # Ice that lies otherwise than the GL guideline has it shows less in one sign, but at least this.
 _LEAST_SHARE = 0.35
@@ -37,7 +37,7 @@ class Weight:
     @property
     def mass_kg(self) -> list[float]:
         """Without the mean, the lightest blade counts as clean."""
-        apart = (2 / 3 * (self.uneven.value if self.uneven else 0j) / BLADE_PHASES).real.tolist()
+        apart = zero_sum(self.uneven.value if self.uneven else 0j).tolist()
         mean = self.mean.value.real if self.mean else -min(apart)
         return [max(mean + own, 0.0) for own in apart]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pycore.imbalance.phasor import unevenness, zero_sum
+from pycore.logs.phasor import unevenness, zero_sum
 
 _GAIN_SD = 0.3
 # The response is not quite linear, nor the same in each wind: large readings count for less.

@@ -6,7 +6,7 @@ from math import degrees, hypot
 from typing import Literal
 
 from pycore.imbalance.estimate import Estimate, Unevenness
-from pycore.imbalance.phasor import against_the_pair, odd_blade
+from pycore.logs.phasor import against_the_pair, odd_blade
 
 # In standard errors. Chance gives this in under one record of five thousand.
 SIGNIFICANT = 4.6

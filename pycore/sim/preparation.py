@@ -111,14 +111,20 @@ def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return result
 
 
-def _own_setup(case: Case, folder: Path) -> Setup:
+def own_config(case: Case, folder: Path) -> tuple[Config, Path]:
+    """With the case's settings laid over it, and the folder that its paths start from."""
     content: dict[str, Any] = {}
     if case.controller.config:
         path = path_from(folder, case.controller.config)
-        read_setup(path, with_observer=False)  # so that its own errors name it
         content, folder = parse_toml(path, "configuration"), path.parent
     content = merged(content, case.controller.settings)
-    return make_setup(validate(content, Config, "the case's `controller.settings`"), folder)
+    return validate(content, Config, "the case's `controller.settings`"), folder
+
+
+def _own_setup(case: Case, folder: Path) -> Setup:
+    if case.controller.config:  # read alone first, so that its own errors name it
+        read_setup(path_from(folder, case.controller.config), with_observer=False)
+    return make_setup(*own_config(case, folder))
 
 
 def _other_controller(case: Case, folder: Path, deck: Path | None) -> tuple[Path, Path]:

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import IO
 
 from pycore.errors import PydisconError
-from pycore.files.documents import parse_toml, validate
-from pycore.runtime.config import Config, path_from
+from pycore.runtime.config import path_from
 from pycore.sim.case import Case
-from pycore.sim.preparation import RUN_NAME, merged
+from pycore.sim.preparation import RUN_NAME, own_config
 
 RESULT_FILE = "result.json"
 _MARK = ".pydiscon-run"
@@ -105,11 +104,7 @@ def _inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
     )
     if control.library == "pydiscon":
         with suppress(PydisconError):  # preparing the run says what is wrong with it
-            content = {}
-            if control.config:
-                path = path_from(folder, control.config)
-                content, folder = parse_toml(path, "configuration"), path.parent
-            config = validate(merged(content, control.settings), Config, "the configuration")
+            config, folder = own_config(case, folder)
             names = {"turbine": config.turbine, "inflow.model": config.inflow.model}
             yield from _named(folder, names | {"analysis.state_file": config.analysis.state_file})
 
