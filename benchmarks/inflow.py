@@ -1,4 +1,4 @@
-"""The shipped wind observer in OpenFAST, on winds and a simulator that it was not trained on.
+"""The shipped wind observer in OpenFAST, on winds that it was not trained or calibrated on.
 
 The truth is a plane fitted to the wind over the rotor disc, averaged over each revolution as the
 loads are.
