@@ -22,7 +22,9 @@ from pycore.step.records import Record
 Simulator = Literal["auto", "builtin", "openfast"]
 Speed = Annotated[float, Meta(ge=0.5, le=70)]
 Delay = Annotated[float, Meta(ge=0, le=10)]
-DeckModule = Literal["main", "ElastoDyn", "AeroDyn", "ServoDyn", "InflowWind"]
+DeckModule = Literal[
+    "main", "ElastoDyn", "AeroDyn", "ServoDyn", "InflowWind", "SeaState", "HydroDyn", "SubDyn"
+]
 
 SENSED = [name for name in CHANNELS if name.upper() in Record.__members__]
 SENSED = [name for name in SENSED if name != "time" and not name.endswith("_demand")]

@@ -18,7 +18,9 @@ from pycore.sim.wind import WindField, check_covers, make_field, read_field
 from pycore.turbine.deck import DeckFile, resolve
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.importer import import_deck
-from pycore.turbine.rotor import SteadyRotor
+from pycore.turbine.nameplate import nameplate_of
+from pycore.turbine.rotor import Ratings, SteadyRotor
+from pycore.turbine.tuning import tune
 
 # Every file of a run starts with this, in the run's own folder.
 RUN_NAME = "run"
@@ -65,8 +67,8 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
 
     density = case.wind.air_density_kg_m3 or turbine.air_density_kg_m3
     first_wind = (case.wind.staircase_m_s or [field.mean_m_s])[0]
-    steady = SteadyRotor(turbine, density).trim(first_wind, setup.config.ratings)
     speed_rpm, pitch_deg = case.start.rotor_speed_rpm, case.start.pitch_deg
+    ratings = setup.config.ratings
     if None in (speed_rpm, pitch_deg) and not turbine.resembles(setup.turbine):
         if case.controller.library == "pydiscon":
             raise PydisconError(
@@ -74,7 +76,8 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
                 "configuration with `discon init DIR --from DECK` and name it as "
                 "`controller.config`."
             )
-        raise PydisconError("for this turbine, give `start.rotor_speed_rpm` and `start.pitch_deg`.")
+        ratings = _ratings_of_deck(turbine, deck)
+    steady = SteadyRotor(turbine, density).trim(first_wind, ratings)
     steady_speed = steady.generator_speed_rad_s / turbine.drivetrain.gear_ratio
     return Prepared(
         case=case,
@@ -89,6 +92,15 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
         library=library,
         config=config,
     )
+
+
+def _ratings_of_deck(turbine: Turbine, deck: Path | None) -> Ratings:
+    try:
+        return tune(turbine, nameplate_of(turbine, deck, {})).ratings
+    except PydisconError:
+        raise PydisconError(
+            "for this turbine, give `start.rotor_speed_rpm` and `start.pitch_deg`."
+        ) from None
 
 
 def _with_drivetrain(turbine: Turbine, case: Case) -> Turbine:

@@ -23,12 +23,14 @@ _LOADS = {
 
 
 def summarise(log: Log) -> dict[str, dict[str, float]]:
-    """Means, standard deviations, maxima and damage-equivalent loads, each by key."""
+    """Means, standard deviations, maxima, pitch travel and damage-equivalent loads, each by key."""
     scaled = {key: log[name] * factor for key, (name, factor) in _MEANS.items()}
+    travels = [np.abs(np.diff(log[f"pitch_{n}"])).sum() for n in (1, 2, 3)]
     return {
         "mean": {key: float(values.mean()) for key, values in scaled.items()},
         "sd": {key: float(values.std()) for key, values in scaled.items()},
         "max": {key: float(values.max()) for key, values in scaled.items()},
+        "activity": {"pitch_travel_deg": float(np.degrees(np.mean(travels)))},
         "del": {
             key: float(np.mean([equivalent_load(log[n], log.step_s, slope) for n in names]) / 1e3)
             for key, (names, slope) in _LOADS.items()

@@ -21,6 +21,19 @@ _STRUCTURE_SIGNALS = (
     *("hub_moment_y", "hub_moment_z", "tower_base_moment", "nod_acceleration", "yaw_acceleration"),
     *("tower_acceleration_x", "tower_acceleration_y"),
 )
+# module: the main file's switch, and its entry for the module's file
+_OFFSHORE = {
+    "SeaState": ("CompSeaSt", "SeaStFile"),
+    "HydroDyn": ("CompHydro", "HydroFile"),
+    "SubDyn": ("CompSub", "SubFile"),
+}
+# ROSCO's offshore decks were written for a preview of version 5, which lacked these entries.
+# Module, the entry before, the entry, its neutral value.
+_LATE_ENTRIES = (
+    ("SeaState", "WaveStMod", "WvCrntMod", 0),
+    ("HydroDyn", "PtfmCOByt", "NAddDOF", 0),
+    ("HydroDyn", "AMMod", "HstMod", 0),
+)
 
 
 def write_case_deck(run: Prepared) -> Path:
@@ -36,12 +49,28 @@ def write_case_deck(run: Prepared) -> Path:
     apply_blade_faults(run, deck, structure, aero)
     files = {"main": main, "ElastoDyn": structure, "AeroDyn": aero}
     files |= {"ServoDyn": servo, "InflowWind": inflow}
+    files |= _offshore_files(deck)
     for file in files.values():
         file.set_if_present(Echo=False, SumPrint=False)
     for module, changes in run.case.openfast.changes.items():
+        if module not in files:
+            raise PydisconError(f"the deck does not use {module}; remove the changes to it.")
         for label, value in changes.items():
             files[module].set(label, value)
     return deck.write(run.out / "deck").rename(run.out / "deck" / f"{RUN_NAME}.fst")
+
+
+def _offshore_files(deck: DeckCopy) -> dict[str, InputFile]:
+    main = deck.main
+    files = {
+        module: deck.child(main, label)
+        for module, (switch, label) in _OFFSHORE.items()
+        if main.has(switch) and main.get(switch) == "1"
+    }
+    for module, before, label, value in _LATE_ENTRIES if main.has("ModCoupling") else ():
+        if (file := files.get(module)) and not file.has(label):
+            file.lines.insert(file.line_of(before) + 1, f"{value}  {label} - as before version 5")
+    return files
 
 
 def _set_timing(run: Prepared, main: InputFile) -> None:
