@@ -1,6 +1,6 @@
 """The duty that a damper is tuned for: the turbine above rated, in turbulence, under control."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from pycore.drivetrain.model import Mode, Model, band_pass, described_model
 from pycore.turbine.collective import linearise, speed_spectrum
 from pycore.turbine.description import Turbine
 from pycore.turbine.fatigue import spectral_equivalent_load
+from pycore.turbine.pitch_design import Notch, notched
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
 
 
@@ -17,15 +18,15 @@ from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
 class Brief:
     """The turbine as described, its baseline control, and what is asked of the damper.
 
-    The pitch gains are those at zero pitch.
+    `pitch_gains` gives the proportional and integral gain for small changes about a pitch.
     """
 
     turbine: Turbine
     ratings: Ratings
     speed_filter_rad_s: float
-    pitch_proportional_s: float
-    pitch_integral: float
-    halving_pitch_rad: float
+    notches: tuple[Notch, ...]
+    pitch_gains: Callable[[float], tuple[float, float]]
+    constant_power: bool
     wind_m_s: float
     turbulence_intensity: float
     max_power_sd_w: float
@@ -107,12 +108,11 @@ class Duty:
         )
 
         speed, torque = brief.ratings.speed_rad_s, brief.ratings.torque_nm
-        filtered = 1 / (1 + s / brief.speed_filter_rad_s)
-        pitch_law = filtered * (brief.pitch_proportional_s + brief.pitch_integral / s)
-        # The schedule divides the integral too, so for small changes it acts twice.
-        pitch_law /= 1 + 2 * linear.point.pitch_rad / brief.halving_pitch_rad
+        filtered = notched(brief.notches, frequency_hz) / (1 + s / brief.speed_filter_rad_s)
+        proportional, integral = brief.pitch_gains(linear.point.pitch_rad)
+        pitch_law = filtered * (proportional + integral / s)
         per_pitch = exchange * (linear.speed_per_force(frequency_hz) @ linear.pitch_forces)
-        torque_law = -torque / speed * filtered
+        torque_law = -torque / speed * filtered * brief.constant_power
         late = np.exp(-s * model.delay_s)
         drivetrain = brief.turbine.drivetrain
 

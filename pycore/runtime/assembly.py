@@ -6,86 +6,73 @@ import numpy as np
 
 from pycore.ice.clean_blade import sampling_interval_s
 from pycore.inflow.model import make_schedule
+from pycore.runtime.baseline_assembly import Bounds, make_baseline, make_yaw
 from pycore.runtime.config import Config, Setup
 from pycore.runtime.host import HostFacts
+from pycore.runtime.library import Library
 from pycore.step.adjustment import Adjustment
 from pycore.step.clock import Clock
 from pycore.step.controller import Controller
 from pycore.step.damper import Damper
 from pycore.step.experiment import Chirp, Experiment, Gate, Prbs
-from pycore.step.filters import LowPass
 from pycore.step.harmonics import Demodulator
 from pycore.step.limits import Limits
 from pycore.step.monitors import Monitors
 from pycore.step.observer import Observer
-from pycore.step.pitch import PitchLaw
 from pycore.step.rotor_wind import RotorWind
 from pycore.step.sensors import Sensors
 from pycore.step.supervisor import Supervisor
 from pycore.step.swap import Swap
-from pycore.step.torque import TorqueLaw
 from pycore.step.trim import Trim
 from pycore.step.vibration import Vibration
 from pycore.step.window import Window
+from pycore.step.wrapped import Wrapped
 from pycore.turbine.performance import Performance
 
 CHIRP_SWEEP_S = 30.0
 
 
 def assemble(
-    setup: Setup, host: HostFacts, test_band_hz: tuple[float, float], performance: Performance
+    setup: Setup,
+    host: HostFacts,
+    test_band_hz: tuple[float, float],
+    performance: Performance,
+    wrapped: Library | None,
 ) -> Controller:
-    config = setup.config
-    torque, pitch, limits = config.torque, config.pitch, config.limits
-    min_pitch = _float32_towards(radians(limits.min_pitch_deg), np.inf)
-    max_pitch = _float32_towards(radians(limits.max_pitch_deg), -np.inf)
-    max_torque = _float32_towards(limits.max_torque_nm, -np.inf)
+    config, set_point = setup.config, setup.config.pitch.set_point_rad_s
+    bounds = Bounds(
+        min_pitch=_float32_towards(radians(config.limits.min_pitch_deg), np.inf),
+        max_pitch=_float32_towards(radians(config.limits.max_pitch_deg), -np.inf),
+        max_torque=_float32_towards(config.limits.max_torque_nm, -np.inf),
+    )
+    sensors = Sensors(set_point, setup.turbine.drivetrain.gear_ratio, bounds.max_pitch)
+    supervisor = Supervisor(
+        config.protection.overspeed_ratio * set_point, config.protection.sensor_timeout_s
+    )
+    limits = Limits(
+        max_torque_rate=config.limits.max_torque_rate_nm_s,
+        max_pitch_rate=radians(config.limits.max_pitch_rate_deg_s),
+        **bounds._asdict(),
+    )
     return Controller(
         swap=Swap(
             host.record_count,
             host.logging_start,
-            host.logging_count,
+            0 if wrapped else host.logging_count,
             config.ice.temperature_record or 0,
             config.ice.heater_record or 0,
         ),
         clock=Clock(host.start_s),
-        sensors=Sensors(pitch.set_point_rad_s, setup.turbine.drivetrain.gear_ratio, max_pitch),
-        speed_filter=LowPass(config.speed.filter_corner_rad_s),
-        supervisor=Supervisor(
-            config.protection.overspeed_ratio * pitch.set_point_rad_s,
-            config.protection.sensor_timeout_s,
-        ),
-        torque_law=TorqueLaw(
-            cut_in_speed=torque.cut_in_speed_rad_s,
-            region_2_speed=torque.region_2_speed_rad_s,
-            rated_speed=torque.rated_speed_rad_s,
-            gain=torque.region_2_gain_nm_s2,
-            slip=torque.slip_ratio,
-            rated_power=torque.rated_power_w,
-            region_3_pitch=radians(torque.region_3_pitch_deg),
-            max_torque=max_torque,
-            max_rate=torque.max_rate_nm_s,
-            power_share=torque.derate_ratio,
-        ),
-        pitch_law=PitchLaw(
-            set_point=pitch.set_point_rad_s,
-            proportional_gain=pitch.proportional_gain_s,
-            integral_gain=pitch.integral_gain,
-            halving_pitch=radians(pitch.halving_pitch_deg),
-            min_pitch=min_pitch,
-            max_pitch=max_pitch,
-        ),
+        sensors=sensors,
+        supervisor=supervisor,
+        baseline=make_baseline(setup, host, performance, bounds, (sensors, supervisor, limits)),
+        yaw=make_yaw(config),
+        wrapped=Wrapped(wrapped),
         damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
         experiment=_experiment(config, *test_band_hz),
         trim=Trim(radians(config.imbalance.trim_rate_deg_s)),
         monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
-        limits=Limits(
-            max_torque=max_torque,
-            max_torque_rate=limits.max_torque_rate_nm_s,
-            min_pitch=min_pitch,
-            max_pitch=max_pitch,
-            max_pitch_rate=radians(limits.max_pitch_rate_deg_s),
-        ),
+        limits=limits,
         adjustment=Adjustment(),
         window=Window(config.analysis.window_s, _row_spacing_s(config), host.record_count),
     )

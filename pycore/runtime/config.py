@@ -18,89 +18,11 @@ from pycore.files.documents import (
     validate,
 )
 from pycore.inflow.model import BUILT_IN_PATH, InflowModel, read_model
-from pycore.step.records import GUARANTEED_COUNT, Record
+from pycore.runtime import baseline_config as baseline
+from pycore.runtime.schema import UserRecord, about, require_rising
+from pycore.step.records import Record
 from pycore.turbine.description import Turbine, built_in_turbine, read_turbine
 from pycore.turbine.rotor import Ratings
-
-
-def _is(description: str) -> Meta:
-    return Meta(description=description)
-
-
-def _require_rising(section: Strict, *keys: str) -> None:
-    values = [getattr(section, key) for key in keys]
-    for at in range(len(keys) - 1):
-        if values[at] is not None and values[at + 1] is not None and values[at] >= values[at + 1]:
-            raise ValueError(f"`{keys[at]}` must be below `{keys[at + 1]}`; change one of them")
-
-
-class Torque(Strict, frozen=True):
-    """The baseline torque law. Speeds and torques are the generator's."""
-
-    cut_in_speed_rad_s: Annotated[NotNegative, _is("Torque is zero below this speed.")] = 70.16224
-    region_2_speed_rad_s: Annotated[Positive, _is("Region 2 starts here.")] = 91.21091
-    rated_speed_rad_s: Annotated[Positive, _is("Rated power is reached here.")] = 121.6805
-    region_2_gain_nm_s2: Annotated[Positive, _is("Torque over speed squared in region 2.")] = (
-        2.332287
-    )
-    slip_ratio: Annotated[Positive, _is("Sets the slope of region 2.5.")] = 0.1
-    rated_power_w: Annotated[Positive, _is("Mechanical power, held in region 3.")] = 5296610.0
-    region_3_pitch_deg: Annotated[
-        NotNegative, _is("From this pitch on, rated power is held at lower speeds too.")
-    ] = 1.0
-    max_rate_nm_s: Annotated[
-        Positive, _is("Slew limit of this law alone; damper and test signal come on top.")
-    ] = 15000.0
-    derate_ratio: Annotated[
-        float, Meta(ge=0.05, le=1), _is("Cap on power as a share of rated, by lowering the torque.")
-    ] = 1.0
-
-    def __post_init__(self) -> None:
-        _require_rising(self, "cut_in_speed_rad_s", "region_2_speed_rad_s", "rated_speed_rad_s")
-        if self.region_2_gain_nm_s2 * self.rated_speed_rad_s**3 > self.rated_power_w * 1.0001:
-            raise ValueError(
-                "`region_2_gain_nm_s2` gives more than `rated_power_w` at `rated_speed_rad_s`; "
-                "lower the gain"
-            )
-
-
-class Pitch(Strict, frozen=True):
-    """The baseline pitch law: PI on generator speed, scheduled on pitch."""
-
-    set_point_rad_s: Annotated[Positive, _is("Generator speed to hold above rated.")] = 122.9096
-    proportional_gain_s: Annotated[NotNegative, _is("rad per rad/s, at zero pitch.")] = 0.01882681
-    integral_gain: Annotated[Positive, _is("rad per rad, at zero pitch.")] = 0.008068634
-    halving_pitch_deg: Annotated[Positive, _is("The pitch at which both gains halve.")] = 6.302336
-
-
-class Speed(Strict, frozen=True):
-    """The generator speed that both laws see."""
-
-    filter_corner_rad_s: Annotated[Positive, _is("Of a first-order low-pass.")] = 1.570796
-
-
-class Limits(Strict, frozen=True):
-    """Final limits on every demand, whoever asked for it."""
-
-    max_torque_nm: Annotated[Positive, _is("The least torque is zero.")] = 47402.91
-    max_torque_rate_nm_s: Annotated[
-        Positive, _is("The converter's slew limit, for law, damper and test signal together.")
-    ] = 120000.0
-    min_pitch_deg: Annotated[float, Meta(ge=-30), _is("Fine pitch.")] = 0.0
-    max_pitch_deg: Annotated[float, Meta(le=120), _is("Feather.")] = 90.0
-    max_pitch_rate_deg_s: Annotated[Positive, _is("In both directions.")] = 8.0
-
-    def __post_init__(self) -> None:
-        _require_rising(self, "min_pitch_deg", "max_pitch_deg")
-
-
-class Protection(Strict, frozen=True):
-    """What feathers the rotor. A stop holds until the controller is started again."""
-
-    overspeed_ratio: Annotated[float, Meta(gt=1, le=2), _is("Of `pitch.set_point_rad_s`.")] = 1.25
-    sensor_timeout_s: Annotated[
-        float, Meta(ge=0.2), _is("How long a bad speed or pitch signal is bridged.")
-    ] = 1.0
 
 
 class Band(Strict, frozen=True):
@@ -114,172 +36,170 @@ class Band(Strict, frozen=True):
 class Damper(Strict, frozen=True):
     """The drivetrain damper, and the aims of its design and tuning."""
 
-    enabled: Annotated[bool, _is("Add band-passed generator speed to the torque.")] = True
+    enabled: Annotated[bool, about("Add band-passed generator speed to the torque.")] = True
     bands: Annotated[
         Annotated[tuple[Band, ...], Meta(max_length=2)] | None,
         Meta(examples=["[{gain_nm_s = 2500, frequency_hz = 1.7, width = 0.45}]"]),
-        _is("One or two fixed bands. Left out: the learned ones, or else a design."),
+        about("One or two fixed bands. Left out: the learned ones, or else a design."),
     ] = None
     max_torque_ratio: Annotated[
-        float, Meta(gt=0, le=0.5), _is("Its largest torque, as a share of rated.")
+        float, Meta(gt=0, le=0.5), about("Its largest torque, as a share of rated.")
     ] = 0.1
     max_power_sd_ratio: Annotated[
-        Positive, _is("Bound on the SD of power in the design wind, as a share of rated.")
+        Positive, about("Bound on the SD of power in the design wind, as a share of rated.")
     ] = 0.016
     design_wind_m_s: Annotated[
-        float, Meta(ge=5, le=35), _is("Fatigue is minimised in this wind, above rated.")
+        float, Meta(ge=5, le=35), about("Fatigue is minimised in this wind, above rated.")
     ] = 18.0
-    design_turbulence: Annotated[Literal["A", "B", "C"], _is("Its IEC class.")] = "B"
+    design_turbulence: Annotated[Literal["A", "B", "C"], about("Its IEC class.")] = "B"
     min_margin: Annotated[
-        float, Meta(ge=0.1, le=0.9), _is("Least distance of the loop from instability, of 1.")
+        float, Meta(ge=0.1, le=0.9), about("Least distance of the loop from instability, of 1.")
     ] = 0.5
     max_delay_s: Annotated[
-        float, Meta(ge=0, le=0.5), _is("The longest loop delay to allow for, until it is measured.")
+        float,
+        Meta(ge=0, le=0.5),
+        about("The longest loop delay to allow for, until it is measured."),
     ] = 0.04
 
 
 class Experiment(Strict, frozen=True):
     """Self-tuning of the damper: excite, identify, tune, try, keep."""
 
-    enabled: Annotated[bool, _is("Run until a tuned damper has been learned.")] = False
-    repeat: Annotated[bool, _is("Run at each start, even with a learned damper.")] = False
-    signal: Annotated[Literal["chirp", "prbs"], _is('"chirp" or "prbs".')] = "chirp"
+    enabled: Annotated[bool, about("Run until a tuned damper has been learned.")] = False
+    repeat: Annotated[bool, about("Run at each start, even with a learned damper.")] = False
+    signal: Annotated[Literal["chirp", "prbs"], about('"chirp" or "prbs".')] = "chirp"
     amplitude_ratio: Annotated[
-        float, Meta(gt=0, le=0.1), _is("Of rated torque; at most a fifth of the present.")
+        float, Meta(gt=0, le=0.1), about("Of rated torque; at most a fifth of the present.")
     ] = 0.04
     duration_s: Annotated[
-        float, Meta(ge=60, le=1800), _is("Of the test signal, not counting pauses.")
+        float, Meta(ge=60, le=1800), about("Of the test signal, not counting pauses.")
     ] = 240.0
     low_hz: Annotated[
         Positive | None,
         Meta(examples=["0.8"]),
-        _is("Lower end of the band. Left out: 0.45 times the described first mode."),
+        about("Lower end of the band. Left out: 0.45 times the described first mode."),
     ] = None
     high_hz: Annotated[
-        Positive | None, Meta(examples=["5.0"]), _is("Upper end. Left out: 3 times that mode.")
+        Positive | None, Meta(examples=["5.0"]), about("Upper end. Left out: 3 times that mode.")
     ] = None
-    min_wind_m_s: Annotated[NotNegative, _is("Pause below this one-minute mean wind.")] = 4.5
-    max_wind_m_s: Annotated[Positive, _is("Pause above it.")] = 22.0
-    max_speed_ratio: Annotated[Positive, _is("Abort above this share of rated speed.")] = 1.1
-    max_shaft_torque_ratio: Annotated[Positive, _is("Abort above this share of rated torque.")] = (
-        1.4
-    )
-    attempts: Annotated[int, Meta(ge=1, le=10), _is("Give up after so many poor records.")] = 3
+    min_wind_m_s: Annotated[NotNegative, about("Pause below this one-minute mean wind.")] = 4.5
+    max_wind_m_s: Annotated[Positive, about("Pause above it.")] = 22.0
+    max_speed_ratio: Annotated[Positive, about("Abort above this share of rated speed.")] = 1.1
+    max_shaft_torque_ratio: Annotated[
+        Positive, about("Abort above this share of rated torque.")
+    ] = 1.4
+    attempts: Annotated[int, Meta(ge=1, le=10), about("Give up after so many poor records.")] = 3
     trial_pairs: Annotated[
-        int, Meta(ge=3, le=100), _is("Windows for each of the old and the new damper.")
+        int, Meta(ge=3, le=100), about("Windows for each of the old and the new damper.")
     ] = 5
 
     def __post_init__(self) -> None:
-        _require_rising(self, "low_hz", "high_hz")
-        _require_rising(self, "min_wind_m_s", "max_wind_m_s")
+        require_rising(self, "low_hz", "high_hz")
+        require_rising(self, "min_wind_m_s", "max_wind_m_s")
 
 
 class Imbalance(Strict, frozen=True):
     """Finding pitch error and mass imbalance, and trimming the first."""
 
-    enabled: Annotated[bool, _is("Watch for imbalance.")] = True
-    correct: Annotated[bool, _is("Trim a pitch error; needs individual pitch.")] = False
-    measure_s: Annotated[float, Meta(ge=240, le=7200), _is("Length of each measurement.")] = 600.0
-    pitch_tolerance_deg: Annotated[Positive, _is("A smaller error counts as balanced.")] = 0.15
-    mass_tolerance_kg: Annotated[Positive, _is("So does a smaller mass.")] = 40.0
-    max_trim_deg: Annotated[float, Meta(gt=0, le=10), _is("Largest offset of a blade.")] = 2.5
-    trim_rate_deg_s: Annotated[float, Meta(ge=0.02), _is("How fast offsets move.")] = 0.2
-    max_steps: Annotated[int, Meta(ge=1, le=20), _is("Of one correction.")] = 6
+    enabled: Annotated[bool, about("Watch for imbalance.")] = True
+    correct: Annotated[bool, about("Trim a pitch error; needs individual pitch.")] = False
+    measure_s: Annotated[float, Meta(ge=240, le=7200), about("Length of each measurement.")] = 600.0
+    pitch_tolerance_deg: Annotated[Positive, about("A smaller error counts as balanced.")] = 0.15
+    mass_tolerance_kg: Annotated[Positive, about("So does a smaller mass.")] = 40.0
+    max_trim_deg: Annotated[float, Meta(gt=0, le=10), about("Largest offset of a blade.")] = 2.5
+    trim_rate_deg_s: Annotated[float, Meta(ge=0.02), about("How fast offsets move.")] = 0.2
+    max_steps: Annotated[int, Meta(ge=1, le=20), about("Of one correction.")] = 6
 
 
 class Inflow(Strict, frozen=True):
     """The wind observer: shear, yaw misalignment and upflow from root moments."""
 
-    enabled: Annotated[bool, _is("Run it, and log its estimates.")] = True
+    enabled: Annotated[bool, about("Run it, and log its estimates.")] = True
     model: Annotated[
         str | None,
         Meta(examples=['"inflow.json"']),
-        _is("From `discon train`. Left out: the built-in turbine's, on that turbine."),
+        about("From `discon train`. Left out: the built-in turbine's, on that turbine."),
     ] = None
     angle_averaging_s: Annotated[
-        float, Meta(ge=0.1, le=600), _is("How long the filter averages yaw and upflow.")
+        float, Meta(ge=0.1, le=600), about("How long the filter averages yaw and upflow.")
     ] = 30.0
-
-
-UserRecord = Annotated[int, Meta(gt=GUARANTEED_COUNT)]
 
 
 class Ice(Strict, frozen=True):
     """Detecting and weighing ice, and what to do about it."""
 
-    enabled: Annotated[bool, _is("Watch for ice.")] = True
+    enabled: Annotated[bool, about("Watch for ice.")] = True
     action: Annotated[
         Literal["report", "derate", "stop"],
-        _is('"report"; "derate" from a warning on; or "stop" at a stop, and restart once clear.'),
+        about('"report"; "derate" from a warning on; or "stop" at a stop, and restart once clear.'),
     ] = "report"
-    derate_ratio: Annotated[float, Meta(ge=0.05, le=1), _is("Of rated power, when derating.")] = 0.6
-    ease_torque: Annotated[bool, _is("In heavy ice, lower the torque to keep out of stall.")] = True
+    derate_ratio: Annotated[float, Meta(ge=0.05, le=1), about("Of rated power, when derating.")] = (
+        0.6
+    )
+    ease_torque: Annotated[bool, about("In heavy ice, lower the torque to keep out of stall.")] = (
+        True
+    )
     warning_kg: Annotated[
-        Positive | None, Meta(examples=["50"]), _is("On a blade. Left out: 0.3 % of its mass.")
+        Positive | None, Meta(examples=["50"]), about("On a blade. Left out: 0.3 % of its mass.")
     ] = None
     stop_kg: Annotated[
-        Positive | None, Meta(examples=["350"]), _is("On a blade. Left out: 2 % of its mass.")
+        Positive | None, Meta(examples=["350"]), about("On a blade. Left out: 2 % of its mass.")
     ] = None
     unsafe_wind_m_s: Annotated[
         tuple[tuple[NotNegative, Positive], ...],
-        _is("Ranges such as [[16, 22]] in which a warning is a stop; see `discon ice`."),
+        about("Ranges such as [[16, 22]] in which a warning is a stop; see `discon ice`."),
     ] = ()
     measure_s: Annotated[
-        float, Meta(ge=450, le=7200), _is("Each assessment looks back so long.")
+        float, Meta(ge=450, le=7200), about("Each assessment looks back so long.")
     ] = 600.0
     persistence: Annotated[
-        int, Meta(ge=1, le=100), _is("Assessments in a row before a stop, or an all-clear.")
+        int, Meta(ge=1, le=100), about("Assessments in a row before a stop, or an all-clear.")
     ] = 2
-    known_clean: Annotated[bool, _is("For commissioning: learn what is seen as healthy.")] = False
+    known_clean: Annotated[bool, about("For commissioning: learn what is seen as healthy.")] = False
     temperature_record: Annotated[
-        UserRecord | None, Meta(examples=["120"]), _is("Holds the air's temperature in deg C.")
+        UserRecord | None, Meta(examples=["120"]), about("Holds the air's temperature in deg C.")
     ] = None
-    icing_below_c: Annotated[float, _is("Warmer air rules ice out, after a thaw.")] = 3.0
+    icing_below_c: Annotated[float, about("Warmer air rules ice out, after a thaw.")] = 3.0
     heater_record: Annotated[
-        UserRecord | None, Meta(examples=["121"]), _is("Set to 1 while there is ice, else to 0.")
+        UserRecord | None, Meta(examples=["121"]), about("Set to 1 while there is ice, else to 0.")
     ] = None
 
     def __post_init__(self) -> None:
-        _require_rising(self, "warning_kg", "stop_kg")
+        require_rising(self, "warning_kg", "stop_kg")
         if any(low >= high for low, high in self.unsafe_wind_m_s):
             raise ValueError("each range of `unsafe_wind_m_s` must go from low to high")
-        taken = {record.value for record in Record}
-        for key in ("temperature_record", "heater_record"):
-            if getattr(self, key) in taken:
-                raise ValueError(f"`{key}` is a record with another meaning; choose a free one")
-            taken.add(getattr(self, key) or 0)
 
 
 class Analysis(Strict, frozen=True):
     """How the analyses meet the step."""
 
     window_s: Annotated[
-        float, Meta(ge=15, le=600), _is("Signals are analysed and logged in windows this long.")
+        float, Meta(ge=15, le=600), about("Signals are analysed and logged in windows this long.")
     ] = 30.0
     latency_s: Annotated[
-        NotNegative, _is("An adjustment takes effect this long after its window closed.")
+        NotNegative, about("An adjustment takes effect this long after its window closed.")
     ] = 5.0
-    state_file: Annotated[str, Meta(min_length=1), _is("Where learned state is kept.")] = (
+    state_file: Annotated[str, Meta(min_length=1), about("Where learned state is kept.")] = (
         "learned.json"
     )
 
     def __post_init__(self) -> None:
-        _require_rising(self, "latency_s", "window_s")
+        require_rising(self, "latency_s", "window_s")
 
 
 class Logging(Strict, frozen=True):
     """Our own log and findings: NAME.pydiscon.out and NAME.pydiscon.json."""
 
-    enabled: Annotated[bool, _is("Write them.")] = True
+    enabled: Annotated[bool, about("Write them.")] = True
     interval_s: Annotated[
         Positive | None,
         Meta(examples=["0.025"]),
-        _is("Between rows, in whole steps. Left out: 0.1, or 0.05 with the experiment."),
+        about("Between rows, in whole steps. Left out: 0.1, or 0.05 with the experiment."),
     ] = None
     name: Annotated[
         Annotated[str, Meta(min_length=1)] | None,
         Meta(examples=['"logs/turbine"']),
-        _is("NAME. Left out: the host's output name."),
+        about("NAME. Left out: the host's output name."),
     ] = None
 
 
@@ -289,28 +209,48 @@ class Host(Strict, frozen=True):
     record_count: Annotated[
         Annotated[int, Meta(ge=84)] | None,
         Meta(examples=["164"]),
-        _is("The length of avrSWAP. Left out: 84, unless the host shows that it has more."),
+        about("The length of avrSWAP. Left out: 84, unless the host shows that it has more."),
     ] = None
-    azimuth_up_deg: Annotated[float, _is("The azimuth with blade 1 up (AzimB1Up).")] = 0.0
+    azimuth_up_deg: Annotated[float, about("The azimuth with blade 1 up (AzimB1Up).")] = 0.0
     air_density_kg_m3: Annotated[
         Annotated[float, Meta(ge=0.7, le=1.6)] | None,
         Meta(examples=["1.15"]),
-        _is("Left out: the host's (record 95), or else the description's."),
+        about("Left out: the host's (record 95), or else the description's."),
     ] = None
+
+
+class Wrap(Strict, frozen=True):
+    """Another DISCON library that does the baseline control, with our features on top."""
+
+    controller: Annotated[
+        tuple[Annotated[str, Meta(min_length=1)], str] | None,
+        Meta(examples=['["libdiscon.so", "DISCON.IN"]']),
+        about("The library and its input file. It replaces [speed] to [protection]."),
+    ] = None
+    function: Annotated[str, about("The name that the library exports.")] = "DISCON"
 
 
 class Config(Strict, frozen=True):
-    format_version: Annotated[int, Meta(ge=1), _is("Of this file.")] = FORMAT_VERSION
+    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = FORMAT_VERSION
     turbine: Annotated[
         str | None,
         Meta(examples=['"turbine.json"']),
-        _is("The turbine's description. Left out: the built-in NREL 5 MW."),
+        about("The turbine's description. Left out: the built-in NREL 5 MW."),
     ] = None
-    speed: Speed = field(default_factory=Speed)
-    torque: Torque = field(default_factory=Torque)
-    pitch: Pitch = field(default_factory=Pitch)
-    limits: Limits = field(default_factory=Limits)
-    protection: Protection = field(default_factory=Protection)
+    wrap: Wrap = field(default_factory=Wrap)
+    speed: baseline.Speed = field(default_factory=baseline.Speed)
+    torque: baseline.Torque = field(default_factory=baseline.Torque)
+    pitch: baseline.Pitch = field(default_factory=baseline.Pitch)
+    smoothing: baseline.Smoothing = field(default_factory=baseline.Smoothing)
+    exclusion: baseline.Exclusion = field(default_factory=baseline.Exclusion)
+    wind_estimator: baseline.WindEstimator = field(default_factory=baseline.WindEstimator)
+    peak_shaving: baseline.PeakShaving = field(default_factory=baseline.PeakShaving)
+    load_feedback: baseline.LoadFeedback = field(default_factory=baseline.LoadFeedback)
+    individual_pitch: baseline.IndividualPitch = field(default_factory=baseline.IndividualPitch)
+    yaw: baseline.Yaw = field(default_factory=baseline.Yaw)
+    operation: baseline.Operation = field(default_factory=baseline.Operation)
+    limits: baseline.Limits = field(default_factory=baseline.Limits)
+    protection: baseline.Protection = field(default_factory=baseline.Protection)
     damper: Damper = field(default_factory=Damper)
     experiment: Experiment = field(default_factory=Experiment)
     imbalance: Imbalance = field(default_factory=Imbalance)
@@ -336,6 +276,63 @@ class Config(Strict, frozen=True):
             )
         if self.imbalance.correct and not self.imbalance.enabled:
             raise ValueError("`imbalance.correct` needs `imbalance.enabled` too")
+        taken = {record.value for record in Record}
+        for key, number in self.user_records.items():
+            if number in taken:
+                raise ValueError(f"`{key}` is a record with another meaning; choose a free one")
+            taken.add(number)
+        self._check_baseline()
+
+    def _check_baseline(self) -> None:
+        pi_torque, feedback = self.torque.law == "pi", self.load_feedback
+        scheduled, estimator = self.pitch.law == "table", self.wind_estimator.enabled
+        needs = (
+            (self.smoothing.enabled, "smoothing.enabled", pi_torque, 'torque.law = "pi"'),
+            (self.exclusion.enabled, "exclusion.enabled", pi_torque, 'torque.law = "pi"'),
+            (
+                self.peak_shaving.enabled,
+                "peak_shaving.enabled",
+                estimator,
+                "wind_estimator.enabled",
+            ),
+            (
+                feedback.tower_damping,
+                "load_feedback.tower_damping",
+                scheduled,
+                'pitch.law = "table"',
+            ),
+            (feedback.thrust, "load_feedback.thrust", scheduled, 'pitch.law = "table"'),
+            (self.yaw.correct_vane, "yaw.correct_vane", self.inflow.enabled, "inflow.enabled"),
+        )
+        for is_on, key, is_met, need in needs:
+            if is_on and not is_met:
+                raise ValueError(f"`{key}` needs `{need}` too")
+        low, high = self.exclusion.speeds_rad_s
+        if self.exclusion.enabled and not (
+            self.torque.min_speed_rad_s <= low < high <= 0.95 * self.pitch.set_point_rad_s
+        ):
+            raise ValueError(
+                "`exclusion.speeds_rad_s` must rise, and lie between `torque.min_speed_rad_s` and "
+                "95 % of `pitch.set_point_rad_s`"
+            )
+        if pi_torque and self.torque.min_speed_rad_s > 0.9 * self.pitch.set_point_rad_s:
+            raise ValueError("`torque.min_speed_rad_s` is over 90 % of `pitch.set_point_rad_s`")
+        if self.wrap.controller and (self.ice.action != "report" or self.torque.derate_ratio < 1):
+            raise ValueError(
+                "only the wrapped controller can stop or derate its turbine; leave out `ice.action` "
+                "and `torque.derate_ratio`, and let it read `ice.heater_record`"
+            )
+
+    @property
+    def user_records(self) -> dict[str, int]:
+        """The host's records that the user has given a meaning, by key."""
+        numbers = {
+            "ice.temperature_record": self.ice.temperature_record,
+            "ice.heater_record": self.ice.heater_record,
+            "operation.command_record": self.operation.command_record,
+            "operation.power_record": self.operation.power_record,
+        }
+        return {key: number for key, number in numbers.items() if number}
 
     @property
     def log_interval_s(self) -> float:
@@ -347,8 +344,7 @@ class Config(Strict, frozen=True):
             speed_rad_s=self.pitch.set_point_rad_s,
             shaft_power_w=self.torque.rated_power_w,
             region_2_gain_nm_s2=self.torque.region_2_gain_nm_s2,
-            min_speed_rad_s=0.5 * self.torque.cut_in_speed_rad_s
-            + 0.5 * self.torque.region_2_speed_rad_s,
+            min_speed_rad_s=self.torque.least_speed_rad_s,
             min_pitch_rad=radians(self.limits.min_pitch_deg),
         )
 

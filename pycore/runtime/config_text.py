@@ -27,6 +27,8 @@ class Key(NamedTuple):
 def toml_value(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {toml_value(part)}" for key, part in value.items()) + "}"
+    if isinstance(value, list | tuple) and len(value) > 2 and isinstance(value[0], list | tuple):
+        return "[\n" + "".join(f"    {toml_value(row)},\n" for row in value) + "]"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml_value, value)) + "]"
     return json.dumps(value, ensure_ascii=False)
@@ -96,6 +98,9 @@ def write_working_copy(setup: Setup, folder: Path) -> Path:
         config = replace(
             config, inflow=replace(config.inflow, model=str(setup.path(config.inflow.model)))
         )
+    if config.wrap.controller:
+        library, infile = (str(setup.path(name)) for name in config.wrap.controller)
+        config = replace(config, wrap=replace(config.wrap, controller=(library, infile)))
     config = replace(
         config,
         turbine="turbine.json",

@@ -1,12 +1,17 @@
 """What the configuration asks of the drivetrain analyses, in their terms."""
 
 from collections.abc import Iterable
-from math import radians
+from functools import partial
+from math import degrees
+
+import numpy as np
 
 from pycore.drivetrain.duty import Brief
 from pycore.drivetrain.model import Band, Bands
+from pycore.runtime.baseline_config import Pitch
 from pycore.runtime.config import Band as StoredBand
 from pycore.runtime.config import Setup
+from pycore.turbine.pitch_design import Notch
 from pycore.turbine.turbulence import class_intensity
 
 
@@ -17,15 +22,25 @@ def brief_of(setup: Setup) -> Brief:
         turbine=setup.turbine,
         ratings=config.ratings,
         speed_filter_rad_s=config.speed.filter_corner_rad_s,
-        pitch_proportional_s=config.pitch.proportional_gain_s,
-        pitch_integral=config.pitch.integral_gain,
-        halving_pitch_rad=radians(config.pitch.halving_pitch_deg),
+        notches=tuple(Notch(n.frequency_hz, n.width, n.depth) for n in config.speed.notches),
+        pitch_gains=partial(_pitch_gains, config.pitch),
+        constant_power=config.torque.above_rated == "power",
         wind_m_s=damper.design_wind_m_s,
         turbulence_intensity=class_intensity(damper.design_turbulence, damper.design_wind_m_s),
         max_power_sd_w=damper.max_power_sd_ratio * rated_w,
         min_margin=damper.min_margin,
         max_delay_s=damper.max_delay_s,
     )
+
+
+def _pitch_gains(law: Pitch, pitch_rad: float) -> tuple[float, float]:
+    if law.law == "table":
+        angles, proportional, integral = np.array(law.gains).T[:3]
+        at = degrees(pitch_rad)
+        return float(np.interp(at, angles, proportional)), float(np.interp(at, angles, integral))
+    # The schedule divides the integral too, so for small changes it acts twice.
+    divisor = 1 + 2 * degrees(pitch_rad) / law.halving_pitch_deg
+    return law.proportional_gain_s / divisor, law.integral_gain / divisor
 
 
 def plain_bands(bands: Iterable[StoredBand]) -> Bands:

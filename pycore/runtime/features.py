@@ -16,6 +16,7 @@ from pycore.runtime.host import HostFacts
 from pycore.runtime.icing import Icing, IcingState, make_examiner
 from pycore.runtime.inflow_watch import InflowState, InflowWatch
 from pycore.runtime.journal import Journal
+from pycore.runtime.library import Library
 from pycore.runtime.watch import Watch
 from pycore.step.controller import Controller
 from pycore.turbine.performance import tabulate
@@ -24,7 +25,11 @@ T = TypeVar("T")
 
 
 def make_features(
-    setup: Setup, host: HostFacts, journal: Journal, saved: Mapping[str, Any]
+    setup: Setup,
+    host: HostFacts,
+    journal: Journal,
+    saved: Mapping[str, Any],
+    wrapped: Library | None,
 ) -> tuple[Controller, list[Feature]]:
     """`saved` holds a checkpoint's states by feature. One that it lacks starts afresh."""
 
@@ -34,14 +39,14 @@ def make_features(
     damper = state_of(DamperTuning, DamperState) if saved else plan_damper(setup, journal)
     performance = tabulate(setup.turbine, setup.config.ratings)
     signatures = Signatures(setup.turbine, performance)
-    controller = assemble(setup, host, damper.test_band_hz, performance)
+    controller = assemble(setup, host, damper.test_band_hz, performance, wrapped)
     shared = setup, controller, journal
     examiner = make_examiner(setup, performance, signatures)
     icing = Icing(*shared, state_of(Icing, IcingState), examiner)
     balance = state_of(Balancing, BalanceState)
     # Ice comes first, since it freezes what the others would learn.
     return controller, [
-        Watch(*shared),
+        Watch(*shared, host.individual_pitch),
         icing,
         DamperTuning(*shared, damper, icing.suspected),
         Balancing(*shared, balance, signatures, host.individual_pitch, icing.suspected),

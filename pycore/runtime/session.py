@@ -14,7 +14,8 @@ from pycore.runtime.features import make_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
 from pycore.runtime.journal import Findings, Journal
 from pycore.runtime.recorder import Recorder
-from pycore.runtime.watch import stop_reason
+from pycore.runtime.watch import halt_reason, stop_reason
+from pycore.runtime.wrapping import Wrapping
 from pycore.step.monitors import COLUMNS as REVOLUTION_COLUMNS
 from pycore.step.vibration import COLUMNS as VIBRATION_COLUMNS
 from pycore.step.window import COLUMNS
@@ -27,13 +28,17 @@ def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session
             "(DLL_InFile in OpenFAST), or write one with `discon init DIR`."
         )
     setup = read_setup(config_path)
-    return Session(setup, survey_host(records, setup.config), _output_name(setup, outname), None)
+    host = survey_host(records, setup.config)
+    return Session(setup, host, _output_name(setup, outname), outname, None)
 
 
 def restore(path: Path, outname: str, records: Sequence[float]) -> "Session":
     saved = stored.read_checkpoint(path)
     name = _output_name(saved.setup, outname) if outname else saved.output_name
-    return Session(saved.setup, saved.host, name, saved)
+    session = Session(saved.setup, saved.host, name, outname, saved)
+    if session.wrapping:
+        session.wrapping.pass_checkpoint(path, records)
+    return session
 
 
 def _output_name(setup: Setup, outname: str) -> str:
@@ -45,11 +50,15 @@ def _output_name(setup: Setup, outname: str) -> str:
 
 class Session:
     def __init__(
-        self, setup: Setup, host: HostFacts, output_name: str, saved: stored.Checkpoint | None
+        self,
+        setup: Setup,
+        host: HostFacts,
+        output_name: str,
+        outname: str,
+        saved: stored.Checkpoint | None,
     ) -> None:
         self._setup, self._host, self._output_name = setup, host, output_name
         log = setup.config.log
-        self.channels = CHANNEL_TEXT if host.logging_count else ""
         self._journal = Journal(
             Path(f"{output_name}.pydiscon.json") if log.enabled else None,
             saved.findings if saved else Findings(),
@@ -60,8 +69,13 @@ class Session:
             if log.enabled
             else None
         )
+        self.wrapping = Wrapping(setup, outname) if setup.config.wrap.controller else None
         self._controller, self._features = make_features(
-            setup, host, self._journal, saved.features if saved else {}
+            setup,
+            host,
+            self._journal,
+            saved.features if saved else {},
+            self.wrapping.library if self.wrapping else None,
         )
         self._controller.adjustment.due_s = host.start_s
         if saved is None:
@@ -70,6 +84,13 @@ class Session:
         else:
             self._resume(saved)
 
+    @property
+    def channels(self) -> str:
+        """For the host's log, once the first step is done."""
+        if self.wrapping:
+            return self.wrapping.channels()
+        return CHANNEL_TEXT if self._host.logging_count else ""
+
     def addresses(self) -> tuple[int, int]:
         return self._controller.addresses()
 
@@ -77,6 +98,12 @@ class Session:
         """Do what the step asked for."""
         controller = self._controller
         self._journal.time_s = controller.clock.time_s
+        if self.wrapping and (outcome := controller.wrapped.outcome):
+            controller.wrapped.outcome = 0
+            self.wrapping.hear(outcome)
+        if controller.baseline.operation.news:
+            controller.baseline.operation.news = False
+            self._journal.say(halt_reason(controller))
         if controller.supervisor.news:
             controller.supervisor.news = False
             self._journal.say(stop_reason(self._setup.config, controller))
@@ -92,7 +119,9 @@ class Session:
             controller.window.clear()
             controller.monitors.count = controller.monitors.vibration.count = 0
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, records: Sequence[float] = ()) -> None:
+        if self.wrapping:
+            self.wrapping.pass_checkpoint(path, records)
         self._journal.hurry()
         self._write_log()
         stored.write_checkpoint(
@@ -118,9 +147,12 @@ class Session:
         self._write_log()
         if self._recorder is not None:
             self._recorder.close()
+        if self.wrapping:
+            self.wrapping.finish(records)
 
     def news(self) -> str:
-        return self._journal.flush()
+        passed_on = self.wrapping.news() if self.wrapping else ""
+        return " ".join(filter(None, (passed_on, self._journal.flush())))
 
     def _resume(self, saved: stored.Checkpoint) -> None:
         stored.restore_state(self._controller, saved.step)

@@ -1,17 +1,25 @@
 """The configuration for a turbine whose baseline law has been tuned."""
 
+from dataclasses import asdict
 from math import degrees
 from typing import Any
 
 from pycore.files.documents import validate
 from pycore.runtime.config import Config
+from pycore.turbine.baseline_design import ESTIMATOR, SHAVING_CORNER, BaselineDesign
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.modes import blade_beam
 from pycore.turbine.nameplate import Nameplate
 from pycore.turbine.tuning import Tuned
 
+_PURSUIT = 0.0
+# Clear of the highest wind of the usual fatigue cases, 25 m/s.
+_STORM_M_S = 27.0
 
-def tuned_config(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Config:
+
+def tuned_config(
+    turbine: Turbine, plate: Nameplate, tuned: Tuned, design: BaselineDesign | None = None
+) -> Config:
     """Limits and tolerances keep the proportions that they have on the NREL 5 MW."""
     stock, ratings = Config(), tuned.ratings
     stronger = ratings.torque_nm / stock.ratings.torque_nm
@@ -19,6 +27,7 @@ def tuned_config(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Config:
     tables: dict[str, dict[str, Any]] = {
         "speed": {"filter_corner_rad_s": tuned.filter_corner_rad_s},
         "torque": {
+            "above_rated": "power" if plate.constant_power else "torque",
             "cut_in_speed_rad_s": 0.97 * ratings.min_speed_rad_s,
             "region_2_speed_rad_s": 1.1 * ratings.min_speed_rad_s,
             "rated_speed_rad_s": tuned.torque_speed_rad_s,
@@ -41,8 +50,60 @@ def tuned_config(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Config:
         },
         "imbalance": {"mass_tolerance_kg": heavier * stock.imbalance.mass_tolerance_kg},
     }
-    rounded = {
-        name: {key: float(f"{value:.6g}") for key, value in table.items()}
-        for name, table in tables.items()
+    if design:
+        for name, table in _full_baseline(turbine, plate, design).items():
+            tables[name] = tables.get(name, {}) | table
+    return validate(_rounded(tables), Config, f"the tuning for the {turbine.name}")
+
+
+def _full_baseline(
+    turbine: Turbine, plate: Nameplate, design: BaselineDesign
+) -> dict[str, dict[str, Any]]:
+    filters, spin = design.filters, design.rotor_speed_rad_s
+    notches = [notch._asdict() for notch in filters.notches]
+    exclusion = {}
+    if plate.excluded_rotor_rad_s:
+        speeds = [turbine.drivetrain.gear_ratio * edge for edge in plate.excluded_rotor_rad_s]
+        exclusion = {"enabled": True, "speeds_rad_s": speeds}
+    return {
+        "speed": {"filter_corner_rad_s": filters.speed_corner_rad_s, "notches": notches},
+        "torque": {
+            "law": "pi",
+            "min_speed_rad_s": max(plate.min_speed_rad_s, 0.25 * plate.speed_rad_s),
+            "proportional_gain_nm_s": design.torque_gains[0],
+            "integral_gain_nm": design.torque_gains[1],
+            "pursuit_ratio": _PURSUIT,
+        },
+        "pitch": {"law": "table", "gains": [(at.pitch_deg, *at.gains) for at in design.pitch_loop]},
+        "smoothing": {"enabled": True},
+        "exclusion": exclusion,
+        "wind_estimator": {"enabled": True, "bandwidth_rad_s": ESTIMATOR * spin},
+        "peak_shaving": {
+            "enabled": True,
+            "schedule": design.pitch_floor,
+            "corner_rad_s": SHAVING_CORNER * spin,
+        },
+        "load_feedback": {
+            "tower_damping": "fore_aft_1" not in turbine.locked,
+            "thrust": True,
+            "tower_leak_rad_s": filters.tower_leak_rad_s,
+            "thrust_washout_rad_s": filters.thrust_washout_rad_s,
+            "corner_rad_s": filters.load_corner_rad_s,
+            "notches": notches,
+        },
+        "individual_pitch": {"enabled": plate.individual_pitch, **asdict(design.cyclic)},
+        "yaw": {"enabled": plate.yaws},
+        "operation": {
+            "start_up": True,
+            "start_rate_deg_s": min(2.0, degrees(plate.pitch_rate_rad_s)),
+            "storm_wind_m_s": _STORM_M_S,
+        },
     }
-    return validate(rounded, Config, f"the tuning for the {turbine.name}")
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(part) for part in value]
+    return float(f"{value:.6g}") if isinstance(value, float) else value

@@ -1,5 +1,7 @@
 """Puts into words what the step did to protect the turbine."""
 
+from math import degrees
+
 from pycore.logs.log import Log
 from pycore.runtime.config import Config, Setup
 from pycore.runtime.feature import Feature
@@ -10,9 +12,21 @@ from pycore.step.controller import Controller
 _NOTABLE_SHARE = 0.05
 
 
+def halt_reason(controller: Controller) -> str:
+    operation = controller.baseline.operation
+    if not operation.halted:
+        return "Starting up."
+    if operation.storm.raging:
+        wind_m_s = max(operation.storm.mean, operation.storm.gust)
+        return f"Stopping for the storm, at {wind_m_s:.1f} m/s."
+    return "Stopping, as ordered."
+
+
 def stop_reason(config: Config, controller: Controller) -> str:
     supervisor, protection = controller.supervisor, config.protection
-    if supervisor.overspeed:
+    if controller.baseline.operation.orders.emergency:
+        cause = "an emergency stop was ordered"
+    elif supervisor.overspeed:
         cause = (
             f"generator speed {controller.sensors.speed:.4g} rad/s is an overspeed "
             f"(`protection.overspeed_ratio` is {protection.overspeed_ratio:g})"
@@ -33,10 +47,28 @@ class Watch(Feature):
 
     name = "limits"
 
-    def __init__(self, setup: Setup, controller: Controller, journal: Journal) -> None:
+    def __init__(
+        self, setup: Setup, controller: Controller, journal: Journal, individual_pitch: bool
+    ) -> None:
+        self._setup, self._individual_pitch = setup, individual_pitch
         self._controller = controller
         self._journal = journal
         self._window_s = setup.config.analysis.window_s
+
+    def begin(self) -> None:
+        config = self._setup.config
+        if config.wrap.controller:
+            return
+        if config.individual_pitch.enabled and not self._individual_pitch:
+            self._journal.say(
+                "Individual pitch is off, since the host takes only collective pitch (Ptch_Cntrl "
+                "in OpenFAST)."
+            )
+        if config.yaw.enabled and config.yaw.correct_vane and not self._setup.inflow_model:
+            self._journal.say(
+                "The vane goes uncorrected, since the wind observer has no model of this turbine; "
+                "make one with `discon train`."
+            )
 
     def on_window(self, window: Log) -> None:
         controller, say_once = self._controller, self._journal.say_once
@@ -63,4 +95,22 @@ class Watch(Feature):
                 f"The damper is off: a step of {controller.clock.step_s:g} s is too long for it, "
                 "as it needs six steps in each of its cycles.",
             )
+        self._watch_baseline()
         controller.limits.torque_clipped = controller.damper.clipped = 0
+
+    def _watch_baseline(self) -> None:
+        config, controller = self._setup.config, self._controller
+        if config.wrap.controller:
+            return
+        needs_roots = config.load_feedback.thrust or config.individual_pitch.enabled
+        turning = controller.sensors.speed > config.torque.least_speed_rad_s
+        if needs_roots and turning and not controller.baseline.loads.roots_live:
+            self._journal.say_once(
+                "no root moments",
+                "A blade's root moment (records 30 to 32) is missing or frozen, so thrust feedback "
+                "and individual pitch rest until it is back.",
+            )
+        if config.yaw.enabled and config.yaw.correct_vane:
+            self._journal.publish(
+                "yaw", {"vane_correction_deg": degrees(controller.yaw.correction)}
+            )

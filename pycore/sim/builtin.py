@@ -85,6 +85,7 @@ def run_builtin(run: Prepared) -> list[str]:
         output=output,
         logged=LOGGED,
         stride=stride,
+        yaws=case.turbine.yaw_drive,
     )
     messages = []
     try:

@@ -34,6 +34,8 @@ class Wind(Strict, frozen=True):
     mean_m_s: Speed | None = None
     staircase_m_s: tuple[Speed, ...] = ()
     stair_s: Annotated[float, Meta(ge=1)] = 60.0
+    gust_m_s: Annotated[float, Meta(ge=0, le=40)] = 0.0
+    gust_at_s: NotNegative = 60.0
     file: str | None = None
     turbulence_class: Literal["A", "B", "C"] | None = None
     turbulence_intensity: Annotated[float, Meta(ge=0, le=1)] | None = None
@@ -47,6 +49,8 @@ class Wind(Strict, frozen=True):
     def __post_init__(self) -> None:
         if sum(map(bool, (self.mean_m_s, self.staircase_m_s, self.file))) != 1:
             raise ValueError("give exactly one of `mean_m_s`, `staircase_m_s` and `file`")
+        if self.gust_m_s and self.file:
+            raise ValueError("`gust_m_s` cannot be added to a `file`; give `mean_m_s`")
         turbulent = (self.turbulence_class is not None) + (self.turbulence_intensity is not None)
         if turbulent > (self.file is None):
             raise ValueError(
@@ -62,6 +66,7 @@ class Machine(Strict, frozen=True):
     shaft_damping_factor: NotNegative = 1.0
     generator_inertia_factor: Positive = 1.0
     individual_pitch: bool = True
+    yaw_drive: bool = False
     heading_deg: Annotated[float, Meta(ge=-180, le=180)] = 0.0
 
 

@@ -15,10 +15,10 @@ from pycore.runtime.config_text import write_working_copy
 from pycore.sim import rosco
 from pycore.sim.case import Case
 from pycore.sim.wind import WindField, check_covers, make_field, read_field
-from pycore.turbine.deck import DeckFile, resolve
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.importer import import_deck
 from pycore.turbine.nameplate import nameplate_of
+from pycore.turbine.rosco_input import controller_input
 from pycore.turbine.rotor import Ratings, SteadyRotor
 from pycore.turbine.tuning import tune
 
@@ -146,8 +146,7 @@ def _other_controller(case: Case, folder: Path, deck: Path | None) -> tuple[Path
     if control.config:
         config = path_from(folder, control.config)
     else:
-        servo = DeckFile(deck or rosco.deck_path(folder, rosco.DEFAULT_DECK)).child("ServoFile")
-        config = resolve(servo.path.parent, servo.word("DLL_InFile"))
+        config = controller_input(deck or rosco.deck_path(folder, rosco.DEFAULT_DECK))
     for path, key in ((library, "library"), (config, "config")):
         if not path.is_file():
             raise PydisconError(f"{path} does not exist; correct `controller.{key}`.")

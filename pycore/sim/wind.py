@@ -10,7 +10,12 @@ from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.sim.case import Wind
 from pycore.turbine.description import Turbine
-from pycore.turbine.turbulence import class_intensity, coherence_decay, kaimal_spectrum
+from pycore.turbine.turbulence import (
+    class_intensity,
+    coherence_decay,
+    kaimal_spectrum,
+    operating_gust,
+)
 
 FIELD_STEP_S = 0.05
 # Turbulence repeats after this long, which bounds memory.
@@ -57,8 +62,9 @@ def make_field(wind: Wind, turbine: Turbine, duration_s: float) -> WindField:
         intensity = class_intensity(wind.turbulence_class, mean)
 
     # The rotor stands upwind of the field's origin, so it needs wind from beyond the run's end.
-    span_s = duration_s + 10.0 if wind.staircase_m_s else min(duration_s, LONGEST_FIELD_S)
-    changing = intensity > 0 or len(speeds) > 1
+    scripted = bool(wind.staircase_m_s or wind.gust_m_s)
+    span_s = duration_s + 10.0 if scripted else min(duration_s, LONGEST_FIELD_S)
+    changing = intensity > 0 or len(speeds) > 1 or wind.gust_m_s > 0
     count = 2 * fft.next_fast_len(int(np.ceil(0.5 * span_s / FIELD_STEP_S))) if changing else 4
     velocity = np.zeros((count, points if intensity else 3, points, 3), np.float32)
     if intensity:
@@ -66,6 +72,8 @@ def make_field(wind: Wind, turbine: Turbine, duration_s: float) -> WindField:
     stair = np.minimum(np.arange(count) * FIELD_STEP_S // wind.stair_s, len(speeds) - 1)
     profile = (1 + offsets_m / hub_m) ** wind.shear_exponent
     velocity[..., 0] += np.outer(speeds[stair.astype(int)], profile)[:, None, :]
+    gust = operating_gust(np.arange(count) * FIELD_STEP_S - wind.gust_at_s)
+    velocity[..., 0] += wind.gust_m_s * gust[:, None, None]
     spacing_y, spacing_z = (2 * half_m / (size - 1) for size in velocity.shape[1:3])
     return WindField(
         velocity, FIELD_STEP_S, spacing_y, spacing_z, hub_m - half_m, hub_m, mean, True

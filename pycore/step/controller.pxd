@@ -1,6 +1,7 @@
 cimport cython
 
 from pycore.step.adjustment cimport Adjustment
+from pycore.step.baseline cimport Baseline
 from pycore.step.clock cimport Clock
 from pycore.step.damper cimport Damper
 from pycore.step.experiment cimport Experiment
@@ -14,6 +15,8 @@ from pycore.step.swap cimport Swap
 from pycore.step.torque cimport TorqueLaw
 from pycore.step.trim cimport Trim
 from pycore.step.window cimport Window
+from pycore.step.wrapped cimport Wrapped
+from pycore.step.yaw cimport Yaw
 
 @cython.final
 cdef class Controller:
@@ -24,6 +27,10 @@ cdef class Controller:
     cdef public Supervisor supervisor
     cdef public TorqueLaw torque_law
     cdef public PitchLaw pitch_law
+    cdef public Baseline baseline
+    cdef public Yaw yaw
+    cdef public Wrapped wrapped
+    cdef double[3] offset
     cdef public Damper damper
     cdef public Experiment experiment
     cdef public Trim trim
@@ -32,7 +39,9 @@ cdef class Controller:
     cdef public Adjustment adjustment
     cdef public Window window
     cdef bint update(self, float* records) noexcept nogil
-    cdef void _control(self, double step_s) noexcept nogil
+    cdef void _control(self, float* records, double step_s) noexcept nogil
+    cdef double _added_torque(self, double torque, double step_s) noexcept nogil
+    cdef bint _has_news(self) noexcept nogil
     cdef void _prepare(self, double step_s) noexcept nogil
     cdef void _start(self) noexcept nogil
     cdef void _record(self, float* records, double step_s) noexcept nogil

@@ -17,3 +17,11 @@ cdef class BandPass:
     cdef void copy(self, BandPass other) noexcept nogil
     cdef void settle(self, double sample) noexcept nogil
     cdef double update(self, double sample) noexcept nogil
+
+@cython.final
+cdef class Notches:
+    cdef int count
+    cdef public BandPass first, second, third
+    cdef void retime(self, double step_s) noexcept nogil
+    cdef void settle(self, double sample) noexcept nogil
+    cdef double update(self, double sample) noexcept nogil

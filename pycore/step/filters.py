@@ -59,3 +59,32 @@ class BandPass:
         self.x2, self.x1 = self.x1, sample
         self.y2, self.y1 = self.y1, output
         return output
+
+
+class Notches:
+    """Up to three in series, each one less a band-pass: (depth, frequency in Hz, width)."""
+
+    def __init__(self, notches: list[tuple[float, float, float]]) -> None:
+        self.count = len(notches)
+        self.first, self.second, self.third = BandPass(), BandPass(), BandPass()
+        for band, notch in zip([self.first, self.second, self.third], notches, strict=False):
+            band.gain, band.frequency_hz, band.width = notch
+
+    def retime(self, step_s: float) -> None:
+        self.first.retime(step_s)
+        self.second.retime(step_s)
+        self.third.retime(step_s)
+
+    def settle(self, sample: float) -> None:
+        self.first.settle(sample)
+        self.second.settle(sample)
+        self.third.settle(sample)
+
+    def update(self, sample: float) -> float:
+        if self.count > 0:
+            sample -= self.first.update(sample)
+        if self.count > 1:
+            sample -= self.second.update(sample)
+        if self.count > 2:
+            sample -= self.third.update(sample)
+        return sample

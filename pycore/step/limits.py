@@ -5,6 +5,8 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
+    from math import fabs
+
     from pycore.step.saturation import approach, clamp
 
 
@@ -12,7 +14,7 @@ class Limits:
     """Holds the demands that go to the host.
 
     `collective` is the pitch without the blades' offsets. `torque_clipped` counts the steps at
-    which a limit cut the torque.
+    which a limit cut the torque. The `added_` fields are what we add to a wrapped controller.
     """
 
     def __init__(
@@ -33,6 +35,7 @@ class Limits:
         self.collective = max_pitch
         self.pitch = [max_pitch, max_pitch, max_pitch]
         self.torque_clipped = 0
+        self.added_torque, self.added_pitch = 0.0, [0.0, 0.0, 0.0]
 
     def start(self, torque: float, pitch: list[float]) -> None:
         self.torque = clamp(torque, 0.0, self.max_torque)
@@ -52,3 +55,23 @@ class Limits:
         for blade in range(3):
             own = clamp(self.collective + offset[blade], self.min_pitch, self.max_pitch)
             self.pitch[blade] = approach(self.pitch[blade], own, most)
+
+    def update_additions(
+        self, own: list[float], torque: float, offset: list[float], step_s: float
+    ) -> None:
+        """Bound what goes on top of another controller's `own` pitches and torque.
+
+        Its demands are its own affair: we only never take one further out of range.
+        """
+        target = 0.0
+        if own[3] > 0.0 and fabs(torque) < self.max_torque:
+            target = clamp(torque, -own[3], max(self.max_torque - own[3], 0.0))
+        self.added_torque = approach(self.added_torque, target, self.max_torque_rate * step_s)
+        if self.added_torque != torque:
+            self.torque_clipped += 1
+        self.torque, self.collective = own[3] + self.added_torque, own[4]
+        most = self.max_pitch_rate * step_s
+        for blade in range(3):
+            room = self.max_pitch - own[blade]
+            target = clamp(offset[blade], 0.0, room) if room > 0.0 else 0.0
+            self.added_pitch[blade] = approach(self.added_pitch[blade], target, most)

@@ -15,14 +15,12 @@ class PitchLaw:
     def __init__(
         self,
         *,
-        set_point: float,
         proportional_gain: float,
         integral_gain: float,
         halving_pitch: float,
         min_pitch: float,
         max_pitch: float,
     ) -> None:
-        self.set_point = set_point
         self.proportional_gain = proportional_gain
         self.integral_gain = integral_gain
         self.halving_pitch = halving_pitch
@@ -30,18 +28,17 @@ class PitchLaw:
         self.max_pitch = max_pitch
         self.integral = 0.0
 
-    def start(self, speed: float, pitch: float) -> None:
+    def start(self, error: float, pitch: float) -> None:
         """Choose the integral that makes the first demand equal to `pitch`."""
         self.integral = pitch * (1.0 + pitch / self.halving_pitch)
         if pitch > self.min_pitch + 1e-4:  # on the stop, the integral rests there too
-            self.integral -= self.proportional_gain * (speed - self.set_point)
+            self.integral -= self.proportional_gain * error
 
-    def update(self, speed: float, pitch: float, step_s: float) -> float:
-        error = speed - self.set_point
+    def update(self, error: float, pitch: float, floor: float, step_s: float) -> float:
         divisor = 1.0 + pitch / self.halving_pitch
         self.integral = clamp(
             self.integral + self.integral_gain * error * step_s,
-            self.min_pitch * divisor,
+            floor * divisor,
             self.max_pitch * divisor,
         )
-        return (self.proportional_gain * error + self.integral) / divisor
+        return max((self.proportional_gain * error + self.integral) / divisor, floor)

@@ -87,7 +87,6 @@ CONSTANT_OUTPUTS = {
     Record.BRAKE: 0.0,
     Record.YAW_TORQUE_DEMAND: 0.0,
     Record.PITCH_RATE_DEMAND: 0.0,
-    Record.YAW_RATE_DEMAND: 0.0,
     Record.PITCH_OVERRIDE: 0.0,
     Record.TORQUE_OVERRIDE: 0.0,
     Record.START_RESISTANCE: 0.0,

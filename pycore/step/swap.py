@@ -35,6 +35,7 @@ class Swap:
         self.at_pitch_demand = [record.at for record in PITCH_DEMANDS]
         self.at_collective = Record.PITCH_DEMAND.at
         self.at_torque_demand = Record.TORQUE_DEMAND.at
+        self.at_yaw_rate = Record.YAW_RATE_DEMAND.at
         self.at_logging_count = Record.LOGGING_COUNT.at
         self.constant_count = len(CONSTANT_OUTPUTS)
         padding = [0] * (16 - self.constant_count)
@@ -57,7 +58,10 @@ class Swap:
         if self.at_temperature >= 0:
             self.temperature = records[self.at_temperature]
 
-    def write(self, records: list[float], torque: float, pitch: list[float]) -> None:
+    def write(
+        self, records: list[float], torque: float, pitch: list[float], yaw_rate: float
+    ) -> None:
+        records[self.at_yaw_rate] = yaw_rate
         records[self.at_torque_demand] = torque
         for blade in range(3):
             records[self.at_pitch_demand[blade]] = pitch[blade]
@@ -65,6 +69,8 @@ class Swap:
         for index in range(self.constant_count):
             records[self.at_constant[index]] = self.constant[index]
         records[self.at_logging_count] = self.logging_count
+
+    def switch_heater(self, records: list[float]) -> None:
         if self.at_heater >= 0:
             records[self.at_heater] = self.heating
 

@@ -7,9 +7,10 @@ if not cython.compiled:
 
 
 class TorqueLaw:
-    """Zero, a ramp, gain · speed², a slip line, then constant power.
+    """Zero, a ramp, gain · speed², a slip line, then constant power or constant torque.
 
     `power_share` derates. `gain_share` eases ramp and parabola, for a rotor that has lost torque.
+    `constant_torque` is zero for constant power. `pursuit` is for `best` alone.
     """
 
     def __init__(
@@ -25,6 +26,8 @@ class TorqueLaw:
         max_torque: float,
         max_rate: float,
         power_share: float,
+        constant_torque: float,
+        pursuit: float,
     ) -> None:
         self.cut_in_speed = cut_in_speed
         self.region_2_speed = region_2_speed
@@ -37,10 +40,11 @@ class TorqueLaw:
         self.synchronous_speed = rated_speed / (1.0 + slip)
         self.slope_1_5 = gain * region_2_speed**2 / (region_2_speed - cut_in_speed)
         self.slope_2_5 = rated_power / rated_speed / (rated_speed - self.synchronous_speed)
+        self.constant_torque, self.pursuit = constant_torque, pursuit
         self.demand = 0.0
         self.power_share, self.gain_share = power_share, 1.0
 
-    def target(self, speed: float, pitch: float) -> float:
+    def target(self, speed: float, pitch: float, power_share: float) -> float:
         torque = self._curve(speed)
         if pitch >= self.region_3_pitch and speed > self.region_2_speed:
             # The published law asks for full power whenever the blades are pitched, which would
@@ -48,9 +52,26 @@ class TorqueLaw:
             span = 0.25 * (self.rated_speed - self.region_2_speed)
             share = min((speed - self.region_2_speed) / span, 1.0)
             torque += share * (self.rated_power / speed - torque)
-        if self.power_share < 1.0 and torque * speed > self.power_share * self.rated_power:
-            torque = self.power_share * self.rated_power / speed
+        if self.constant_torque > 0.0:
+            torque = self.ceiling(speed, power_share) if speed >= self.rated_speed else torque
+            torque = min(torque, power_share * self.constant_torque)
+        elif power_share < 1.0 and torque * speed > power_share * self.rated_power:
+            torque = power_share * self.rated_power / speed
         return clamp(torque, 0.0, self.max_torque)
+
+    def ceiling(self, speed: float, power_share: float) -> float:
+        """The torque above rated."""
+        if self.constant_torque > 0.0:
+            return power_share * self.constant_torque
+        return min(power_share * self.rated_power / max(speed, 1e-3), self.max_torque)
+
+    def best(self, speed: float, rotor_torque: float, known: bool) -> float:
+        """The parabola. If the rotor's torque is `known`, it eases off to chase a gust sooner."""
+        steady = self.gain_share * self.gain * speed * speed
+        if not known:
+            return steady
+        # Bounded, since far from the best tip-speed ratio the estimate is poor.
+        return steady - clamp(self.pursuit * (rotor_torque - steady), -0.5 * steady, 0.5 * steady)
 
     def update(self, target: float, step_s: float) -> float:
         self.demand = approach(self.demand, target, self.max_rate * step_s)

@@ -13,7 +13,7 @@ from pycore.arrays import Complexes, Floats
 from pycore.turbine.description import Turbine
 from pycore.turbine.modes import blade_beam, loaded_tower, modal_mass
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
-from pycore.turbine.turbulence import coherence_decay, kaimal_spectrum
+from pycore.turbine.turbulence import Turbulence, coherence_decay, kaimal_spectrum
 
 _HIGHEST_HARMONIC = 21
 
@@ -113,16 +113,36 @@ def _free_motions(turbine: Turbine, twist: Floats) -> Floats:
 def speed_spectrum(
     model: CollectiveModel, frequency_hz: Floats, intensity: float, hub_height_m: float
 ) -> Floats:
-    """Of generator speed with no control, in turbulence that the blades sample as they turn.
+    """Of generator speed with no control."""
+    return sampled_spectrum(
+        model.speed_per_force(frequency_hz),
+        model.wind_forces,
+        model.radius_m,
+        frequency_hz,
+        Turbulence(model.point.wind_m_s, intensity, hub_height_m),
+        model.rotor_speed_rad_s,
+    )
 
+
+def sampled_spectrum(
+    gain: Complexes,
+    wind_forces: Floats,
+    radius: Floats,
+    frequency_hz: Floats,
+    turbulence: Turbulence,
+    rotor_speed_rad_s: float,
+) -> Floats:
+    """Of a response to turbulence that the blades sample as they turn.
+
+    `gain` is frequency × force, and `wind_forces` is force × station, per m/s of wind there.
     The wind round a ring splits into harmonics of azimuth. Harmonic n reaches the rotor shifted
     by n times the rotor's frequency, and only multiples of three act on all blades alike.
     """
-    wind, radius = model.point.wind_m_s, model.radius_m
+    wind, intensity, hub_height_m = turbulence
     # At most some twenty rings, each with the forces of the stations nearest to it.
     rings = radius[:: -max(len(radius) // 18, 1)]
     owner = np.abs(radius[:, None] - rings).argmin(axis=1)
-    forces = model.wind_forces @ np.eye(len(rings))[owner]
+    forces = wind_forces @ np.eye(len(rings))[owner]
 
     base_hz = np.geomspace(0.002, 10.0, 20)
     angle = (np.arange(48) + 0.5) * np.pi / 48
@@ -133,14 +153,13 @@ def speed_spectrum(
     harmonics = coherence @ (np.cos(np.outer(angle, orders)) / len(angle)).astype(np.float32)
     covariance = forces @ np.moveaxis(harmonics, -1, 0) @ forces.T  # order × base × force × force
 
-    gain = model.speed_per_force(frequency_hz)
     pairs = (gain[:, :, None] * gain[:, None, :].conj()).real.reshape(len(gain), -1)
     rows = np.arange(len(gain))
     spectrum = np.zeros(len(gain))
     for order, of_order in zip(orders, covariance, strict=True):
         table = np.maximum(pairs @ of_order.reshape(len(base_hz), -1).T, 0.0)
         for shift in {order, -order}:
-            own_hz = np.abs(frequency_hz - shift * model.rotor_speed_rad_s / (2 * np.pi))
+            own_hz = np.abs(frequency_hz - shift * rotor_speed_rad_s / (2 * np.pi))
             place = np.interp(np.log(own_hz + 1e-9), np.log(base_hz), np.arange(len(base_hz)))
             low = np.minimum(place.astype(int), len(base_hz) - 2)
             share = table[rows, low] + (place - low) * (table[rows, low + 1] - table[rows, low])

@@ -172,6 +172,8 @@ class Turbine(Strict, frozen=True, kw_only=True):
     omissions: tuple[str, ...] = ()
     # Motions that the source holds rigid.
     locked: tuple[Freedom, ...] = ()
+    # What the tower stands on in the source. Here its base is always rigid.
+    support: Literal["rigid", "flexible", "floating"] = "rigid"
     air_density_kg_m3: Positive = 1.225
     rotor: Rotor
     drivetrain: Drivetrain

@@ -54,6 +54,15 @@ class Elements:
             forces[0, node], forces[1, node] = self.normal_force, self.driving_force
         return forces
 
+    def frozen(self, axial: Any, tangential: Any, pitch: float) -> Any:
+        """As `steady`, but before the wake has moved from where the last call left it."""
+        wake, forces = self.induced.copy(), np.empty((2, self.count))
+        for node in range(self.count):
+            self.update(node, float(axial[node]), float(tangential[node]), float(pitch), 0.0)
+            forces[0, node], forces[1, node] = self.normal_force, self.driving_force
+        self.induced[:] = wake
+        return forces
+
     def update(self, node: int, axial: float, tangential: float, pitch: float, skew: float) -> None:
         """Set the forces in N/m. `skew` is the relative rise of induction in a skewed wake."""
         station = self.station + 5 * node

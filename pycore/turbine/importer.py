@@ -29,13 +29,19 @@ def import_deck(path: Path) -> Turbine:
     _refuse_other_models(main)
     structure, aero = main.child("EDFile"), main.child("AeroFile")
     if structure.number("NumBl") != 3:
-        raise PydisconError(f"{structure.path}: `NumBl` is not 3; only three blades are modelled.")
+        raise PydisconError(
+            f"{structure.path}: `NumBl` is not 3, and only three blades are modelled or "
+            "controlled. `discon identify` still finds such a turbine's drivetrain modes in a log."
+        )
+    if main.number("CompElast") == 2:
+        _require_blade_data(structure)
     servo = main.child("ServoFile") if main.number("CompServo") else None
     yaw_stiffness = servo.number("YawSpr") if servo else 0.0
     locked = {name for name, flag in FREEDOM_FLAGS.items() if not structure.flag(flag)}
     content = {
         "name": path.stem,
         "omissions": _omissions(main, structure),
+        "support": _support(main, structure),
         "locked": sorted(locked if yaw_stiffness else locked | {"yaw"}),
         "air_density_kg_m3": aero.number("AirDens", main.number("AirDens", 1.225)),
         "rotor": {
@@ -81,13 +87,28 @@ def _refuse_other_models(main: DeckFile) -> None:
         raise PydisconError(f"{main.path} is a water turbine (`MHK`); give a wind turbine's deck.")
 
 
+def _require_blade_data(structure: DeckFile) -> None:
+    if not resolve(structure.path.parent, structure.word("BldFile(1)")).is_file():
+        raise PydisconError(
+            f"{structure.path}: the blades are given for BeamDyn only, which we cannot read. Name "
+            "an ElastoDyn blade file as `BldFile(1)` to (3); OpenFAST may go on using BeamDyn."
+        )
+
+
+def _support(main: DeckFile, structure: DeckFile) -> str:
+    if not any(structure.flag(f"Ptfm{motion}DOF") for motion in ("Sg", "Sw", "R", "P")):
+        return "rigid"
+    afloat = main.number("CompHydro", 0) and not main.number("CompSub", 0)
+    return "floating" if afloat or main.number("CompMooring", 0) else "flexible"
+
+
 def _omissions(main: DeckFile, structure: DeckFile) -> list[str]:
     found = {
         "The deck's blades are BeamDyn's; ElastoDyn's blade data stand in for them.": (
             main.number("CompElast") == 2
         ),
-        "The substructure or platform is taken as rigid, so tower frequencies are too high.": any(
-            structure.flag(f"Ptfm{motion}DOF") for motion in ("Sg", "Sw", "R", "P")
+        "The substructure or platform is taken as rigid, so tower frequencies are too high.": (
+            _support(main, structure) != "rigid"
         ),
         "The deck's blades differ; blade 1 stands for all three.": (
             len({structure.child(f"BldFile({blade})").text for blade in (1, 2, 3)}) > 1

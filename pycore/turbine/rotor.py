@@ -70,15 +70,24 @@ class SteadyRotor:
         self.radius_m = (turbine.rotor.hub_radius_m + self.span_m) * cone
         self._facing = cone * np.cos(np.radians(turbine.rotor.shaft_tilt_deg))
 
-    def forces(self, point: OperatingPoint, across_m_s: float = 0.0) -> Floats:
-        """One blade's normal and driving force in N at each node, with extra in-plane wind."""
+    def forces(
+        self, point: OperatingPoint, across_m_s: float = 0.0, frozen_wake: bool = False
+    ) -> Floats:
+        """One blade's normal and driving force in N at each node, with extra in-plane wind.
+
+        A frozen wake is that of the last point that was asked for without one.
+        """
+        solve = self.elements.frozen if frozen_wake else self.elements.steady
         axial = np.full_like(self.span_m, point.wind_m_s * self._facing)
         tangential = self.radius_m * point.generator_speed_rad_s / self.gear_ratio + across_m_s
-        return np.asarray(self.elements.steady(axial, tangential, point.pitch_rad) * self.width_m)
+        return np.asarray(solve(axial, tangential, point.pitch_rad) * self.width_m)
 
     def torque_nm(self, point: OperatingPoint) -> float:
         """Aerodynamic torque, referred to the generator."""
         return float(3 * self.forces(point)[1] @ self.radius_m / self.gear_ratio)
+
+    def thrust_n(self, point: OperatingPoint) -> float:
+        return float(3 * self.forces(point)[0].sum())
 
     def trim(self, wind_m_s: float, ratings: Ratings) -> OperatingPoint:
         """Where the baseline law settles in this wind."""

@@ -85,6 +85,8 @@ def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> Non
     for blade, error in enumerate(pitch_errors_rad(run.case.fault, 0.0), 1):
         structure.set(f"BlPitch({blade})", degrees(run.pitch_rad + error))
     structure.set("RotSpeed", run.rotor_speed_rad_s * 30 / pi)
+    if run.case.turbine.yaw_drive:
+        structure.set("YawDOF", True)
     structure.set("NacYaw", run.case.turbine.heading_deg)
     servo.set("YawNeut", run.case.turbine.heading_deg)
     drivetrain = run.turbine.drivetrain
@@ -131,6 +133,8 @@ def _set_controller(run: Prepared, servo: InputFile) -> None:
     servo.set("DLL_ProcName", "DISCON")
     servo.set("Ptch_Cntrl", int(run.case.turbine.individual_pitch))
     servo.set_if_present(PCMode=5, VSContrl=5, GenTiStr=True, GenTiStp=True, TPCOn=0, TimGenOn=0)
+    if run.case.turbine.yaw_drive:
+        servo.set_if_present(YCMode=5, TYCOn=0)
     # Decks switch things off by a time that a long run would reach.
     for label in ("TimGenOf", "TPitManS(1)", "TPitManS(2)", "TPitManS(3)", "TYawManS", "THSSBrDp"):
         if servo.has(label) and 9999 <= float(servo.get(label)) <= run.case.duration_s:

@@ -33,6 +33,12 @@ class Inflow:
         self.lead_s = field.lead_s
         self.time_s = 0.0
         self.tower_top, self.tower_radius, self.tower_taper = tower
+        self.upflow = upflow
+        self.aim(yaw)
+
+    def aim(self, yaw: float) -> None:
+        """Set the wind's direction from the nacelle's."""
+        self.yaw, upflow = yaw, self.upflow
         self.along = cos(yaw) * cos(upflow), sin(yaw) * cos(upflow), sin(upflow)
         self.across = -sin(yaw), cos(yaw), 0.0
         self.upward = -cos(yaw) * sin(upflow), -sin(yaw) * sin(upflow), cos(upflow)

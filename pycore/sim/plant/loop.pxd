@@ -15,7 +15,8 @@ cdef class Loop:
     cdef float* records
     cdef double* output
     cdef double step_s
-    cdef int substeps, stride, passed_count, logged_count, at_status, at_time
+    cdef int substeps, stride, passed_count, logged_count, at_status, at_time, at_yaw_rate
+    cdef bint yaws
     cdef int[48] passed_signal, passed_record, logged_signal
     cdef readonly long long steps, rows
     cdef readonly bint diverged

@@ -33,6 +33,7 @@ class Loop:
         output: Any,
         logged: list[str],
         stride: int,
+        yaws: bool,
     ) -> None:
         self.plant, self.gauges, self.rig = plant, gauges, rig
         self.buffers = records, output
@@ -40,6 +41,7 @@ class Loop:
         self.output = doubles(output.reshape(-1))
         self.step_s, self.substeps, self.stride = step_s, substeps, stride
         self.at_status, self.at_time = Record.STATUS.at, Record.TIME.at
+        self.yaws, self.at_yaw_rate = yaws, Record.YAW_RATE_DEMAND.at
         signals = instruments.SIGNALS
         passed = [name for name in signals if name.upper() in Record.__members__]
         self.passed_count, self.logged_count = len(passed), len(logged)
@@ -75,5 +77,9 @@ class Loop:
             self.plant.pitch[blade] = self.rig.pitch[blade]
         for _substep in range(self.substeps):
             self.plant.advance(self.rig.torque, self.step_s / self.substeps)
+        turned = self.records[self.at_yaw_rate] * self.step_s
+        if self.yaws and turned != 0.0:  # so slowly that only the wind's direction matters
+            self.gauges.heading += turned
+            self.plant.inflow.aim(self.plant.inflow.yaw - turned)
         self.steps += 1
         self.diverged = not fabs(self.plant.rate[5]) < 100.0

@@ -2,22 +2,16 @@ cimport cython
 from libc.math cimport cos, pi, sin
 
 from pycore.sim.rig.devices cimport Converter, Instruments, PitchDrives
-
-ctypedef void (*Discon)(float*, int*, char*, char*, char*) noexcept nogil
+from pycore.step.callee cimport Callee
 
 @cython.final
 cdef class Rig:
-    cdef object library
-    cdef Discon discon
-    cdef char *infile
-    cdef char *outname
-    cdef char *message
+    cdef Callee callee
     cdef Instruments instruments
     cdef Converter converter
     cdef PitchDrives drives
     cdef int at_time, at_azimuth, at_individual, at_collective, at_torque_demand
-    cdef int[3] at_pitch, at_pitch_demand, at_length
-    cdef float[3] length
+    cdef int[3] at_pitch, at_pitch_demand
     cdef float[5] demands
     cdef double[3] pitch, applied_error
     cdef double torque

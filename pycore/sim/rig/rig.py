@@ -12,8 +12,7 @@ if not cython.compiled:
     from math import cos, pi, sin
 
     from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
-
-    Discon = Any
+    from pycore.step.callee import Callee
 
 
 class Rig:
@@ -22,14 +21,7 @@ class Rig:
     def __init__(
         self, library: Any, instruments: Instruments, converter: Converter, drives: PitchDrives
     ) -> None:
-        self.library = library
-        self.discon = cython.cast(Discon, cython.cast(cython.size_t, library.address))
-        infile, outname, message = library.buffer_addresses()
-        self.infile = cython.cast(cython.p_char, cython.cast(cython.size_t, infile))
-        self.outname = cython.cast(cython.p_char, cython.cast(cython.size_t, outname))
-        self.message = cython.cast(cython.p_char, cython.cast(cython.size_t, message))
-        self.at_length = [record.at for record in library.lengths]
-        self.length = list(library.lengths.values())
+        self.callee = Callee(library)
         self.instruments, self.converter, self.drives = instruments, converter, drives
         self.at_time, self.at_azimuth = Record.TIME.at, Record.AZIMUTH.at
         self.cyclic = [0.0, 0.0]
@@ -47,8 +39,7 @@ class Rig:
     def call(self, records: list[float]) -> int:
         """Returns the library's aviFAIL."""
         self._sense(records)
-        self.outcome = 0
-        self.discon(records, cython.address(self.outcome), self.infile, self.outname, self.message)
+        self.outcome = self.callee.call(records)
         self._actuate(records)
         return self.outcome
 
@@ -62,7 +53,6 @@ class Rig:
     def _sense(self, records: list[float]) -> None:
         self.time_s = records[self.at_time]
         for index in range(3):
-            records[self.at_length[index]] = self.length[index]
             if not self.started:
                 self.applied_error[index] = self.pitch_error[index]
                 self.drives.angle[index] = records[self.at_pitch[index]] - self.pitch_error[index]

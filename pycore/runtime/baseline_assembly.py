@@ -1,0 +1,174 @@
+"""Builds the baseline controller's blocks from the configuration."""
+
+from math import degrees, inf, pi, radians
+from typing import NamedTuple
+
+from pycore.runtime import baseline_config
+from pycore.runtime.config import Config, Setup
+from pycore.runtime.host import HostFacts
+from pycore.step.baseline import Baseline
+from pycore.step.cyclic import Cyclic
+from pycore.step.filters import LowPass, Notches
+from pycore.step.limits import Limits
+from pycore.step.load_feedback import LoadFeedback, ThrustFeedback, TowerDamping
+from pycore.step.load_sensors import LoadSensors
+from pycore.step.operation import Operation, Orders, StartUp, Storm
+from pycore.step.pitch import PitchLaw
+from pycore.step.pitch_floor import PitchFloor
+from pycore.step.scheduled_pitch import ScheduledPitch
+from pycore.step.sensors import Sensors
+from pycore.step.set_points import SetPoints
+from pycore.step.speed_hold import Exclusion, SpeedHold
+from pycore.step.supervisor import Supervisor
+from pycore.step.table import Table
+from pycore.step.torque import TorqueLaw
+from pycore.step.wind_estimator import WindEstimator
+from pycore.step.yaw import Yaw
+from pycore.turbine.performance import Performance
+
+# Cyclic pitch forgets a lasting difference between the blades in this many turns.
+_WASHOUT_TURNS = 2.0
+
+
+class Bounds(NamedTuple):
+    min_pitch: float
+    max_pitch: float
+    max_torque: float
+
+
+def make_baseline(
+    setup: Setup,
+    host: HostFacts,
+    performance: Performance,
+    bounds: Bounds,
+    shared: tuple[Sensors, Supervisor, Limits],
+) -> Baseline:
+    config, drivetrain = setup.config, setup.turbine.drivetrain
+    pitch, shaving, smoothing = config.pitch, config.peak_shaving, config.smoothing
+    feedback, cyclic = config.load_feedback, config.individual_pitch
+    gains = [(radians(row[0]), *row[1:]) for row in pitch.gains if pitch.law == "table"]
+    floor = [(wind, radians(angle)) for wind, angle in shaving.schedule if shaving.enabled]
+    stop_rate = config.operation.stop_rate_deg_s or 0.5 * config.limits.max_pitch_rate_deg_s
+    return Baseline(
+        *shared,
+        loads=LoadSensors(
+            enabled=feedback.tower_damping or feedback.thrust or cyclic.enabled,
+            # A blade's root moment is of the order of the rotor's torque.
+            max_moment=20 * config.ratings.torque_nm * drivetrain.gear_ratio,
+            azimuth_up=radians(config.host.azimuth_up_deg),
+            rotates=not feedback.accelerometer_yaws,
+        ),
+        speed_notches=_notches(config.speed.notches),
+        speed_filter=LowPass(config.speed.filter_corner_rad_s),
+        estimator=WindEstimator(
+            performance,
+            enabled=config.wind_estimator.enabled,
+            bandwidth=config.wind_estimator.bandwidth_rad_s,
+            min_speed=0.2 * pitch.set_point_rad_s,
+            density=config.host.air_density_kg_m3 or setup.turbine.air_density_kg_m3,
+            efficiency=drivetrain.gearbox_efficiency,
+        ),
+        operation=_operation(config, bounds),
+        set_points=SetPoints(
+            pitch.set_point_rad_s,
+            smoothing.enabled * degrees(smoothing.per_pitch_deg),
+            smoothing.enabled * smoothing.per_torque,
+            LowPass(smoothing.corner_rad_s),
+        ),
+        torque_law=_torque_law(config, bounds),
+        speed_hold=_speed_hold(config),
+        pitch_floor=PitchFloor(Table(floor), LowPass(shaving.corner_rad_s), bounds.min_pitch),
+        pitch_law=PitchLaw(
+            proportional_gain=pitch.proportional_gain_s,
+            integral_gain=pitch.integral_gain,
+            halving_pitch=radians(pitch.halving_pitch_deg),
+            min_pitch=bounds.min_pitch,
+            max_pitch=bounds.max_pitch,
+        ),
+        scheduled_pitch=ScheduledPitch(Table(gains), bounds.max_pitch),
+        load_feedback=LoadFeedback(
+            TowerDamping(feedback.tower_damping, feedback.tower_leak_rad_s),
+            ThrustFeedback(feedback.thrust, feedback.thrust_washout_rad_s),
+            _notches(feedback.notches),
+            LowPass(feedback.corner_rad_s),
+            radians(feedback.max_pitch_deg),
+        ),
+        cyclic=Cyclic(
+            enabled=cyclic.enabled and host.individual_pitch,
+            gain=cyclic.gain_per_nm_s,
+            leak=cyclic.leak_rad_s,
+            washout=pitch.set_point_rad_s / drivetrain.gear_ratio / (2 * pi * _WASHOUT_TURNS),
+            lead=radians(cyclic.lead_deg),
+            max_amplitude=radians(cyclic.max_amplitude_deg),
+        ),
+        stop_rate=radians(stop_rate),
+    )
+
+
+def make_yaw(config: Config) -> Yaw:
+    yaw = config.yaw
+    return Yaw(
+        enabled=yaw.enabled,
+        max_rate=radians(yaw.rate_deg_s),
+        threshold=radians(yaw.threshold_deg),
+        averaging_s=yaw.averaging_s,
+        vane_offset=radians(yaw.vane_offset_deg),
+        learning_s=yaw.learning_s if yaw.correct_vane else 0.0,
+        max_correction=radians(yaw.max_correction_deg),
+    )
+
+
+def _notches(notches: baseline_config.Notches) -> Notches:
+    return Notches([(notch.depth, notch.frequency_hz, notch.width) for notch in notches])
+
+
+def _torque_law(config: Config, bounds: Bounds) -> TorqueLaw:
+    torque = config.torque
+    return TorqueLaw(
+        cut_in_speed=torque.cut_in_speed_rad_s,
+        region_2_speed=torque.region_2_speed_rad_s,
+        rated_speed=torque.rated_speed_rad_s,
+        gain=torque.region_2_gain_nm_s2,
+        slip=torque.slip_ratio,
+        rated_power=torque.rated_power_w,
+        region_3_pitch=radians(torque.region_3_pitch_deg),
+        max_torque=bounds.max_torque,
+        max_rate=torque.max_rate_nm_s,
+        power_share=torque.derate_ratio,
+        constant_torque=config.ratings.torque_nm if torque.above_rated == "torque" else 0.0,
+        pursuit=torque.pursuit_ratio,
+    )
+
+
+def _speed_hold(config: Config) -> SpeedHold:
+    torque, zone = config.torque, config.exclusion
+    low, high = zone.speeds_rad_s if zone.enabled else (0.0, 0.0)
+    return SpeedHold(
+        enabled=torque.law == "pi",
+        min_speed=torque.min_speed_rad_s,
+        proportional_gain=torque.proportional_gain_nm_s,
+        integral_gain=torque.integral_gain_nm,
+        exclusion=Exclusion(low, high, torque.region_2_gain_nm_s2, zone.crossing_s),
+    )
+
+
+def _operation(config: Config, bounds: Bounds) -> Operation:
+    plan = config.operation
+    return Operation(
+        Orders(
+            command_record=plan.command_record or 0,
+            power_record=plan.power_record or 0,
+            start_at_s=-inf if plan.start_at_s is None else plan.start_at_s,
+            stop_at_s=inf if plan.stop_at_s is None else plan.stop_at_s,
+            emergency_at_s=inf if plan.emergency_stop_at_s is None else plan.emergency_stop_at_s,
+            power_rate=0.95 / plan.power_ramp_s,
+        ),
+        Storm(plan.storm_wind_m_s or 0.0, plan.restart_wind_m_s, plan.storm_averaging_s),
+        StartUp(
+            enabled=plan.start_up,
+            rated_speed=config.pitch.set_point_rad_s,
+            fine_pitch=bounds.min_pitch,
+            pitch_rate=radians(plan.start_rate_deg_s),
+            run_up_s=plan.run_up_s,
+        ),
+    )

@@ -1,0 +1,140 @@
+"""What the pitch loop acts on: rotor speed, the blades' common flapping and the tower's nodding.
+
+It is linear about an operating point, and given as frequency responses. The wake follows with the
+two lags of Øye's dynamic inflow model. The drivetrain is rigid.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pycore.arrays import Complexes, Floats
+from pycore.turbine.collective import sampled_spectrum
+from pycore.turbine.description import Turbine
+from pycore.turbine.modes import blade_beam, loaded_tower, modal_mass
+from pycore.turbine.performance import drivetrain_inertia_kg_m2
+from pycore.turbine.rotor import OperatingPoint, SteadyRotor
+from pycore.turbine.turbulence import Turbulence, class_intensity
+
+SPEED, TOWER, ROOT = range(3)
+
+
+@dataclass(frozen=True)
+class ForeAft:
+    """Responses are output × frequency. The outputs are generator speed in rad/s, the tower
+    top's displacement in m, and the blades' mean root moment in N·m.
+
+    `wind_spectrum` is that of the wind as the whole rotor feels it, in class B turbulence.
+    """
+
+    point: OperatingPoint
+    frequency_hz: Floats
+    per_pitch: Complexes
+    per_wind: Complexes
+    wind_spectrum: Floats
+
+
+def tower_frequency_hz(turbine: Turbine) -> float:
+    """Fore-aft, on a rigid base."""
+    tower = loaded_tower(turbine, side_side=False)
+    return float(np.sqrt(tower.stiffness[0, 0] / tower.mass[0, 0]) / (2 * np.pi))
+
+
+def fore_aft_models(
+    turbine: Turbine,
+    rotor: SteadyRotor,
+    point: OperatingPoint,
+    torque_slope: float,
+    towers_hz: list[float],
+    frequency_hz: Floats,
+) -> list[ForeAft]:
+    """One for each tower frequency. `torque_slope` is the generator's, in N·m per rad/s."""
+    beam, tower, shaft = (
+        blade_beam(turbine),
+        loaded_tower(turbine, side_side=False),
+        turbine.drivetrain,
+    )
+    ratio, sway = shaft.gear_ratio, tower.sway[0]
+    spin = point.generator_speed_rad_s / ratio
+    radius = turbine.rotor.hub_radius_m + beam.span_m
+    flap = beam.shape[:, 0] * np.exp(-1j * point.pitch_rad)
+
+    # Coordinates: the rotor's angle, the tower's top, the first flap mode.
+    mass = np.diag(
+        [
+            drivetrain_inertia_kg_m2(turbine) * ratio**2,
+            tower.mass[0, 0] / sway**2,
+            3 * modal_mass(beam)[0, 0],
+        ]
+    )
+    mass[2, :2] = mass[:2, 2] = 3 * beam.mass_kg @ np.column_stack([-radius * flap.imag, flap.real])
+    tension = (beam.mass_kg * radius) @ beam.shortening[:, 0, 0]
+    flap_stiffness = 3 * (beam.stiffness[0, 0] + spin**2 * tension)
+    damping = np.diag(
+        [
+            torque_slope * ratio**2 / shaft.gearbox_efficiency,
+            tower.damping[0, 0] / sway**2,
+            3 * beam.damping[0, 0],
+        ]
+    )
+    root_inertia = (beam.mass_kg * beam.span_m) @ np.column_stack(
+        [0 * radius, np.ones_like(radius), flap.real]
+    )
+
+    s = 2j * np.pi * frequency_hz[:, None, None]
+    settled, frozen, torque_per_wind = _aerodynamics(turbine, rotor, point)
+    air = frozen + (settled - frozen) * _wake_response(s, turbine, rotor, point)
+    turbulence = Turbulence(
+        point.wind_m_s, class_intensity("B", point.wind_m_s), turbine.hub_height_m
+    )
+    shares = torque_per_wind[None] / torque_per_wind.sum()
+    spectrum = sampled_spectrum(
+        np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin
+    )
+    models = []
+    for tower_hz in towers_hz:
+        stiffness = np.diag([0.0, mass[1, 1] * (2 * np.pi * tower_hz) ** 2, flap_stiffness])
+        dynamics = mass * s**2 + (damping - air[:, :3, :3]) * s + stiffness
+        motion = np.linalg.solve(dynamics, air[:, :3, 3:])
+        root = air[:, 3:, 3:] + (air[:, 3:, :3] * s - root_inertia * s**2) @ motion
+        outputs = np.stack([ratio * s[:, 0] * motion[:, 0], motion[:, 1], root[:, 0]])
+        models.append(ForeAft(point, frequency_hz, outputs[..., 0], outputs[..., 1], spectrum))
+    return models
+
+
+def _aerodynamics(
+    turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint
+) -> tuple[Floats, Floats, Floats]:
+    """With a settled and with a frozen wake: the three generalised forces and the root moment,
+    per rate of each coordinate, per pitch and per wind. Then each station's torque per wind.
+    """
+    beam = blade_beam(turbine)
+    flap = beam.at(rotor.span_m, beam.shape)[:, 0] * np.exp(-1j * point.pitch_rad)
+    still = np.zeros_like(rotor.span_m)
+    downwind = np.array([still, still + 1, flap.real, rotor.span_m / 3])
+    along = np.array([rotor.radius_m, still, -flap.imag, still])
+
+    def slopes(frozen_wake: bool) -> tuple[Floats, Floats]:
+        def change(step: float, moved: OperatingPoint, across_m_s: float = 0.0) -> Floats:
+            before = rotor.forces(point)
+            normal, driving = 3 * (rotor.forces(moved, across_m_s, frozen_wake) - before) / step
+            return np.asarray(downwind * normal + along * driving)
+
+        per_wind = change(0.2, replace(point, wind_m_s=point.wind_m_s + 0.2))
+        per_pitch = change(0.005, replace(point, pitch_rad=point.pitch_rad + 0.005))
+        per_rate = change(0.2, point, 0.2) @ along[:3].T - per_wind @ downwind[:3].T
+        return np.column_stack([per_rate, per_pitch.sum(1), per_wind.sum(1)]), per_wind[0]
+
+    (settled, _), (frozen, torque_per_wind) = slopes(False), slopes(True)
+    return settled, frozen, torque_per_wind
+
+
+def _wake_response(
+    s: Complexes, turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint
+) -> Complexes:
+    """The share of its settled change that the wake makes, at 70 % of the radius."""
+    radius_m = turbine.rotor.tip_radius_m
+    disc_n = 0.5 * turbine.air_density_kg_m3 * np.pi * (radius_m * point.wind_m_s) ** 2
+    induction = 0.5 * (1 - np.sqrt(1 - min(rotor.thrust_n(point) / disc_n, 0.9)))
+    slow_s = 1.1 / (1 - 1.3 * induction) * radius_m / point.wind_m_s
+    return np.asarray((1 + 0.6 * slow_s * s) / (1 + slow_s * s) / (1 + 0.26 * slow_s * s))

@@ -1,0 +1,55 @@
+"""The steady operating line: the least pitch for each wind, and the thrust along it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
+
+WINDS_M_S = np.r_[3.0:15.0:0.5, 15.0:30.0:2.0]
+# Pitching for less power than this is not worth the travel.
+_LEAST_GAIN = 1.002
+
+
+class OperatingLine:
+    """Of a rotor that follows the best tip-speed ratio between its least and its rated speed."""
+
+    def __init__(self, rotor: SteadyRotor, ratings: Ratings, speed_per_wind: float) -> None:
+        self._rotor, self._ratings = rotor, ratings
+        speeds = np.clip(speed_per_wind * WINDS_M_S, ratings.min_speed_rad_s, ratings.speed_rad_s)
+        self._pitches = ratings.min_pitch_rad + np.radians(np.r_[0:6:0.5, 6:33:1.5])
+        points = [
+            OperatingPoint(wind, speed, 0.0) for wind, speed in zip(WINDS_M_S, speeds, strict=True)
+        ]
+        forces = np.array(
+            [[rotor.forces(replace(at, pitch_rad=p)) for p in self._pitches] for at in points]
+        )
+        # Wind × pitch.
+        self._thrust, self._torque = 3 * forces[:, :, 0].sum(-1), forces[:, :, 1] @ rotor.radius_m
+        self._at_least_speed = speeds <= ratings.min_speed_rad_s
+
+    def peak_thrust_n(self, floor: Sequence[tuple[float, float]] = ()) -> float:
+        """In steady wind, above a `floor` of wind and pitch."""
+        winds, pitches = zip(*(floor or [(0.0, -np.inf)]), strict=True)
+        thrusts = []
+        for wind in np.arange(7.0, 15.0, 0.1).tolist():
+            least = max(float(np.interp(wind, winds, pitches)), self._ratings.min_pitch_rad)
+            point = self._rotor.trim(wind, replace(self._ratings, min_pitch_rad=least))
+            thrusts.append(self._rotor.thrust_n(point))
+        return max(thrusts)
+
+    def pitch_floor(self, max_thrust_n: float) -> Floats:
+        """At `WINDS_M_S`: the best pitch at the least speed, and what keeps the thrust in bounds."""
+        floor = []
+        for thrust, torque, slow in zip(
+            self._thrust, self._torque, self._at_least_speed, strict=True
+        ):
+            best = int(torque.argmax())
+            worth_it = slow and torque[best] - torque[0] > (_LEAST_GAIN - 1) * abs(torque[0])
+            # From the feathered side, since stall lowers the thrust too.
+            rising = np.maximum.accumulate(thrust[::-1])
+            shaving = np.interp(max_thrust_n, rising, self._pitches[::-1])
+            floor.append(max(shaving, self._pitches[best if worth_it else 0]))
+        return np.array(floor)
