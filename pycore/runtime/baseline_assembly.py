@@ -85,7 +85,12 @@ def make_baseline(
             min_pitch=bounds.min_pitch,
             max_pitch=bounds.max_pitch,
         ),
-        scheduled_pitch=ScheduledPitch(Table(gains), bounds.max_pitch),
+        scheduled_pitch=ScheduledPitch(
+            Table(gains),
+            bounds.max_pitch,
+            pitch.boost_from_ratio * pitch.set_point_rad_s,
+            pitch.boost,
+        ),
         load_feedback=LoadFeedback(
             TowerDamping(feedback.tower_damping, feedback.tower_leak_rad_s),
             ThrustFeedback(feedback.thrust, feedback.thrust_washout_rad_s),

@@ -52,8 +52,10 @@ class Torque(Strict, frozen=True):
     integral_gain_nm: Annotated[Positive, about('Of "pi", per rad.')] = 300.0
     pursuit_ratio: Annotated[
         float,
-        Meta(ge=0, le=3),
-        about('With "pi" and the wind estimator: follow the wind this much faster in region 2.'),
+        Meta(ge=-0.8, le=3),
+        about(
+            'With "pi" and the wind estimator: follow the wind this much faster in region 2. Below zero is slower, for less fatigue.'
+        ),
     ] = 0.0
 
     @property
@@ -65,7 +67,8 @@ class Torque(Strict, frozen=True):
 
     def __post_init__(self) -> None:
         require_rising(self, "cut_in_speed_rad_s", "region_2_speed_rad_s", "rated_speed_rad_s")
-        if self.region_2_gain_nm_s2 * self.rated_speed_rad_s**3 > self.rated_power_w * 1.0001:
+        reached_w = self.region_2_gain_nm_s2 * self.rated_speed_rad_s**3
+        if self.law == "curve" and reached_w > self.rated_power_w * 1.0001:
             raise ValueError(
                 "`region_2_gain_nm_s2` gives more than `rated_power_w` at `rated_speed_rad_s`; "
                 "lower the gain"
@@ -90,6 +93,10 @@ class Pitch(Strict, frozen=True):
             "rad per Nm of root moment. The last two are for [load_feedback]."
         ),
     ] = ()
+    boost_from_ratio: Annotated[Share, about("The overspeed at which `boost` begins.")] = 0.04
+    boost: Annotated[
+        float, Meta(ge=0, le=5), about('With "table": further error counts so much more.')
+    ] = 1.5
 
     def __post_init__(self) -> None:
         _require_rising_rows("gains", self.gains)

@@ -12,7 +12,8 @@ from pycore.turbine.modes import blade_beam
 from pycore.turbine.nameplate import Nameplate
 from pycore.turbine.tuning import Tuned
 
-_PURSUIT = 0.0
+# Slower than the parabola alone: the rotor is then spared most of a gust, at no cost in energy.
+_PURSUIT = -0.35
 # Clear of the highest wind of the usual fatigue cases, 25 m/s.
 _STORM_M_S = 27.0
 
@@ -69,6 +70,7 @@ def _full_baseline(
         "speed": {"filter_corner_rad_s": filters.speed_corner_rad_s, "notches": notches},
         "torque": {
             "law": "pi",
+            "region_2_gain_nm_s2": design.region_2_gain_nm_s2,
             "min_speed_rad_s": max(plate.min_speed_rad_s, 0.25 * plate.speed_rad_s),
             "proportional_gain_nm_s": design.torque_gains[0],
             "integral_gain_nm": design.torque_gains[1],

@@ -8,6 +8,7 @@ from pycore.step.load_sensors cimport LoadSensors
 from pycore.step.operation cimport Operation
 from pycore.step.pitch cimport PitchLaw
 from pycore.step.pitch_floor cimport PitchFloor
+from pycore.step.saturation cimport clamp
 from pycore.step.scheduled_pitch cimport ScheduledPitch
 from pycore.step.sensors cimport Sensors
 from pycore.step.set_points cimport SetPoints

@@ -13,6 +13,7 @@ if not cython.compiled:
     from pycore.step.operation import Operation
     from pycore.step.pitch import PitchLaw
     from pycore.step.pitch_floor import PitchFloor
+    from pycore.step.saturation import clamp
     from pycore.step.scheduled_pitch import ScheduledPitch
     from pycore.step.sensors import Sensors
     from pycore.step.set_points import SetPoints
@@ -42,7 +43,8 @@ class Baseline:
     def _produce(self, speed: float, step_s: float) -> None:
         floor = self.pitch_floor.update(self.estimator)
         ceiling = self.torque_law.ceiling(speed, self.power_share)
-        self.set_points.update(self.pitched, self.torque_law.demand / ceiling)
+        loaded = self.torque_law.demand / ceiling
+        self.set_points.update(self.pitched, loaded)
         if self.operation.start_up.active:
             self.operation.start_up.update(speed, step_s)
             floor = max(floor, self.operation.start_up.floor)
@@ -50,7 +52,9 @@ class Baseline:
         self.torque = self._torque(speed, ceiling, step_s)
         pitch = self._pitch(speed, floor, step_s)
         self.pitched = max(pitch - floor, 0.0)
-        room = 0.0 if self.operation.start_up.active else pitch - self.limits.min_pitch
+        # Loads are fought with the pitch above fine pitch, but not in light wind or a start.
+        room = (pitch - self.limits.min_pitch) * clamp(4.0 * loaded - 2.0, 0.0, 1.0)
+        room = 0.0 if self.operation.start_up.active else room
         tower, thrust = self.scheduled_pitch.tower_gain, self.scheduled_pitch.thrust_gain
         self.pitch = pitch + self.load_feedback.update(self.loads, tower, thrust, room, step_s)
         self.cyclic.update(self.loads, min(room, self.pitch - self.limits.min_pitch), step_s)

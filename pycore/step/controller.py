@@ -140,8 +140,8 @@ class Controller:
         self.supervisor = supervisor
         self.baseline, self.yaw, self.wrapped = baseline, yaw, wrapped
         # Checkpoints know these three by the names that they have here.
-        self.speed_filter = baseline.speed_filter
-        self.torque_law, self.pitch_law = baseline.torque_law, baseline.pitch_law
+        self.speed_filter = self.baseline.speed_filter
+        self.torque_law, self.pitch_law = self.baseline.torque_law, self.baseline.pitch_law
         self.offset = [0.0, 0.0, 0.0]
         self.damper = damper
         self.experiment = experiment

@@ -7,7 +7,7 @@ from pycore.step.table cimport Table
 cdef class ScheduledPitch:
     cdef bint enabled
     cdef Table gains
-    cdef double max_pitch, tower_gain, thrust_gain
+    cdef double max_pitch, boost_from, boost, tower_gain, thrust_gain
     cdef public double integral, demand, held
     cdef void start(self, double error, double pitch, double floor) noexcept nogil
     cdef double update(self, double error, double floor, double shortfall, double step_s) noexcept nogil

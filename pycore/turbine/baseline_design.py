@@ -19,12 +19,12 @@ from pycore.turbine.pitch_design import (
     drive_response,
 )
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
-from pycore.turbine.steady_design import WINDS_M_S, OperatingLine
+from pycore.turbine.steady_design import WINDS_M_S, OperatingLine, best_tracking
 from pycore.turbine.tuning import Tuned
 
 # Frequencies, as multiples of the rotor's rated speed.
 SPEED_CORNER, LOAD_CORNER, THRUST_WASHOUT = 5.0, 4.0, 0.1
-TORQUE_LOOP, ESTIMATOR, SHAVING_CORNER, CYCLIC_LOOP, CYCLIC_LEAK = 0.2, 0.8, 0.25, 0.4, 0.04
+TORQUE_LOOP, ESTIMATOR, SHAVING_CORNER, CYCLIC_LOOP, CYCLIC_LEAK = 0.2, 0.8, 0.4, 0.4, 0.04
 # The tower's frequency as a share of that on a rigid base: the likeliest, then the extremes.
 _TOWER_SHARES = {"rigid": (1.0, 0.9, 1.1), "flexible": (0.78, 0.65, 0.95)}
 _DEFAULT_THRUST_RATIO = 0.85
@@ -47,6 +47,7 @@ class BaselineDesign:
     tower_hz: float
     filters: Filters
     pitch_loop: list[LoopPoint]
+    region_2_gain_nm_s2: float
     torque_gains: tuple[float, float]
     max_thrust_ratio: float
     pitch_floor: list[tuple[float, float]]
@@ -56,11 +57,12 @@ class BaselineDesign:
 def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> BaselineDesign:
     rotor, shaft = SteadyRotor(turbine), turbine.drivetrain
     spin = plate.speed_rad_s / shaft.gear_ratio
+    speed_per_wind, gain = best_tracking(rotor, plate.speed_rad_s, plate.fine_pitch_rad)
     # The rotor must also make up for the gearbox's loss.
     ratings = replace(
         tuned.ratings,
         shaft_power_w=tuned.ratings.shaft_power_w / shaft.gearbox_efficiency,
-        region_2_gain_nm_s2=tuned.ratings.region_2_gain_nm_s2 / shaft.gearbox_efficiency,
+        region_2_gain_nm_s2=gain,
     )
     points = _operating_points(rotor, ratings)
     towers_hz = _tower_frequencies_hz(turbine, plate)
@@ -75,7 +77,6 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         notches=_notches(turbine, rotor, points[2]),
     )
 
-    speed_per_wind = tuned.tip_speed_ratio * shaft.gear_ratio / turbine.rotor.tip_radius_m
     line = OperatingLine(rotor, ratings, speed_per_wind)
     peak_n, thrust_ratio = line.peak_thrust_n(), plate.max_thrust_ratio or _DEFAULT_THRUST_RATIO
     if plate.pitch_floor and not plate.max_thrust_ratio:
@@ -89,6 +90,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         else plate.tower_hz,
         filters=filters,
         pitch_loop=design_pitch(models, filters, plate.pitch_rate_rad_s, spin),
+        region_2_gain_nm_s2=gain * shaft.gearbox_efficiency,
         torque_gains=(1.4 * loop * inertia, loop**2 * inertia),
         max_thrust_ratio=thrust_ratio,
         pitch_floor=list(zip(WINDS_M_S.tolist(), floor_deg.tolist(), strict=True)),

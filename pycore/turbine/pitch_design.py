@@ -18,6 +18,8 @@ from pycore.turbine.fore_aft import ROOT, SPEED, TOWER, ForeAft
 
 # Exponents of: the SD of speed, pitch travel, the tower's fatigue, the SD of the root moment.
 WEIGHTS = np.array([1.6, 1.0, 2.0, 1.0])
+# A product alone would let a heavy rotor run free, so an SD near this share of speed costs extra.
+LOOSE_SHARE = 0.04
 # The least distance of the loop from −1: as built, and with load sensors lost or switched off.
 MARGIN, DEGRADED_MARGIN = 0.5, 0.3
 # A pitch drive as a second-order lag with a damping ratio of 0.7, and a step's delay.
@@ -96,6 +98,7 @@ class _Problem:
         self._omega, self._max_rate = 2 * np.pi * frequency_hz, max_rate_rad_s
         self._moments = np.gradient(frequency_hz)[:, None] * frequency_hz[:, None] ** [0, 1, 2, 4]
         per_pitch = np.array([[model.per_pitch for model in row] for row in models])
+        self._speed = models[0][0].point.generator_speed_rad_s
         self._per_pitch = per_pitch[:, 0]
         self._per_wind = np.array([row[0].per_wind for row in models])
         self._spectrum = np.array([row[0].wind_spectrum for row in models])
@@ -129,7 +132,8 @@ class _Problem:
         wanted = np.r_[MARGIN, [DEGRADED_MARGIN] * 3]
         lacking = np.maximum(wanted - modulus_margins(loops).min(axis=2), 0).max(axis=1)
         hasty = np.maximum(np.log(figures[:, 1] / (_RATE_SHARE * self._max_rate)), 0)
-        return float(np.mean(np.log(figures) @ WEIGHTS + 40 * lacking + 10 * hasty))
+        loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
+        return float(np.mean(np.log(figures) @ WEIGHTS + loose + 40 * lacking + 10 * hasty))
 
 
 def modulus_margins(loops: Complexes) -> Floats:

@@ -9,8 +9,23 @@ from pycore.arrays import Floats
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
 
 WINDS_M_S = np.r_[3.0:15.0:0.5, 15.0:30.0:2.0]
+# Of the tip-speed ratio that a blade meets: the turbulence intensity of class B in region 2.
+_RATIO_SCATTER = 0.18
 # Pitching for less power than this is not worth the travel.
 _LEAST_GAIN = 1.002
+
+
+def best_tracking(rotor: SteadyRotor, speed_rad_s: float, pitch_rad: float) -> tuple[float, float]:
+    """Generator speed per wind, and the rotor's torque per speed squared, to hold in region 2.
+
+    Gusts and shear scatter the tip-speed ratio, so the best one keeps its distance from stall.
+    """
+    per_wind = np.arange(3.0, 15.0, 0.04) * rotor.gear_ratio / rotor.radius_m[-1]
+    points = [OperatingPoint(speed_rad_s / ratio, speed_rad_s, pitch_rad) for ratio in per_wind]
+    torque = np.array([rotor.torque_nm(point) for point in points])
+    scatter = np.exp(-0.5 * (np.log(per_wind / per_wind[:, None]) / _RATIO_SCATTER) ** 2) / per_wind
+    at = int(np.argmax(scatter @ (torque * per_wind**3) / scatter.sum(axis=1)))
+    return float(per_wind[at]), float(torque[at] / speed_rad_s**2)
 
 
 class OperatingLine:
