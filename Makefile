@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PYDISCON_CACHE ?= $(CURDIR)/.cache
 
 COMPILED := $(wildcard pycore/*/*.pxd pycore/*/*/*.pxd)
-NATIVE := $(COMPILED) $(wildcard $(COMPILED:.pxd=.py) discon/* build/*.py build/cmake/*)
+NATIVE := $(COMPILED) $(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
 .PHONY: demo test lint docs benchmark campaigns
 

@@ -1,9 +1,21 @@
 /* cffi would start Python by itself, but it cannot be told which environment to use, and it
    reports a failed import only on stderr. So both are done here first. */
 #include <Python.h>
-#include <pthread.h>
 
 #include "boot.h"
+#include "system.h"
+
+#ifdef _WIN32
+#include <windows.h>
+static SRWLOCK starting = SRWLOCK_INIT;
+#define LOCK AcquireSRWLockExclusive
+#define UNLOCK ReleaseSRWLockExclusive
+#else
+#include <pthread.h>
+static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+#define LOCK pthread_mutex_lock
+#define UNLOCK pthread_mutex_unlock
+#endif
 
 static const char IMPORT_RUNTIME[] =
     "try:\n"
@@ -56,14 +68,14 @@ static bool import_runtime(const char *packages, char *message, size_t size) {
 
 /* The suffix is the version of link.h. Raise it with any change there, so that a stale copy of
    the shim is refused. */
-__attribute__((visibility("default"))) boot_function pydiscon_boot_1;
+EXPORTED boot_function pydiscon_boot_1;
 
-bool pydiscon_boot_1(const char *python, const char *packages, char *message, size_t size) {
-    static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+EXPORTED bool pydiscon_boot_1(const char *python, const char *packages, char *message,
+                              size_t size) {
     static PyStatus status; /* a failed start cannot be tried again */
-    pthread_mutex_lock(&starting);
+    LOCK(&starting);
     if (!Py_IsInitialized() && !PyStatus_Exception(status)) status = start_interpreter(python);
-    pthread_mutex_unlock(&starting);
+    UNLOCK(&starting);
     if (PyStatus_Exception(status)) {
         snprintf(message, size, "%s did not start (%s); repair that Python and reinstall pydiscon.",
                  python, status.err_msg ? status.err_msg : "no reason given");

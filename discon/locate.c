@@ -1,125 +1,105 @@
-#define _GNU_SOURCE
 #include "locate.h"
 
-#include <dlfcn.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#define LIBPYTHON "libpython" PYTHON_VERSION ".so.1.0"
+#include "text.h"
+
+/* Where each system keeps things: the interpreter from an environment's root, which lies some
+   levels above its packages, and the shared library from the real interpreter's folder. */
+#ifdef _WIN32
+#define LIBPYTHON "python3" TEXT_OF(PYTHON_MINOR) ".dll"
+#define INTERPRETER "python.exe"
+#define BASE_INTERPRETER INTERPRETER
+#define VENV_INTERPRETER "Scripts/python.exe"
+#define PATH_SEPARATOR ";"
+#define USUAL_FOLDERS ""
+enum { LEVELS_ABOVE_PACKAGES = 2 };
+static const char *const LIBPYTHON_PLACES[] = {LIBPYTHON};
+#else
 #define INTERPRETER "python" PYTHON_VERSION
+#define BASE_INTERPRETER "bin/" INTERPRETER
+#define VENV_INTERPRETER "bin/python"
+#define PATH_SEPARATOR ":"
+#define USUAL_FOLDERS ":/usr/local/bin:/usr/bin"
+enum { LEVELS_ABOVE_PACKAGES = 3 };
+#ifdef __APPLE__
+#define LIBPYTHON "libpython" PYTHON_VERSION ".dylib"
+static const char *const LIBPYTHON_PLACES[] = {"../lib/" LIBPYTHON, "../Python"};
+#else
+#define LIBPYTHON "libpython" PYTHON_VERSION ".so.1.0"
+static const char *const LIBPYTHON_PLACES[] = {"../lib/" LIBPYTHON, "../lib64/" LIBPYTHON};
+#endif
+#endif
 
-static char own_path[PATH_SIZE];   /* as the host named it */
-static char own_target[PATH_SIZE]; /* with links resolved */
+static char settings[SETTINGS_SIZE];
 
-bool format(char *out, size_t size, const char *pattern, ...) {
-    va_list arguments;
-    va_start(arguments, pattern);
-    int length = vsnprintf(out, size, pattern, arguments);
-    va_end(arguments);
-    return length >= 0 && (size_t)length < size;
-}
-
-/* At load time, because a relative name means nothing once the host has changed folder. */
-__attribute__((constructor)) static void remember_own_path(void) {
-    Dl_info info;
-    char folder[PATH_SIZE];
-    if (!dladdr(own_path, &info) || !info.dli_fname) return;
-    if (info.dli_fname[0] == '/' || !getcwd(folder, sizeof folder))
-        format(own_path, PATH_SIZE, "%s", info.dli_fname);
-    else
-        format(own_path, PATH_SIZE, "%s/%s", folder, info.dli_fname);
-    if (!realpath(own_path, own_target)) strcpy(own_target, own_path);
-}
-
-static bool go_up(char *path) {
+static void go_up(char *path) {
     char *slash = strrchr(path, '/');
     if (slash) *slash = '\0';
-    return slash != NULL;
 }
 
 /* Keeps folder/name in `out` if that file exists, and clears `out` otherwise. */
 static bool take_if_present(char *out, const char *folder, const char *name) {
-    if (format(out, PATH_SIZE, "%s/%s", folder, name) && access(out, F_OK) == 0) return true;
+    if (format(out, PATH_SIZE, "%s/%s", folder, name) && file_exists(out)) return true;
     out[0] = '\0';
     return false;
-}
-
-/* Reads `key = value` from a text file; `value` is left alone if the key is not there. */
-static bool read_setting(const char *path, const char *key, char *value, size_t size) {
-    FILE *file = fopen(path, "r");
-    if (!file) return false;
-    char line[PATH_SIZE + 64];
-    bool found = false;
-    while (!found && fgets(line, sizeof line, file)) {
-        if (strncmp(line, key, strlen(key)) != 0) continue;
-        char *rest = line + strlen(key);
-        rest += strspn(rest, " \t");
-        if (*rest++ != '=') continue;
-        rest += strspn(rest, " \t");
-        rest[strcspn(rest, "\r\n")] = '\0';
-        found = format(value, size, "%s", rest);
-    }
-    fclose(file);
-    return found;
 }
 
 /* The file that `discon lib --copy` writes beside a copy. */
 static bool read_pointer_file(const char *library, struct installation *found) {
     char path[PATH_SIZE];
-    if (!format(path, PATH_SIZE, "%s.pydiscon", library)) return false;
-    if (!read_setting(path, "packages", found->packages, PATH_SIZE)) return false;
-    read_setting(path, "python", found->python, PATH_SIZE);
-    read_setting(path, "libpython", found->libpython, PATH_SIZE);
-    read_setting(path, "runtime", found->runtime, sizeof found->runtime);
+    if (!format(path, PATH_SIZE, "%s.pydiscon", library) || !read_settings(path, settings) ||
+        !find_setting(settings, "packages", found->packages, PATH_SIZE))
+        return false;
+    find_setting(settings, "python", found->python, PATH_SIZE);
+    find_setting(settings, "libpython", found->libpython, PATH_SIZE);
+    find_setting(settings, "runtime", found->runtime, sizeof found->runtime);
     return true;
 }
 
-/* An environment keeps its interpreter in a bin folder above its packages. Debian's system
-   packages and per-user ones do not; they belong to the first fitting Python on the path. */
+/* An environment keeps its interpreter above its packages. Debian's system packages and per-user
+   ones do not; they belong to the first fitting Python on the path. */
 static void find_interpreter(struct installation *found) {
-    char folder[PATH_SIZE];
+    char folder[PATH_SIZE], path[PATH_SIZE];
     strcpy(folder, found->packages);
-    for (int level = 0; level < 3; level++) go_up(folder);
-    if (take_if_present(found->python, folder, "bin/" INTERPRETER)) return;
-    char marker[PATH_SIZE];
-    if (take_if_present(marker, folder, "pyvenv.cfg")) {
-        take_if_present(found->python, folder, "bin/python");
+    for (int level = 0; level < LEVELS_ABOVE_PACKAGES; level++) go_up(folder);
+    if (take_if_present(found->python, folder, BASE_INTERPRETER)) return;
+    if (take_if_present(path, folder, "pyvenv.cfg")) {
+        take_if_present(found->python, folder, VENV_INTERPRETER);
         return;
     }
-    const char *path = getenv("PATH");
-    format(folder, PATH_SIZE, "%s:/usr/local/bin:/usr/bin", path ? path : "");
-    char *rest = NULL;
-    for (char *entry = strtok_r(folder, ":", &rest); entry; entry = strtok_r(NULL, ":", &rest)) {
-        if (strstr(entry, "/shims")) continue; /* a version manager's script, not an interpreter */
-        if (take_if_present(found->python, entry, INTERPRETER)) return;
+    format(path, PATH_SIZE, "%s" USUAL_FOLDERS, environment_value("PATH", folder) ? folder : "");
+    for (const char *rest = path; *rest; rest += strspn(rest, PATH_SEPARATOR)) {
+        const size_t length = strcspn(rest, PATH_SEPARATOR);
+        format(folder, PATH_SIZE, "%.*s", (int)length, rest);
+        rest += length;
+        if (strstr(folder, "/shims")) continue; /* a version manager's script, not an interpreter */
+        if (length > 0 && take_if_present(found->python, folder, INTERPRETER)) return;
     }
 }
 
 static void find_libpython(struct installation *found) {
-    char base[PATH_SIZE], settings[PATH_SIZE];
-    if (!realpath(found->python, base)) return;
+    char base[PATH_SIZE], path[PATH_SIZE];
+    if (!resolve_path(found->python, base)) return;
     go_up(base);
-    /* A venv made with --copies has no link to follow, but names its parent's bin folder. */
-    if (take_if_present(settings, base, "../pyvenv.cfg"))
-        read_setting(settings, "home", base, PATH_SIZE);
-    if (!take_if_present(found->libpython, base, "../lib/" LIBPYTHON) &&
-        !take_if_present(found->libpython, base, "../lib64/" LIBPYTHON))
-        strcpy(found->libpython, LIBPYTHON);
+    /* A venv made of copies has no link to follow, but names its parent's folder. */
+    if (take_if_present(path, base, "../pyvenv.cfg") && read_settings(path, settings))
+        find_setting(settings, "home", base, PATH_SIZE);
+    for (size_t at = 0; at < sizeof LIBPYTHON_PLACES / sizeof *LIBPYTHON_PLACES; at++)
+        if (take_if_present(found->libpython, base, LIBPYTHON_PLACES[at])) return;
+    strcpy(found->libpython, LIBPYTHON);
 }
 
 bool locate(struct installation *found, char *message, size_t size) {
     char sibling[PATH_SIZE];
     memset(found, 0, sizeof *found);
-    if (!read_pointer_file(own_path, found) && !read_pointer_file(own_target, found)) {
-        strcpy(found->packages, own_target);
+    if (!read_pointer_file(own_path(), found) && !read_pointer_file(own_target(), found)) {
+        format(found->packages, PATH_SIZE, "%s", own_target());
         go_up(found->packages);
-        if (!take_if_present(sibling, found->packages, "libdiscon_python.so")) {
+        if (!take_if_present(sibling, found->packages, PYTHON_MODULE)) {
             format(message, size,
                    "%s lies outside its installation and has no .pydiscon file beside it; "
-                   "make the copy with `discon lib --copy PATH`.", own_path);
+                   "make the copy with `discon lib --copy PATH`.", own_path());
             return false;
         }
         go_up(found->packages);

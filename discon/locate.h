@@ -1,19 +1,24 @@
 /* Finds the installation that a copy of the shim belongs to. */
 #pragma once
-#include <stdbool.h>
-#include <stddef.h>
+#include "system.h"
 
-enum { PATH_SIZE = 4096 };
+#define QUOTED(token) #token
+#define TEXT_OF(macro) QUOTED(macro)
+#define PYTHON_VERSION "3." TEXT_OF(PYTHON_MINOR)
+
+/* The cffi module, in pycore/lib. */
+#ifdef _WIN32
+#define PYTHON_MODULE "libdiscon_python.dll"
+#else
+#define PYTHON_MODULE "libdiscon_python.so"
+#endif
 
 struct installation {
     char packages[PATH_SIZE];  /* the folder that holds pycore */
     char python[PATH_SIZE];    /* its interpreter; empty if none was found */
-    char libpython[PATH_SIZE]; /* that interpreter's shared library, or a bare name for dlopen */
+    char libpython[PATH_SIZE]; /* that interpreter's shared library, or a bare name to search */
     char runtime[256];         /* the Python module that serves the calls */
 };
 
 /* On failure, writes the cause and the remedy to `message`. */
 bool locate(struct installation *found, char *message, size_t size);
-
-/* snprintf that reports whether all of the text fitted. */
-bool format(char *out, size_t size, const char *pattern, ...) __attribute__((format(printf, 3, 4)));

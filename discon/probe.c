@@ -3,14 +3,15 @@
 
    usage: discon_probe LIBRARY CONFIG OUTNAME [CYCLES [STEPS [MESSAGE_BYTES]]]
    Prints messages, then the last demands. Exits with 1 on a negative aviFAIL. */
-#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "dynamic.h"
 #include "records.h"
+#include "system.h"
+#include "text.h"
 
-enum { RECORD_COUNT = 84 };
 static const float STEP_S = 0.0125f;
 
 typedef void discon_function(float *, int *, const char *, char *, char *);
@@ -21,7 +22,7 @@ static char *unterminated(const char *text) {
 }
 
 static int run_once(discon_function *discon, char **argv, int steps, int message_bytes) {
-    float *records = calloc(RECORD_COUNT, sizeof *records);
+    float *records = calloc(GUARANTEED_COUNT, sizeof *records);
     char *infile = unterminated(argv[2]), *outname = unterminated(argv[3]);
     char *message = calloc((size_t)message_bytes, 1);
     records[AT_INFILE_LENGTH] = (float)strlen(argv[2]);
@@ -56,16 +57,19 @@ int main(int argc, char **argv) {
     const int cycles = argc > 4 ? atoi(argv[4]) : 1;
     const int steps = argc > 5 ? atoi(argv[5]) : 10;
     const int message_bytes = argc > 6 ? atoi(argv[6]) : 1024;
+    char path[PATH_SIZE];
+    format(path, sizeof path, "%s", argv[1]);
+    convert_from_host(path, sizeof path);
     for (int cycle = 0; cycle < cycles; cycle++) {
-        void *library = dlopen(argv[1], RTLD_LAZY);
+        void *library = open_library(path, AS_A_HOST);
         discon_function *discon = NULL;
-        if (library) *(void **)&discon = dlsym(library, "DISCON");
+        if (library) *(void **)&discon = find_symbol(library, "DISCON");
         if (!discon) {
-            printf("the library did not load: %s\n", dlerror());
+            printf("the library did not load: %s\n", loading_error());
             return 1;
         }
         const int failed = run_once(discon, argv, steps, message_bytes);
-        dlclose(library);
+        close_library(library);
         if (failed) return 1;
     }
     return 0;

@@ -8,20 +8,39 @@ import pycore
 from pycore.errors import PydisconError
 from pycore.files.atomic import write_atomically
 
+_LIBRARY, _PROBE = (
+    ("libdiscon.dll", "discon_probe.exe") if os.name == "nt" else ("libdiscon.so", "discon_probe")
+)
+
 
 def library_path() -> Path:
     """The DISCON shared library, for a host to load."""
     # An editable install keeps the source and the compiled parts in different folders.
     folders = [*map(Path, pycore.__path__), *(Path(entry, "pycore") for entry in sys.path)]
     for folder in folders:
-        if (library := folder / "lib" / "libdiscon.so").is_file():
+        if (library := folder / "lib" / _LIBRARY).is_file():
             return library.resolve()
     raise PydisconError("the compiled library is missing; run `pip install .` in the checkout.")
 
 
 def probe_path() -> Path:
     """The small C host that loads a library in a process without Python."""
-    return library_path().with_name("discon_probe")
+    return library_path().with_name(_PROBE)
+
+
+def settings_path(library: Path) -> Path:
+    """The small file beside a copy, which tells it where its controller is."""
+    return library.with_name(library.name + ".pydiscon")
+
+
+def place_for_copy(target: Path, default_name: str) -> Path:
+    """The file that a copy to `target`, a file or a folder, may be written to."""
+    target = (target / default_name if target.is_dir() else target).absolute()
+    if target.resolve() == library_path():
+        raise PydisconError(f"{target} is the installed library itself; choose another path.")
+    if target.is_file() and not settings_path(target).exists():
+        raise PydisconError(f"{target} exists and is not our copy; remove it or choose a new name.")
+    return target
 
 
 def copy_library(target: Path, runtime: str = "") -> Path:
@@ -30,16 +49,16 @@ def copy_library(target: Path, runtime: str = "") -> Path:
     `runtime` names a module to serve the copy in place of the controller.
     """
     library = library_path()
-    target = (target / library.name if target.is_dir() else target).absolute()
-    if target.resolve() == library:
-        raise PydisconError(f"{target} is the installed library itself; choose another path.")
-    if target.is_file() and not target.with_name(target.name + ".pydiscon").exists():
-        raise PydisconError(f"{target} exists and is not our copy; remove it or choose a new name.")
-    settings = {"packages": library.parents[2], "python": sys.executable, "runtime": runtime}
+    target = place_for_copy(target, library.name)
+    settings = {
+        "packages": library.parents[2],
+        "python": Path(sys.executable).as_posix(),
+        "runtime": runtime,
+    }
     text = "# Leads the library beside this file to its Python. Move the two together.\n"
     text += "format_version = 1\n"
     text += "".join(f"{key} = {value}\n" for key, value in settings.items() if value)
-    write_atomically(target.with_name(target.name + ".pydiscon"), os.fsencode(text))
+    write_atomically(settings_path(target), os.fsencode(text))
     write_atomically(target, library.read_bytes())
     target.chmod(0o755)
     return target

@@ -10,6 +10,7 @@ LAYERS = [
     {"installation", "logs", "turbine"},
     {"drivetrain", "ice", "imbalance", "inflow"},
     {"runtime"},
+    {"bridge"},
     {"sim", "report"},
     {"cli"},
 ]

@@ -28,7 +28,9 @@ foreach(declaration IN LISTS declarations)
     OUTPUT_NAME "${name}" LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/${folder}")
   # No fused multiply-add, so that demands do not depend on the processor. Vectorised loads of
   # three-vectors that were just stored one by one stall.
-  target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fno-tree-vectorize)
-  target_link_libraries(${target} PRIVATE m)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fno-tree-vectorize)
+    target_link_libraries(${target} PRIVATE m)
+  endif()
   install(TARGETS ${target} DESTINATION "${folder}")
 endforeach()

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, ice, identify, replay, runs, setup, train
+from pycore.cli import demo, doctor, ice, identify, lib, replay, runs, serve, setup, train
 from pycore.cli.output import show
 from pycore.errors import PydisconError
 
@@ -17,7 +17,7 @@ app = typer.Typer(
 )
 for command in (
     demo.demo,
-    setup.lib,
+    lib.lib,
     setup.init,
     doctor.doctor,
     runs.run,
@@ -26,6 +26,7 @@ for command in (
     replay.replay,
     train.train,
     ice.ice,
+    serve.serve,
 ):
     app.command()(command)
 

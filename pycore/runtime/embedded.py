@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from pycore.errors import PydisconError
 from pycore.runtime import session as controller_runtime
+from pycore.runtime.parameter_file import configuration_path
 
 START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
 
@@ -55,8 +56,9 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
                 "the host named no input file; set it (DLL_InFile in OpenFAST) to the "
                 "controller.toml that `discon init` writes."
             )
+        path = configuration_path(Path(infile)) if event == START and not name else Path(infile)
         opener = runtime.start if event == START else runtime.restore
-        session: Served = opener(Path(infile), outname, records)
+        session: Served = opener(path, outname, records)
         link.session = next(keys)
         sessions[link.session] = session
         step, block = session.addresses()

@@ -1,6 +1,7 @@
 """What the host's first call says about the host."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from pycore.errors import PydisconError
 from pycore.files.documents import Strict
@@ -22,12 +23,26 @@ class HostFacts(Strict, frozen=True):
     individual_pitch: bool
 
 
+def _whole(records: Sequence[float], record: Record) -> int:
+    return round(records[record.at]) if abs(records[record.at]) < 1e7 else 0
+
+
+def shown_record_count(records: Sequence[float]) -> int:
+    """How long the host shows its array to be."""
+    # Record 129 may itself lie beyond the end. A host that starts its logging channels later
+    # than that has shown that it does not.
+    start, capacity = (_whole(records, r) for r in (Record.LOGGING_START, Record.LOGGING_CAPACITY))
+    if capacity <= 0 or start <= Record.RECORD_COUNT:
+        return GUARANTEED_COUNT
+    # OpenFAST puts the length there. In Bladed it is a user's variable, and the array is known
+    # to reach only as far as the logging channels.
+    stated = _whole(records, Record.RECORD_COUNT)
+    return stated if stated >= start else start + capacity - 1
+
+
 def survey_host(records: Sequence[float], config: Config) -> HostFacts:
     """Check that we can serve this host, reading no record that it may lack."""
-
-    def whole(record: Record) -> int:
-        return round(records[record.at]) if abs(records[record.at]) < 1e7 else 0
-
+    whole = partial(_whole, records)
     step_s = records[Record.STEP.at]
     if not 0.99 * SHORTEST_STEP_S <= step_s <= LONGEST_STEP_S:
         raise PydisconError(
@@ -44,14 +59,8 @@ def survey_host(records: Sequence[float], config: Config) -> HostFacts:
             "the host's rotor does not have three blades (record 61), which this controller needs."
         )
 
-    # Record 129 gives the array's length, but may itself lie beyond the end. A host that
-    # starts its logging channels later than that has shown that it does not.
     logging_start = whole(Record.LOGGING_START)
-    record_count = GUARANTEED_COUNT
-    if config.host.record_count is not None:
-        record_count = config.host.record_count
-    elif whole(Record.LOGGING_CAPACITY) > 0 and logging_start > Record.RECORD_COUNT:
-        record_count = whole(Record.RECORD_COUNT) or logging_start + len(LOGGING_CHANNELS) - 1
+    record_count = config.host.record_count or shown_record_count(records)
     has_room = (
         whole(Record.LOGGING_CAPACITY) >= len(LOGGING_CHANNELS)
         and whole(Record.OUTNAME_CAPACITY) > len(CHANNEL_TEXT)
