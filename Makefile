@@ -6,7 +6,10 @@ export PYDISCON_CACHE ?= $(CURDIR)/.cache
 COMPILED := $(wildcard pycore/*/*.pxd pycore/*/*/*.pxd)
 NATIVE := $(COMPILED) $(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
-.PHONY: demo test lint docs benchmark campaigns
+.PHONY: demo test lint docs benchmark benchmark-hosts campaigns wine fuzz
+
+WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Werror
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninteractive
 
 demo: .venv/installed
 	$(BIN)/discon demo
@@ -18,7 +21,7 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(CC) -Wall -Wextra -Wshadow -Wconversion -Werror -fsyntax-only benchmarks/*.c
+	$(CC) $(WARNINGS) -Idiscon -fsyntax-only benchmarks/*.c tests/hosts/*.c
 
 docs: .venv/installed
 	$(BIN)/python -c "from pycore.runtime.config_text import as_markdown as m; print(m(), end='')" \
@@ -30,6 +33,37 @@ benchmark:
 	.cache/benchmark/bin/pip install --quiet .
 	OPENBLAS_NUM_THREADS=1 .cache/benchmark/bin/python -P -c "import runpy, sys; sys.path.append('.'); \
 		runpy.run_module('benchmarks.step', run_name='__main__')"
+
+benchmark-hosts: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.hosts
+
+# The bridge's tests on the Windows DLLs, and the ports' compilation. Installs Debian's packages.
+WINE_PACKAGES := gcc-mingw-w64-i686-win32 gcc-mingw-w64-x86-64-win32 wine wine64 wine32:i386
+wine: export WINEPREFIX := $(CURDIR)/.cache/wine
+wine: export WINEDEBUG := -all
+wine: export WINEDLLOVERRIDES := mscoree,mshtml=
+wine: export LC_ALL := C.UTF-8
+wine: .venv/installed
+	dpkg -s $(WINE_PACKAGES) >/dev/null 2>&1 || { $(AS_ROOT) dpkg --add-architecture i386 && \
+		$(AS_ROOT) apt-get update && \
+		$(AS_ROOT) apt-get install -y --no-install-recommends $(WINE_PACKAGES); }
+	$(BIN)/pip install --quiet ziglang
+	mkdir -p $(WINEPREFIX) && wineserver --persistent=30 && wineboot --init
+	BRIDGE_SYSTEMS="win32 win64" OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest tests/test_bridge.py tests/ports.py
+
+# Both ends' message parsers under coverage-guided fuzzers, for FUZZ_S seconds each.
+FUZZ_S ?= 60
+fuzz: .venv/installed
+	dpkg -s clang libclang-rt-dev >/dev/null 2>&1 || { $(AS_ROOT) apt-get update && \
+		$(AS_ROOT) apt-get install -y --no-install-recommends clang libclang-rt-dev; }
+	$(BIN)/pip install --quiet atheris
+	mkdir -p .cache/fuzz/corpus
+	$(BIN)/python tests/fuzzing.py --seed .cache/fuzz/corpus
+	clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -DLIBFUZZER -Idiscon \
+		tests/hosts/parse.c discon/bridge/messages.c -o .cache/fuzz/parse
+	cd .cache/fuzz && ./parse -max_total_time=$(FUZZ_S) corpus
+	cd .cache/fuzz && ../../$(BIN)/python ../../tests/fuzzing.py -max_total_time=$(FUZZ_S) corpus
 
 # Hours, and needs OpenFAST. RESUME=1 keeps the runs that an earlier call finished.
 CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours ice_study other_turbine fixtures

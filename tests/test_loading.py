@@ -111,15 +111,18 @@ def test_start_and_routine_windows_import_no_scipy(tmp_path):
 def test_shim_is_clean_under_address_sanitizer(tmp_path):
     subprocess.run([sys.executable, ROOT / "build" / "generate.py", tmp_path], check=True)
     flags = ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-I", tmp_path]
-    flags += [f'-DPYTHON_VERSION="{VERSION}"']
+    flags += ["-fvisibility=hidden", f"-DPYTHON_MINOR={sys.version_info.minor}"]
     library, host = copy_library(tmp_path / "checked.so"), tmp_path / "host"
     (options := tmp_path / "options.c").write_text(
         # Python is never finalised, so its memory is left on purpose.
+        '__attribute__((visibility("default")))\n'
         'const char *__asan_default_options(void) { return "detect_leaks=0"; }'
     )
-    shim = [ROOT / "discon" / f"{name}.c" for name in ("discon", "loader", "locate")]
+    basics = [*(ROOT / "discon").glob("*_posix.c"), ROOT / "discon" / "text.c"]
+    names = ("entry", "sharing", "embedded", "loader", "locate")
+    shim = [*basics, *(ROOT / "discon" / f"{name}.c" for name in names)]
     subprocess.run(["cc", *flags, "-shared", "-fPIC", *shim, "-o", library, "-lm"], check=True)
-    sources = [ROOT / "discon" / "probe.c", options]
+    sources = [ROOT / "discon" / "probe.c", *basics, options]
     subprocess.run(["cc", *flags, "-rdynamic", *sources, "-o", host, "-ldl"], check=True)
 
     assert_runs(probe(library, tmp_path, 2, 3000, 8, program=host))

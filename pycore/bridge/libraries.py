@@ -13,12 +13,13 @@ from pycore.bridge.listener import parse_address
 from pycore.bridge.secret import write_privately
 from pycore.errors import PydisconError
 from pycore.files.atomic import write_atomically
+from pycore.files.text import read_bytes
 from pycore.installation import library_path, place_for_copy, settings_path
 
 System = Literal["linux", "win32", "win64"]
 
 # As in discon/bridge/options.c.
-STAMP_MARK = b"pydiscon bridge settings at:"
+_STAMP_MARK = b"pydiscon bridge settings at:"
 _STAMP_BYTES = 1024
 # What mingw-w64 and Zig call each processor.
 _PROCESSORS = {"win32": ("i686", "x86"), "win64": ("x86_64", "x86_64")}
@@ -45,12 +46,16 @@ def write_bridge(system: System, target: Path, server: str = "", secret: str = "
     return target
 
 
+def is_bridge(library: Path) -> bool:
+    return _STAMP_MARK in read_bytes(library, "library")
+
+
 def _stamped(library: bytes, settings: Path) -> bytes:
     """With the settings' path written in, for a host that runs a copy from another folder."""
-    stamp = STAMP_MARK + os.fsencode(settings)
+    stamp = _STAMP_MARK + os.fsencode(settings)
     if len(stamp) >= _STAMP_BYTES:
         return library
-    return library.replace(STAMP_MARK.ljust(_STAMP_BYTES, b"\0"), stamp.ljust(_STAMP_BYTES, b"\0"))
+    return library.replace(_STAMP_MARK.ljust(_STAMP_BYTES, b"\0"), stamp.ljust(_STAMP_BYTES, b"\0"))
 
 
 def _built_for_linux() -> bytes:

@@ -9,14 +9,17 @@ from pycore.cli.output import ConfigFile, Json, show
 
 
 def doctor(
-    deck: Annotated[Path | None, typer.Argument(help="An OpenFAST .fst to check too.")] = None,
+    deck: Annotated[
+        Path | None, typer.Argument(help="An OpenFAST .fst or FAST.Farm .fstf to check too.")
+    ] = None,
     config: ConfigFile = None,
+    library: Annotated[Path | None, typer.Option(help="A copy or a bridge to check too.")] = None,
     as_json: Json = False,
 ) -> None:
     """Load the library in a fresh process, check a deck, and say what to change."""
     from pycore.sim.checkup import check_all
 
-    checks = check_all(deck, config)
+    checks = check_all(deck, config, library)
     healthy = all(check.level != "problem" for check in checks)
     lines = [f"{check.level:8} {check.text}" for check in checks]
     show(as_json, {"ok": healthy, "checks": checks}, lines)

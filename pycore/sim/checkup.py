@@ -1,5 +1,7 @@
 """Checks an installation and a deck, and says what to change."""
 
+import os
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -9,8 +11,10 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from pycore.bridge.libraries import is_bridge, write_bridge
 from pycore.errors import PydisconError
-from pycore.installation import library_path, probe_path
+from pycore.files.text import read_text
+from pycore.installation import library_path, probe_path, settings_path
 from pycore.runtime.config import Setup, read_setup
 from pycore.runtime.config_text import write_working_copy
 from pycore.sim.openfast.runner import find_openfast
@@ -23,21 +27,29 @@ class Check:
     text: str
 
 
-def check_all(deck: Path | None, config: Path | None) -> list[Check]:
+def check_all(deck: Path | None, config: Path | None, library: Path | None = None) -> list[Check]:
     checks = []
     if deck and config:
         checks.append(Check("note", f"{config} is not checked; the deck's DLL_InFile is."))
-    for part in (_check_deck(deck) if deck else _check_alone(config), _check_openfast()):
+    if deck is None:
+        parts = [_check_library(library_path(), config)]
+    else:
+        parts = [_check_farm(deck) if deck.suffix.lower() == ".fstf" else _check_deck(deck)]
+    if library:
+        parts.append(_check_library(library, None if deck else config))
+    for part in (*parts, _check_openfast()):
         try:
             for check in part:
                 checks.append(check)
         except PydisconError as error:
             checks.append(Check("problem", str(error)))
-    return checks
+    return list(dict.fromkeys(checks))
 
 
-def _check_alone(config: Path | None) -> Iterator[Check]:
-    yield _probe(library_path(), read_setup(config))
+def _check_library(library: Path, config: Path | None) -> Iterator[Check]:
+    if not library.is_file():
+        raise PydisconError(f"{library} does not exist; write it with `discon lib --copy`.")
+    yield from _try_library(library, read_setup(config))
 
 
 def _check_openfast() -> Iterator[Check]:
@@ -47,12 +59,30 @@ def _check_openfast() -> Iterator[Check]:
         yield Check("note", "OpenFAST is not on the path or in $OPENFAST; cases run built in.")
 
 
-def _probe(library: Path, setup: Setup) -> Check:
-    """Run a few steps in a process with no Python and no environment, writing only to scratch."""
-    with tempfile.TemporaryDirectory() as scratch:
-        config = write_working_copy(setup, Path(scratch))
-        command = [probe_path(), library.absolute(), config, config.with_name("probe")]
-        done = subprocess.run(command, env={}, capture_output=True, text=True, check=False)
+def _try_library(library: Path, setup: Setup) -> Iterator[Check]:
+    """Run a few steps, writing only to scratch."""
+    with tempfile.TemporaryDirectory() as folder:
+        scratch, bridged = Path(folder), is_bridge(library)
+        yield _probe(library_path() if bridged else library, write_working_copy(setup, scratch))
+        if bridged:
+            yield _try_bridge(library, scratch)
+
+
+def _try_bridge(library: Path, scratch: Path) -> Check:
+    """Through this system's own bridge with the same settings, since the library may be foreign."""
+    stand_in = write_bridge("win64" if os.name == "nt" else "linux", scratch / "bridge.dll")
+    (config := scratch / "bridge.toml").write_text("log.enabled = false\n")  # needs no other file
+    check = _probe(stand_in, config, PYDISCON_BRIDGE=str(settings_path(library.absolute())))
+    if check.level == "problem":
+        return Check("problem", check.text.replace(str(stand_in), f"The bridge {library}"))
+    return Check("ok", f"The settings of the bridge {library} lead to a working server.")
+
+
+def _probe(library: Path, config: Path, **variables: str) -> Check:
+    """In a process with no Python, and no environment but what Windows itself needs."""
+    variables |= {name: value for name, value in os.environ.items() if name == "SYSTEMROOT"}
+    command = [probe_path(), library.absolute(), config, config.with_name("probe")]
+    done = subprocess.run(command, env=variables, capture_output=True, text=True, errors="replace")
     said = [line.partition("pydiscon: ")[2] or line for line in done.stdout.splitlines()]
     said = [line for line in said if not line.startswith("demands:")]
     if done.returncode:
@@ -60,6 +90,29 @@ def _probe(library: Path, setup: Setup) -> Check:
         return Check("problem", f"{library} failed in a fresh process: {reason}")
     text = f"{library} loads and runs in a fresh process with no environment."
     return Check("note" if said else "ok", " ".join([text, *said]))
+
+
+def _check_farm(path: Path) -> Iterator[Check]:
+    text = read_text(path, "FAST.Farm input file")
+    count = re.search(r"^\s*(\d+)\s+NumTurbines\b", text, re.MULTILINE | re.IGNORECASE)
+    # A row of the table that follows: a position, and the turbine's deck.
+    row = r"""^[ \t]*(?:[-+.\dEeDd]+[ \t,]+){3}(?:"(.+?)"|'(.+?)'|([^\s,]+))"""
+    names = re.findall(row, text[count.end() :], re.MULTILINE)[: int(count[1])] if count else []
+    if not count or len(names) < max(int(count[1]), 1):
+        raise PydisconError(f"{path} lacks NumTurbines, or a row for each turbine; correct it.")
+    users: dict[tuple[int, int], int] = {}
+    for number, name in enumerate(names, 1):
+        deck = resolve(path.parent, "".join(name))
+        yield from _check_deck(deck)
+        servo = DeckFile(deck).child("ServoFile")
+        if (library := resolve(servo.path.parent, servo.word("DLL_FileName"))).is_file():
+            file = library.stat()  # a link is the same library
+            if (first := users.setdefault((file.st_dev, file.st_ino), number)) != number:
+                yield Check(
+                    "problem",
+                    f"turbines {first} and {number} both load {library}; give turbine {number} its "
+                    "own ServoDyn file, which names a copy made with `discon lib --copy PATH`.",
+                )
 
 
 def _check_deck(path: Path) -> Iterator[Check]:
@@ -72,8 +125,8 @@ def _check_deck(path: Path) -> Iterator[Check]:
     yield from found or [Check("ok", f"{servo.path} hands pitch and torque to the library.")]
 
     library, ours = resolve(servo.path.parent, servo.word("DLL_FileName")), library_path()
-    is_copy = library.with_name(library.name + ".pydiscon").is_file()
-    is_installed = library.resolve().with_name("libdiscon_python.so").is_file()
+    is_copy = settings_path(library).is_file()
+    is_installed = library.resolve().with_name(f"libdiscon_python{ours.suffix}").is_file()
     if not (library.is_file() and (is_copy or is_installed)):
         yield Check("problem", f'{servo.path}: set DLL_FileName to "{ours}".')
         library = ours
@@ -85,7 +138,7 @@ def _check_deck(path: Path) -> Iterator[Check]:
     else:
         if main.number("CompElast") in (1, 2):
             yield from _same_turbine(main.child("EDFile"), setup)
-    yield _probe(library, setup)
+    yield from _try_library(library, setup)
 
 
 def _servo_settings(main: DeckFile, servo: DeckFile, step_s: float) -> Iterator[Check]:
