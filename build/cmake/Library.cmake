@@ -46,7 +46,7 @@ foreach(target ${libraries} discon_probe)
   target_link_libraries(${target} PRIVATE ${system_libraries})
   target_include_directories(${target} PRIVATE "${generated}" "${shim}")
   target_compile_definitions(${target} PRIVATE
-    PYTHON_MINOR=${Python_VERSION_MINOR} _CRT_SECURE_NO_WARNINGS)
+    PYTHON_MINOR=${Python_VERSION_MINOR} _CRT_SECURE_NO_WARNINGS CFFI_MESSAGEBOX=0)
   set_target_properties(${target} PROPERTIES C_VISIBILITY_PRESET hidden)
   install(TARGETS ${target} DESTINATION pycore/lib)
 endforeach()

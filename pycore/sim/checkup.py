@@ -92,7 +92,8 @@ def _probe(library: Path, config: Path, **variables: str) -> Check:
     return Check("note" if said else "ok", " ".join([text, *said]))
 
 
-def _check_farm(path: Path) -> Iterator[Check]:
+def _farms_decks(path: Path) -> list[Path]:
+    """Not by weio, which splits a quoted name at its spaces."""
     text = read_text(path, "FAST.Farm input file")
     count = re.search(r"^\s*(\d+)\s+NumTurbines\b", text, re.MULTILINE | re.IGNORECASE)
     # A row of the table that follows: a position, and the turbine's deck.
@@ -100,9 +101,12 @@ def _check_farm(path: Path) -> Iterator[Check]:
     names = re.findall(row, text[count.end() :], re.MULTILINE)[: int(count[1])] if count else []
     if not count or len(names) < max(int(count[1]), 1):
         raise PydisconError(f"{path} lacks NumTurbines, or a row for each turbine; correct it.")
+    return [resolve(path.parent, "".join(name)) for name in names]
+
+
+def _check_farm(path: Path) -> Iterator[Check]:
     users: dict[tuple[int, int], int] = {}
-    for number, name in enumerate(names, 1):
-        deck = resolve(path.parent, "".join(name))
+    for number, deck in enumerate(_farms_decks(path), 1):
         yield from _check_deck(deck)
         servo = DeckFile(deck).child("ServoFile")
         if (library := resolve(servo.path.parent, servo.word("DLL_FileName"))).is_file():
