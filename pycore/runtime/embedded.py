@@ -17,8 +17,8 @@ START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
 class Served(Protocol):
     """What a runtime module's `start` and `restore` return."""
 
-    channels: str
-
+    @property
+    def channels(self) -> str: ...
     def addresses(self) -> tuple[int, int]: ...
     def service(self) -> None: ...
     def save(self, path: Path) -> None: ...
@@ -65,9 +65,9 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
         link.block = ffi.cast("void *", block)
         link.step = ffi.cast(ffi.typeof(link.step), step)
         if event == START:
-            put(link.channels, session.channels)
             if link.step(link.block, records):
                 session.service()
+            put(link.channels, session.channels)  # a library behind us names them in its first step
         return session
 
     def handle(link: Any, event: int, records: Any) -> str:
