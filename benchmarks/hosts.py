@@ -21,7 +21,8 @@ ROUNDS = 5
 TURBINES = 9
 STEPS = 96_000  # twenty minutes at 80 Hz
 _STAGGER_STEPS = 2400
-_TUNING = "experiment.enabled = true\n"
+# The inputs do not answer the test signal, so each record is analysed and then rejected.
+_EXPERIMENT = "experiment.enabled = true\n"
 
 
 def _bridge(host: Path, scratch: Path, rows: Floats) -> dict[str, float]:
@@ -63,7 +64,7 @@ def main(scratch: Path) -> None:
         {
             "bridge": _bridge(host, scratch, inputs[0]),
             "farm": _farm(host, scratch / "defaults", inputs, ""),
-            "farm_while_tuning": _farm(host, scratch / "tuning", inputs, _TUNING),
+            "farm_with_experiment": _farm(host, scratch / "experiment", inputs, _EXPERIMENT),
         },
     )
 

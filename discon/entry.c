@@ -62,7 +62,7 @@ static int serve(int status, float *records, const char *infile, char *outname, 
     if (status != FIRST_CALL && status != SAVE_STATE && status != RESTORE_STATE) return 0;
 
     const struct caller *caller = read_caller(records, infile, outname);
-    *shared = status != SAVE_STATE && !note_start(caller);
+    *shared = status != SAVE_STATE && !note_start(caller, status == RESTORE_STATE);
     if (*shared) return -1;
     const int outcome =
         controller_event((enum status)status, records, caller->infile, caller->outname);

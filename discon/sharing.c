@@ -46,9 +46,11 @@ static bool are_neighbours(const char *one, const char *other) {
            strncmp(one, other, (size_t)root) == 0 && strcmp(one, other) != 0;
 }
 
-bool note_start(const struct caller *caller) {
+bool note_start(const struct caller *caller, bool is_restore) {
     if (running && !stepped && are_neighbours(current.outname, caller->outname)) return false;
     displaced = current;
+    /* A host that goes back to a checkpoint steps on under its first names. */
+    if (is_restore) displaced.infile[0] = displaced.outname[0] = '\0';
     displaced.array = last_array;
     displaced_stepped = stepped;
     steps_to_watch = running ? WATCHED_STEPS : 0;

@@ -16,7 +16,7 @@ bool enter_alone(void);
 void leave(void);
 
 /* False if the start itself shows a second turbine. */
-bool note_start(const struct caller *caller);
+bool note_start(const struct caller *caller, bool is_restore);
 void note_end(void);
 
 /* True if this step must be put to is_second_turbine. */

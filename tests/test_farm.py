@@ -132,6 +132,18 @@ def test_a_restart_without_an_end_is_no_second_turbine(one_file, names, moving, 
     second.library.finish(second.records)
 
 
+def test_going_back_to_a_checkpoint_is_no_second_turbine(one_file):
+    turbine = Turbine(one_file, "a")
+    checkpoint = Library(one_file, one_file.with_name("state.chkp"), "")
+    for step in range(10):
+        turbine.call(step)
+    checkpoint.call(turbine.records, -8)
+    first_time = [turbine.call(step) for step in range(10, 20)]
+    checkpoint.call(turbine.records, -9)
+    assert [turbine.call(step) for step in range(10, 20)] == first_time
+    turbine.library.finish(turbine.records)
+
+
 def test_each_farm_turbine_has_its_own_files(tmp_path):
     (config := tmp_path / "controller.toml").write_text('log.name = "logs/farm"')
     (tmp_path / "learned.json").write_text("common")

@@ -43,8 +43,9 @@ bool start_child(const char *python, int port, const char *secret) {
     PROCESS_INFORMATION process = {0};
     /* It shares the host's console if there is one, and opens none. */
     const DWORD flags = CREATE_UNICODE_ENVIRONMENT | (GetConsoleCP() ? 0 : CREATE_NO_WINDOW);
-    const bool started = environment && CreateProcessW(wide_program, wide_command, NULL, NULL, FALSE,
-                                                       flags, environment, NULL, &startup, &process);
+    const bool started =
+        environment && CreateProcessW(wide_program, wide_command, NULL, NULL, FALSE, flags,
+                                      environment, NULL, &startup, &process);
     free(environment);
     if (process.hThread) CloseHandle(process.hThread);
     child = process.hProcess;

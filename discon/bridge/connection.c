@@ -114,8 +114,9 @@ static bool prove_secret(void) {
     hmac_sha256(options.secret, strlen(options.secret), &text, sizeof text, proof);
     const uint8_t *theirs = answer[0].bytes;
     for (int at = 0; at < DIGEST_SIZE; at++) difference |= (uint8_t)(proof[at] ^ theirs[at]);
-    return difference == 0 || SAY("the server %s does not know the secret in %s; check its address.",
-                                  server_name(), options.file);
+    return difference == 0 ||
+           SAY("the server %s does not know the secret in %s; check its address.", server_name(),
+               options.file);
 }
 
 static bool reach_server(void) {

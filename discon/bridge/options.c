@@ -40,8 +40,10 @@ static int64_t milliseconds_in(struct span seconds) {
             place_ms = 1000;
         else if (digit < 0 || digit > 9 || total_ms > 100000000 || place_ms == 1)
             return 0;
+        else if (place_ms)
+            total_ms += digit * (place_ms /= 10);
         else
-            total_ms = place_ms ? total_ms + digit * (place_ms /= 10) : 10 * total_ms + 1000 * digit;
+            total_ms = 10 * total_ms + 1000 * digit;
     }
     return total_ms;
 }

@@ -1,8 +1,12 @@
 """Where calls from the shim arrive. Turbines share this interpreter and nothing else."""
 
+import ctypes
 import importlib
 import itertools
 import os
+import sys
+import threading
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,6 +16,7 @@ from pycore.runtime import session as controller_runtime
 from pycore.runtime.parameter_file import configuration_path
 
 START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
+_LONG_SERVICE_S = 0.001  # a shorter one cannot have used much memory
 
 
 class Served(Protocol):
@@ -26,10 +31,17 @@ class Served(Protocol):
     def news(self) -> str: ...
 
 
+def _release_free_memory() -> None:
+    """glibc keeps what an analysis freed for its own thread, so in a farm once for each turbine."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
+
+
 def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
     """The body of the C function `pydiscon_call`."""
     sessions: dict[int, Served] = {}
     keys = itertools.count(1)
+    turn = threading.RLock()
 
     def text_of(field: Any) -> str:
         return os.fsdecode(ffi.string(field))
@@ -70,6 +82,14 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
             put(link.channels, session.channels)  # a library behind us names them in its first step
         return session
 
+    def service(session: Served) -> None:
+        """One turbine at a time, so that a farm needs the working memory of one analysis."""
+        with turn:
+            began_s = time.monotonic()
+            session.service()
+            if len(sessions) > 1 and time.monotonic() - began_s > _LONG_SERVICE_S:
+                _release_free_memory()
+
     def handle(link: Any, event: int, records: Any) -> str:
         if event == STOP:
             return end(link, records)
@@ -81,7 +101,7 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
         if event == SAVE:
             session.save(Path(text_of(link.infile)))
         else:
-            session.service()
+            service(session)
         return session.news()
 
     def call(link: Any, event: int, records: Any) -> int:
