@@ -1,3 +1,4 @@
+import struct
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -6,6 +7,7 @@ from helpers import FIXTURES
 
 from pycore import PydisconError
 from pycore.files.documents import Strict, read_json
+from pycore.logs import binary, delimited, size
 from pycore.logs.columns import read_channel_map
 from pycore.logs.reader import read_log
 
@@ -88,6 +90,60 @@ SAVED_AS = {
 def test_reads_as_people_save(tmp_path, form):
     log = read(tmp_path, SAVED_AS[form])
     assert_is_the_sample(log)
+
+
+@pytest.fixture
+def as_if_long(monkeypatch):
+    """Many blocks, and single precision."""
+    monkeypatch.setattr(delimited, "_BLOCK_CELLS", 201)
+    monkeypatch.setattr(delimited, "_SETTLING_ROWS", 2)
+    monkeypatch.setattr(binary, "_BLOCK_VALUES", 1000)
+    monkeypatch.setattr(size, "_MOST_DOUBLES", 10)
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_long_log_reads_the_same(tmp_path, as_if_long, form):
+    assert_is_the_sample(log := read(tmp_path, SAVED_AS[form]))
+    assert (log.signals["generator_speed"].dtype, log.time.dtype) == (np.float32, np.float64)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (ROWS[134].replace(",1", ",x"), "line 136: 'x.*' under GenSpeed"),
+        (ROWS[134] + ",1", "line 136 has more cells"),
+        (ROWS[134].replace(",1", ',"1,1",') + "0", "line 136 has more cells"),
+        (f'{TIME[134]:.2f},"1100,5",40', "line 136: .*one mark in the whole file"),
+        ("x" * 1_000_001, "line 136 is over 1,000,000 characters"),
+    ],
+    ids=range(5),
+)
+def test_a_fault_far_down_is_named_by_its_line(tmp_path, as_if_long, row, words):
+    with pytest.raises(PydisconError, match=words):
+        read(tmp_path, CLEAN.replace(ROWS[134], row))["generator_speed"]
+
+
+def test_a_late_cell_settles_the_mark_for_earlier_ones(tmp_path, as_if_long):
+    log = read(tmp_path, torque_table(range(5), ["43.120", "980", "1.005", "7", "9,5"]))
+    assert log["generator_torque"] == pytest.approx([43120, 980, 1005, 7, 9.5])
+
+
+@pytest.mark.parametrize(("limit", "most"), [("MOST_ROWS", 199), ("MOST_VALUES", 599)])
+def test_a_log_past_a_limit_is_refused(tmp_path, monkeypatch, limit, most):
+    monkeypatch.setattr(size, limit, most + 1)
+    assert_is_the_sample(read(tmp_path, CLEAN))
+    monkeypatch.setattr(size, limit, most)
+    with pytest.raises(PydisconError, match="with 3 signals the limit is 199 rows"):
+        read(tmp_path, CLEAN)
+    with pytest.raises(PydisconError, match="too long"):
+        read_log(FIXTURES / "ring_down.outb")
+    assert_is_the_sample(read(tmp_path, CLEAN, any_size=True))
+
+
+def test_a_log_far_too_long_is_refused_before_its_rows_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(size, "MOST_ROWS", 150)
+    with pytest.raises(PydisconError, match="too long"):
+        read(tmp_path, CLEAN.replace(ROWS[5], '"never closed'))
 
 
 def test_channel_map_names_columns_and_units(tmp_path):
@@ -254,3 +310,24 @@ def test_openfast_binary_whole_and_cut(tmp_path):
     (cut := tmp_path / "cut.outb").write_bytes(path.read_bytes()[:50_000])
     with pytest.raises(PydisconError, match="cut short"):
         read_log(cut)
+
+
+@pytest.mark.parametrize("form", [1, 2, 3, 4])
+def test_every_form_of_openfast_binary_reads_as_in_weio(tmp_path, as_if_long, form):
+    from weio.fast_output_file import load_binary_output
+
+    length = 12 if form == 4 else 10
+    words = ["Time", "Other", "GenTq", "(s)", "(-)", "(kN-m)"]
+    packed = np.random.default_rng(form).integers(-30_000, 30_000, (700, 2))
+    parts = [
+        struct.pack("<h", form) + struct.pack("<h", length) * (form == 4),
+        struct.pack("<2i2d", 2, 700, *((20, -40) if form == 1 else (2, 0.05))),
+        struct.pack("<4f", 1, 300, 0, -7) * (form != 3),
+        struct.pack("<i", 2) + b"hi" + "".join(word.ljust(length) for word in words).encode(),
+        np.arange(700, dtype="<i4").tobytes() * (form == 1),
+        packed.astype("<f8" if form == 3 else "<i2").tobytes(),
+    ]
+    (path := tmp_path / "log.outb").write_bytes(b"".join(parts))
+    log, (theirs, _) = read_log(path, bridge_wild=False), load_binary_output(str(path), True)
+    assert log.time == pytest.approx(theirs[:, 0])
+    assert log["generator_torque"] == pytest.approx(1e3 * theirs[:, 2], rel=1e-6)

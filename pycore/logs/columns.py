@@ -106,3 +106,9 @@ def require_mapped(path: Path, headings: Sequence[str], channel_map: ChannelMap)
                 f"{path} has no column `{mapped.column}`, which the channel map gives for "
                 f"`{signal}`; the nearest is `{nearest(mapped.column, names)}`."
             )
+
+
+def wanted_positions(path: Path, headings: Sequence[str], channel_map: ChannelMap) -> list[int]:
+    """Of the columns that match a signal, which are all that a reader need keep."""
+    require_mapped(path, headings, channel_map)
+    return sorted({at for found in match_columns(headings, channel_map).values() for at in found})

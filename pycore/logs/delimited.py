@@ -1,75 +1,197 @@
-"""Tables in text: OpenFAST's .out, and CSV as spreadsheets and loggers save it."""
+"""Tables in text: OpenFAST's .out, and CSV as spreadsheets and loggers save it.
 
-import csv
+They are read block by block, so memory goes only to the values that are kept.
+"""
+
 import io
 import re
+from array import array
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.files.text import read_text
 from pycore.logs.cells import BadCellsError, holds_timestamps, numbers_in, seconds_in
-from pycore.logs.columns import ChannelMap, Column, match_columns, require_mapped, split_unit
+from pycore.logs.columns import ChannelMap, Column, match_columns, split_unit, wanted_positions
+from pycore.logs.layout import Layout, find_layout
+from pycore.logs.lines import Line, estimated_rows
 from pycore.logs.numbers import Notation, notation_of, tidied
+from pycore.logs.size import require_within_limits, value_type
 from pycore.logs.units import is_unit, same_unit
-from pycore.logs.writer import LOG_MARK, LOG_VERSION
 
-_HEADER_WITHIN_LINES = 200
-_DELIMITERS = ("\t", ";", ",", "|", " ")
-_NUMBER = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
+_BLOCK_CELLS = 400_000
+# The decimal mark is settled by the first so many rows that show one.
+_SETTLING_ROWS = 1000
+# An estimate of the rows refuses a file only with this much to spare. The count decides the rest.
+_ESTIMATE_MARGIN = 1.02
 
-Line = tuple[int, str]
 
+class _Block:
+    """Some rows, as a table with `width` columns."""
 
-def read_delimited(path: Path, channel_map: ChannelMap) -> list[Column]:
-    """The columns that match a signal."""
-    text = read_text(path, "log")
-    mark = re.search(LOG_MARK + r"(\d+)", text[:200])
-    if mark and int(mark[1]) > LOG_VERSION:
-        raise PydisconError(f"{path} is a log of a newer pydiscon; upgrade to read it.")
-    numbered = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
-    if not numbered:
-        raise PydisconError(f"{path} is empty; check how it was saved.")
-    at, delimiter = _find_header(path, [line for _, line in numbered], channel_map)
-    headings = _cells(numbered[at][1].lstrip("#!% " if delimiter != " " else "#!%"), delimiter)
-    require_mapped(path, headings, channel_map)
-    below: list[str] = []
-    body = [row for row in numbered[at + 1 :] if row[1] != numbered[at][1]]
-    if body and _is_units_row(first := _cells(body[0][1].lstrip("#"), delimiter)):
-        below, body = first, body[1:]
-    body = [row for row in body if not row[1].lstrip().startswith("#")]
-    if body and _is_cut_off([_cells(line, delimiter) for _, line in body[-50:]], text):
-        body.pop()
-    if len(body) < 2:
-        raise PydisconError(f"{path} has a header but no rows of data; check how it was saved.")
+    def __init__(self, layout: Layout, rows: list[Line], width: int) -> None:
+        self._layout, self._rows, self._width = layout, rows, width
+        self._text = "".join(line for _, line in rows)
+        self.lines = [number for number, _ in rows]
 
-    table = _table(path, body, delimiter, len(headings), as_text=False)
-    found = match_columns(headings, channel_map).values()
-    wanted = sorted({index for positions in found for index in positions} & set(table))
-    stamped = [index for index in wanted if holds_timestamps(table[index])]
-    as_text = _has_commas_in_cells(body, delimiter) or not all(
-        index in stamped or pd.api.types.is_numeric_dtype(table[index]) for index in wanted
-    )
-    notation = Notation(0, 0)
-    if as_text:
-        table = _table(path, body, delimiter, len(headings), as_text=True)
-        notation = _tidy(table, [index for index in wanted if index not in stamped], stamped)
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        return self.parsed(dtype=str)
 
-    columns, lines = [], [number for number, _ in body]
-    for index in wanted:
-        heading, cells, name = headings[index], table[index], split_unit(headings[index])[0]
+    @property
+    def has_commas_in_cells(self) -> bool:
+        return ('"' if self._layout.delimiter == "," else ",") in self._text
+
+    def tidy(self, index: int) -> pd.Series:
+        return tidied(self.cells[index].fillna("").str.strip())
+
+    def parsed(self, **options: Any) -> pd.DataFrame:
+        path, delimiter = self._layout.path, self._layout.delimiter
         try:
-            if index in stamped:
-                columns.append(Column(heading, "s", seconds_in(name, cells, lines)))
-            else:
-                values = numbers_in(name, cells, lines, notation) if as_text else cells
-                unit = _unit_of(heading, below[index] if index < len(below) else "")
-                columns.append(Column(heading, unit, np.asarray(values, dtype=float)))
+            table = pd.read_csv(
+                io.StringIO(self._text),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                header=None,
+                names=range(max(self._width, len(self._layout.cells(self._rows[0][1])))),
+                low_memory=False,
+                skipinitialspace=True,
+                **options,
+            )
+        except pd.errors.ParserError as error:
+            if not (row := re.search(r"line (\d+)", str(error))):
+                raise PydisconError(
+                    f"{path} has a quote that is never closed; correct it."
+                ) from None
+            raise self._too_wide(int(row[1]) - 1) from None
+        beyond = table.iloc[:, len(self._layout.headings) :].notna().any(axis=1)
+        if beyond.any():
+            raise self._too_wide(int(beyond.argmax()))
+        return table
+
+    def _too_wide(self, row: int) -> PydisconError:
+        number, line = self._rows[row]
+        return PydisconError(
+            f"{self._layout.path}: line {number} has more cells than the rest; correct it."
+            if len(self._layout.cells(line)) > self._width
+            else _mismatch(self._layout, self._width)
+        )
+
+
+class _Series:
+    """One column's values so far, or what is wrong with it."""
+
+    def __init__(self, layout: Layout, index: int, stamped: bool, kind: type[Any]) -> None:
+        self._index, self._stamped, self._heading = index, stamped, layout.headings[index]
+        self._name, self._kind = split_unit(self._heading)[0], float if stamped else kind
+        self._below = layout.units[index] if index < len(layout.units) else ""
+        self._values = array(np.dtype(self._kind).char)  # which grows without a second copy
+        self._last_stamp, self._problem = "", ""
+
+    def extend(self, block: _Block, table: pd.DataFrame, notation: Notation) -> None:
+        """`table` is the block as parsed with the file's decimal mark."""
+        if self._problem:
+            return
+        values = table[self._index]
+        try:
+            if self._stamped:
+                values = self._seconds(values.astype("string"), block.lines)
+            elif all(notation) or not _is_numeric(values):
+                values = numbers_in(self._name, block.tidy(self._index), block.lines, notation)
         except BadCellsError as error:
-            columns.append(Column(heading, "", np.zeros(0), str(error)))
-    return columns
+            self._problem = str(error)
+            return
+        with np.errstate(over="ignore"):
+            self._values.frombytes(np.asarray(values, dtype=self._kind).tobytes())
+
+    def column(self) -> Column:
+        try:
+            unit = "s" if self._stamped else _unit_of(self._heading, self._below)
+        except BadCellsError as error:
+            self._problem = self._problem or str(error)
+        if self._problem:
+            return Column(self._heading, "", np.zeros(0), self._problem)
+        return Column(self._heading, unit, np.frombuffer(self._values, self._kind))
+
+    def _seconds(self, cells: pd.Series, lines: list[int]) -> Floats:
+        """Counted on from the last block's last stamp."""
+        before, self._last_stamp = self._last_stamp, cells.iloc[-1]
+        if not self._values:
+            return seconds_in(self._name, cells, lines)
+        cells = pd.concat([pd.Series([before], dtype="string"), cells], ignore_index=True)
+        return np.asarray(self._values[-1] + seconds_in(self._name, cells, [0, *lines])[1:])
+
+
+def read_delimited(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Column]:
+    """The columns that match a signal."""
+    layout = find_layout(path, channel_map)
+    wanted = wanted_positions(path, layout.headings, channel_map)
+    expected_rows = estimated_rows(path)
+    if not any_size:
+        require_within_limits(path, expected_rows / _ESTIMATE_MARGIN, len(wanted))
+    first_rows = list(islice(layout.rows(), 50))
+    if len(first_rows) < 2:
+        raise PydisconError(f"{path} has a header but no rows of data; check how it was saved.")
+    widths = [len(layout.cells(line)) for _, line in first_rows]
+    if max(widths) < len(layout.headings) - 1:
+        raise PydisconError(_mismatch(layout, max(widths)))
+    width = max(len(layout.headings), widths[0])
+    first = _Block(layout, first_rows, width).cells
+    stamped = [index for index in wanted if holds_timestamps(first[index])]
+    notation = _notation(layout, width, [at for at in wanted if at not in stamped], stamped)
+
+    times = match_columns(layout.headings, channel_map).get("time", [])
+    kind = value_type(expected_rows, len(wanted))
+    series = [_Series(layout, at, at in stamped, float if at in times else kind) for at in wanted]
+    count = 0
+    for block in _blocks(layout, width, max(_BLOCK_CELLS // width, 1)):
+        count += len(block.lines)
+        if not any_size:
+            require_within_limits(path, count, len(wanted))
+        table = block.parsed(decimal=notation.mark)
+        for one in series:
+            one.extend(block, table, notation)
+    return [one.column() for one in series]
+
+
+def _blocks(layout: Layout, width: int, size: int) -> Iterator[_Block]:
+    rows = layout.rows()
+    while some := list(islice(rows, size)):
+        yield _Block(layout, some, width)
+
+
+def _notation(layout: Layout, width: int, numeric: list[int], stamped: list[int]) -> Notation:
+    """From the `numeric` columns. The others count only if these leave the mark open."""
+    notation = Notation(0, 0)
+    for block in _blocks(layout, width, _SETTLING_ROWS):
+        if not block.has_commas_in_cells:
+            table = block.parsed()[numeric]
+            # The quick way: no mark between thousands follows a lone zero.
+            plain = all(_is_numeric(table[index]) for index in numeric)
+            if plain and ((table.abs() < 1) & (table != 0)).any(axis=None):
+                return Notation(1, 0)
+        if any(found := notation_of(map(block.tidy, numeric))):
+            return found
+        if not any(notation):
+            others = block.cells.columns.difference([*numeric, *stamped])
+            notation = notation_of(map(block.tidy, others))
+    return notation
+
+
+def _is_numeric(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf"
+
+
+def _mismatch(layout: Layout, width: int) -> str:
+    return (
+        f"{layout.path} has {len(layout.headings)} headings but {width} cells a row; if it has "
+        "decimal commas, save it with semicolons between the cells."
+    )
 
 
 def _unit_of(heading: str, below: str) -> str:
@@ -80,83 +202,3 @@ def _unit_of(heading: str, below: str) -> str:
     if is_unit(below) and not same_unit(beside, below):
         raise BadCellsError(f"{name} has two units, {beside!r} and {below!r}; remove the wrong one")
     return beside
-
-
-def _table(path: Path, body: list[Line], delimiter: str, width: int, as_text: bool) -> pd.DataFrame:
-    try:
-        table = pd.read_csv(
-            io.StringIO("\n".join(line for _, line in body)),
-            sep=r"\s+" if delimiter == " " else delimiter,
-            header=None,
-            names=range(max(width, len(_cells(body[0][1], delimiter)))),
-            dtype=str if as_text else None,
-            low_memory=False,
-            skipinitialspace=True,
-        )
-    except pd.errors.ParserError as error:
-        if not (row := re.search(r"line (\d+)", str(error))):
-            raise PydisconError(f"{path} has a quote that is never closed; correct it.") from None
-        raise PydisconError(
-            f"{path}: line {body[int(row[1]) - 1][0]} has more cells than the rest; correct it."
-        ) from None
-    widest = max(len(_cells(line, delimiter)) for _, line in body[:50])
-    if table.iloc[:, width:].notna().any(axis=None) or widest < width - 1:
-        raise PydisconError(
-            f"{path} has {width} headings but {widest} cells a row; if it has decimal commas, "
-            "save it with semicolons between the cells."
-        )
-    return table
-
-
-def _has_commas_in_cells(body: list[Line], delimiter: str) -> bool:
-    sign = '"' if delimiter == "," else ","
-    return any(sign in line for _, line in body)
-
-
-def _tidy(table: pd.DataFrame, numeric: list[int], stamped: list[int]) -> Notation:
-    """Tidy the `numeric` columns in place. The others count only if these leave the mark open."""
-    for index in numeric:
-        table[index] = tidied(table[index].fillna("").str.strip())
-    notation = notation_of(table[index] for index in numeric)
-    if any(notation):
-        return notation
-    others = table.columns.difference([*numeric, *stamped])
-    return notation_of(tidied(table[index].fillna("").str.strip()) for index in others)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return re.sub(r"(?<=\w)\s+(?=[\[(\uff08\uff3b\u3010])", "", line).split()
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
-
-
-def _find_header(path: Path, lines: list[str], channel_map: ChannelMap) -> tuple[int, str]:
-    """The line and the delimiter that give the most known names; the later line on a tie."""
-    best, seen = (0, 0, 0), []
-    for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        for rank, delimiter in enumerate(_DELIMITERS):
-            if len(cells := _cells(line[:20000], delimiter)) > 1:
-                words = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
-                best = max(best, (len(match_columns(words, channel_map)), at, -rank))
-                seen += words
-    if best[0] == 0:
-        if seen:
-            require_mapped(path, seen, channel_map)
-        raise PydisconError(
-            f"{path} has no header with channel names that we know; give a channel map "
-            "(--channels) that names its columns."
-        )
-    return best[1], _DELIMITERS[-best[2]]
-
-
-def _is_units_row(cells: list[str]) -> bool:
-    return not any(re.match(r"[-+−]?[.,]?\d(?!/)", cell) for cell in cells)
-
-
-def _is_cut_off(last_rows: list[list[str]], text: str) -> bool:
-    *before, last = last_rows
-    if not before:
-        return False
-    narrow = not text.endswith("\n") and len(last[-1]) < min(len(row[-1]) for row in before)
-    return len(last) < len(before[-1]) or narrow

@@ -15,7 +15,10 @@ LONGEST_BRIDGE_S = 0.25
 
 @dataclass(frozen=True)
 class Log:
-    """`unusable` gives, for a channel that the file has, why it could not be read."""
+    """`unusable` gives, for a channel that the file has, why it could not be read.
+
+    A long log's `signals` are in single precision; `log[name]` is always in double.
+    """
 
     source: str
     step_s: float
@@ -34,7 +37,7 @@ class Log:
         """The signal, with short drop-outs bridged. Its absence or a gap is an error."""
         if name not in self.signals:
             raise PydisconError(f"{self.source}: {self._why_missing(name)}.")
-        values = self.signals[name]
+        values = np.asarray(self.signals[name], dtype=float)
         missing = ~np.isfinite(values)
         if not missing.any():
             return values

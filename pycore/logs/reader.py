@@ -1,17 +1,16 @@
 """The one log reader: OpenFAST text and binary, Bladed results, our own log, and CSV."""
 
-import contextlib
-import io
 import logging
-import re
 from pathlib import Path
 
 import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
+from pycore.logs.binary import read_binary
+from pycore.logs.bladed import is_bladed, read_bladed
 from pycore.logs.channels import CHANNELS
-from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns, require_mapped
+from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns
 from pycore.logs.delimited import read_delimited
 from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
 from pycore.logs.units import UNITS, is_unit, to_si
@@ -29,77 +28,52 @@ def read_log(
     end_s: float = np.inf,
     *,
     bridge_wild: bool = True,
+    any_size: bool = False,
 ) -> Log:
     """The signals between two times, in SI units and on an even time grid.
 
-    Turn `bridge_wild` off for a simulator's output, where every sample is true.
+    Turn `bridge_wild` off for a simulator's output, where every sample is true. `any_size`
+    lifts the limits on length.
     """
     channel_map = channel_map or {}
     if not path.is_file():
         raise PydisconError(f"the log {path} is not a file; check the path.")
+    read = read_bladed if is_bladed(path) else read_delimited
     if path.suffix.lower() == ".outb":
-        columns = _read_binary(path)
-    elif re.fullmatch(r"\.[$%]\w+", path.suffix):
-        columns = _read_bladed(path)
-    else:
-        columns = read_delimited(path, channel_map)
+        read = read_binary
+    try:
+        columns = read(path, channel_map, any_size)
+    except OSError as error:
+        raise PydisconError(
+            f"cannot read the log {path} ({error.strerror}); check the path and its permissions."
+        ) from None
+    # From here on each signal is replaced in turn, so that a long log is never held twice.
     signals, unusable = _to_signals(path, columns, channel_map)
     if "time" not in signals:
         raise PydisconError(f"{path}: {unusable.get('time') or missing_channel('time')}.")
-    kept = np.isfinite(time := signals["time"]) & (time >= start_s) & (time <= end_s)
-    signals = {name: values[kept] for name, values in signals.items()}
+    _keep_between(signals, start_s, end_s)
     _check_time(path, signals["time"])
-    return _on_even_grid(path, _without_wild(path, signals) if bridge_wild else signals, unusable)
+    if bridge_wild:
+        _bridge_wild(path, signals)
+    _put_on_even_grid(signals)
+    return Log(str(path), float(signals["time"][1] - signals["time"][0]), signals, unusable)
 
 
-def _read_binary(path: Path) -> list[Column]:
-    from weio.fast_output_file import load_binary_output
-
-    try:
-        # Without the buffer, weio 2.0 fails on uncompressed files.
-        data, info = load_binary_output(str(path), use_buffer=True)
-    except Exception as error:  # weio raises many kinds
-        raise PydisconError(
-            f"{path} is cut short or is not an OpenFAST binary output ({error}); copy it again."
-        ) from error
-    return list(map(Column, info["attribute_names"], info["attribute_units"], data.T))
-
-
-def _read_bladed(path: Path) -> list[Column]:
-    """A run is a pair of files for each group of outputs. Any one of them names the run."""
-    from weio.bladed_out_file import read_bladed_output
-
-    groups = []
-    for header in sorted(path.parent.iterdir()):
-        if header.stem == path.stem and re.fullmatch(r"\.%\d+", header.suffix):
-            # A group that is not a time series, or is unreadable, shows as a missing channel.
-            with contextlib.suppress(Exception), contextlib.redirect_stdout(io.StringIO()):
-                data, info = read_bladed_output(str(header), readTimeFilesOnly=True)
-                time = info["MIN"] + info["STEP"] * np.arange(len(data))
-                groups.append((time, info["ChannelName"], info["ChannelUnit"], data))
-    if not groups:
-        raise PydisconError(
-            f"no Bladed time series was readable beside {path}; keep each {path.stem}.%NN "
-            f"with its {path.stem}.$NN, in a folder whose path has no % in it."
-        )
-    time = max((group[0] for group in groups), key=len)
-    return [Column("Time", "s", time)] + [
-        Column(name, unit, values.astype(float))
-        for own_time, names, units, data in groups
-        if len(own_time) == len(time)
-        for name, unit, values in zip(names, units, data.T, strict=False)
-    ]
+def read_output(path: Path) -> Log:
+    """What a run of ours wrote, however long."""
+    return read_log(path, bridge_wild=False, any_size=True)
 
 
 def _to_signals(
     path: Path, columns: list[Column], channel_map: ChannelMap
 ) -> tuple[dict[str, Floats], dict[str, str]]:
-    """A fault of the map is raised. One of a column waits until somebody asks for its signal."""
-    headings = [column.heading for column in columns]
-    require_mapped(path, headings, channel_map)
+    """Uses up `columns`. A fault of the map is raised; a column's waits until it is asked for."""
+    found = match_columns([column.heading for column in columns], channel_map)
+    matches = {signal: [columns[at] for at in positions] for signal, positions in found.items()}
+    columns.clear()
     signals, unusable = {}, {}
-    for signal, positions in match_columns(headings, channel_map).items():
-        first, *twins = (columns[position] for position in positions)
+    for signal in found:
+        first, *twins = matches.pop(signal)
         mapped = channel_map.get(signal, Mapped(first.name))
         quantity = CHANNELS[signal].quantity
         unit = mapped.unit or first.unit
@@ -140,6 +114,13 @@ def _unit_advice(name: str, unit: str, quantity: str) -> str:
     )
 
 
+def _keep_between(signals: dict[str, Floats], start_s: float, end_s: float) -> None:
+    kept = np.isfinite(time := signals["time"]) & (time >= start_s) & (time <= end_s)
+    if not kept.all():
+        for name in signals:
+            signals[name] = signals[name][kept]
+
+
 def _check_time(path: Path, time: Floats) -> None:
     if len(time) < 2:
         raise PydisconError(f"{path} has under two rows in the time asked for; check the range.")
@@ -159,8 +140,8 @@ def _check_time(path: Path, time: Floats) -> None:
         )
 
 
-def _without_wild(path: Path, signals: dict[str, Floats]) -> dict[str, Floats]:
-    time, bridged = signals["time"], dict(signals)
+def _bridge_wild(path: Path, signals: dict[str, Floats]) -> None:
+    time = signals["time"]
     for name, values in signals.items():
         if name in _COMPUTED or CHANNELS[name].quantity == "number":
             continue
@@ -169,15 +150,14 @@ def _without_wild(path: Path, signals: dict[str, Floats]) -> dict[str, Floats]:
             wild[:LONGEST_RUN] = False  # a simulation starts with a jolt
         if wild.any():
             good = np.isfinite(values) & ~wild
-            bridged[name] = np.where(wild, _resample(name, time, time[good], values[good]), values)
+            values[wild] = _resample(name, time[wild], time[good], values[good])
             logging.getLogger(__name__).warning(
                 f"{path}: bridged {wild.sum()} wild sample{'s' * int(wild.sum() > 1)} of {name}, "
                 f"the first at {time[wild][0]:g} s."
             )
-    return bridged
 
 
-def _on_even_grid(path: Path, signals: dict[str, Floats], unusable: dict[str, str]) -> Log:
+def _put_on_even_grid(signals: dict[str, Floats]) -> None:
     time = signals["time"]
     steps = np.diff(time)
     usual = float(np.median(steps))
@@ -186,11 +166,13 @@ def _on_even_grid(path: Path, signals: dict[str, Floats], unusable: dict[str, st
     if np.abs(time - even).max() > 0.3 * usual:
         usual = float(steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)].mean())
         even = np.linspace(time[0], time[-1], round((time[-1] - time[0]) / usual) + 1)
-        signals = {name: _resample(name, even, time, values) for name, values in signals.items()}
-    return Log(str(path), float(even[1] - even[0]), signals | {"time": even}, unusable)
+        for name, values in signals.items():
+            signals[name] = _resample(name, even, time, values).astype(values.dtype, copy=False)
+    signals["time"] = even
 
 
 def _resample(name: str, even: Floats, time: Floats, values: Floats) -> Floats:
     if name == "azimuth":
-        return np.asarray(np.angle(np.interp(even, time, np.exp(1j * values))) % (2 * np.pi))
+        sine, cosine = (np.interp(even, time, part(values)) for part in (np.sin, np.cos))
+        return np.asarray(np.arctan2(sine, cosine) % (2 * np.pi))
     return np.asarray(np.interp(even, time, values))

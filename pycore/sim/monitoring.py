@@ -1,8 +1,10 @@
 """Runs the controller's monitors over a recording."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import asdict
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,11 +39,19 @@ class Played(NamedTuple):
     vibration: Floats
 
     def between(self, start_s: float, end_s: float) -> "Played":
+        # NumPy's search would copy the whole column of times at every call.
         turns, rows = (
-            part[slice(*np.searchsorted(part[:, 0], [start_s, end_s], "right"))]
+            part[slice(*(bisect_right(part, at, key=itemgetter(0)) for at in (start_s, end_s)))]
             for part in (self.turns.rows, self.vibration)
         )
         return Played(Revolutions(turns), rows)
+
+
+class Healthy(NamedTuple):
+    """What is known of the turbine without faults."""
+
+    ice: Baseline
+    imbalance: list[Estimate]
 
 
 class Replay:
@@ -57,20 +67,25 @@ class Replay:
         return self._play(log, density_kg_m3).turns
 
     def report(self, log: Log, baselines: Sequence[Log] = ()) -> dict[str, Any]:
-        played, estimates = self._play(log), []
-        baseline = {} if baselines else deepcopy(self._learned)
-        for healthy in baselines:
-            estimates += self._learn_from(healthy, baseline)
+        return self.against(log, self.learn(baselines))
+
+    def learn(self, logs: Iterable[Log]) -> Healthy:
+        baseline: Baseline = {}
+        each = [self._learn_from(log, baseline) for log in logs]
+        return Healthy(baseline if each else self._learned, [one for some in each for one in some])
+
+    def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
+        played = self._play(log)
         return {
-            "imbalance": asdict(self._imbalance(played.turns, estimates)),
-            "ice": self._ice(log, played, baseline),
+            "imbalance": asdict(self._imbalance(played.turns, healthy.imbalance)),
+            "ice": self._ice(log, played, deepcopy(healthy.ice)),
             "inflow": self._inflow(played.turns),
         }
 
     def _play(self, log: Log, density_kg_m3: float = 0.0) -> Played:
         """Through the same compiled blocks as on the turbine."""
         log.require("azimuth", "generator_speed", "generator_torque", "pitch_1")
-        signals = {f"pitch_{n}": log["pitch_1"] for n in (2, 3)} | dict(log.signals)
+        signals = dict.fromkeys(("pitch_2", "pitch_3"), log["pitch_1"]) | dict(log.signals)
         turn_s = 2 * np.pi * self._performance.gear_ratio / self._setup.config.ratings.speed_rad_s
         if log.step_s > turn_s / _LEAST_SAMPLES_A_TURN:
             raise PydisconError(
@@ -131,9 +146,12 @@ class Replay:
             config.analysis.window_s,
         )
         temperature, found = log.optional("temperature"), []
-        for start_s in np.arange(first_s, last_s - 0.5 * log.step_s, window_s).tolist():
-            end_s = min(start_s + window_s, last_s)
-            now_c = None if temperature is None else float(np.interp(end_s, log.time, temperature))
+        starts_s = np.arange(first_s, last_s - 0.5 * log.step_s, window_s)
+        ends_s = np.minimum(starts_s + window_s, last_s)
+        warmth_c: list[float | None] = [None] * len(ends_s)
+        if temperature is not None:
+            warmth_c = np.interp(ends_s, log.time, temperature).tolist()
+        for start_s, end_s, now_c in zip(starts_s.tolist(), ends_s.tolist(), warmth_c, strict=True):
             if monitor.add(*played.between(start_s, end_s), end_s - start_s, now_c):
                 found.append(monitor.assess(end_s, log.step_s))
         if not found or monitor.state.gathered_s > 0.2 * config.ice.measure_s:

@@ -1,0 +1,98 @@
+"""OpenFAST's binary output. weio would unpack every channel at once, which a long log forbids."""
+
+import os
+import struct
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.errors import PydisconError
+from pycore.logs.columns import ChannelMap, Column, wanted_positions
+from pycore.logs.size import require_within_limits, value_type
+
+# The file's first number; 2 is the plain form.
+_PACKED_TIME, _UNPACKED_VALUES, _OWN_NAME_LENGTH = 1, 3, 4
+_BLOCK_VALUES = 1_000_000
+
+
+class _Header(NamedTuple):
+    """Names and units begin with time's. `timing` is a start and a step, or a packing."""
+
+    form: int
+    rows: int
+    timing: tuple[float, float]
+    scales: tuple[float, ...]
+    offsets: tuple[float, ...]
+    names: list[str]
+    units: list[str]
+
+
+def read_binary(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Column]:
+    """The columns that match a signal."""
+    with path.open("rb") as file:
+        try:
+            header = _read_header(file)
+            wanted = wanted_positions(path, header.names, channel_map)
+            cell = np.dtype("<f8" if header.form == _UNPACKED_VALUES else "<i2")
+            row_bytes = len(header.scales) * cell.itemsize + 4 * (header.form == _PACKED_TIME)
+            _require_bytes(file, header.rows * row_bytes)
+        except ValueError as error:
+            raise PydisconError(
+                f"{path} is cut short or is not an OpenFAST binary output ({error}); copy it again."
+            ) from None
+        if not any_size:
+            require_within_limits(path, header.rows, len(wanted))
+        values = {0: _read_time(file, header)} | _read_values(file, header, cell, wanted)
+    return [Column(header.names[at], header.units[at], values[at]) for at in wanted]
+
+
+def _require_bytes(file: IO[bytes], count: int) -> None:
+    left = os.fstat(file.fileno()).st_size - file.tell()
+    if not 0 <= count <= left:
+        raise ValueError(f"{count:,} more bytes should follow, not {left:,}")
+
+
+def _read_header(file: IO[bytes]) -> _Header:
+    def take(code: str, count: int = 1) -> tuple[Any, ...]:
+        _require_bytes(file, size := count * struct.calcsize(code))
+        return struct.unpack(f"<{count}{code}", file.read(size))
+
+    if not 1 <= (form := take("h")[0]) <= _OWN_NAME_LENGTH:
+        raise ValueError(f"its form is {form}")
+    name_length = take("h")[0] if form == _OWN_NAME_LENGTH else 10
+    channels, rows = take("i", 2)
+    if not 0 < channels < 100_000:
+        raise ValueError(f"it claims {channels} channels")
+    timing = take("d", 2)
+    scales, offsets = (1.0,) * channels, (0.0,) * channels
+    if form != _UNPACKED_VALUES:
+        scales, offsets = take("f", channels), take("f", channels)
+    take("s", take("i")[0])  # the description
+    words = [take("s", name_length)[0].decode("latin-1").strip() for _ in range(2 * channels + 2)]
+    units = [unit[1:-1] for unit in words[channels + 1 :]]
+    return _Header(form, rows, timing, scales, offsets, words[: channels + 1], units)
+
+
+def _read_time(file: IO[bytes], header: _Header) -> Floats:
+    if header.form == _PACKED_TIME:
+        scale, offset = header.timing
+        return np.asarray((np.frombuffer(file.read(4 * header.rows), "<i4") - offset) / scale)
+    start_s, step_s = header.timing
+    return start_s + step_s * np.arange(header.rows, dtype=float)
+
+
+def _read_values(
+    file: IO[bytes], header: _Header, cell: np.dtype[Any], wanted: list[int]
+) -> dict[int, Floats]:
+    kind, width = value_type(header.rows, len(wanted)), len(header.scales)
+    values = {at: np.zeros(header.rows, kind) for at in wanted if at > 0}
+    for first in range(0, header.rows, block_rows := _BLOCK_VALUES // width):
+        count = min(block_rows, header.rows - first)
+        block = np.frombuffer(file.read(count * width * cell.itemsize), cell).reshape(count, width)
+        for at, column in values.items():
+            scale, offset = header.scales[at - 1], header.offsets[at - 1]
+            if not (np.isnan(scale) and np.isnan(offset)):  # as a channel of zeros may be packed
+                column[first : first + count] = (block[:, at - 1] - offset) / scale
+    return values

@@ -1,0 +1,47 @@
+"""The lines of a text log, decoded as they are read, so that the file is never held whole."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from pycore.errors import PydisconError
+from pycore.files.text import _PADDING, _STRAY_BYTES, _encoding_of
+from pycore.logs.size import MOST_LINE_CHARACTERS
+
+_SAMPLES, _SAMPLE_BYTES = 16, 65_536
+
+# Its number in the file, and its text with the newline, if it has one.
+Line = tuple[int, str]
+
+
+def lines_of(path: Path) -> Iterator[Line]:
+    """Without those that hold nothing but separators."""
+    with path.open("rb") as head:
+        encoding = _encoding_of(head.read(200))
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+    with path.open(encoding=encoding, errors=errors) as file:
+        for number, line in enumerate(iter(partial(file.readline, MOST_LINE_CHARACTERS), ""), 1):
+            if "\0" in line and "\0" in (line := _PADDING.sub("", line)):
+                raise PydisconError(f"the log {path} is not a text file; check the path.")
+            if len(line) == MOST_LINE_CHARACTERS:
+                raise PydisconError(
+                    f"{path}: line {number} is over {MOST_LINE_CHARACTERS:,} characters long; "
+                    "save the log with one row a line."
+                )
+            if line.strip(' \t,;|"\n\x1a'):
+                yield (
+                    number,
+                    (line if line.isascii() else line.translate(_STRAY_BYTES)).rstrip("\x1a"),
+                )
+
+
+def estimated_rows(path: Path) -> float:
+    """From samples spread over the file, so it takes no longer for a large one."""
+    size, samples = path.stat().st_size, []
+    with path.open("rb") as file:
+        for place in range(0, size, max(size // _SAMPLES, _SAMPLE_BYTES)):
+            file.seek(place)
+            samples.append(file.read(_SAMPLE_BYTES))
+    ends = sum(len(re.findall(rb"[^\r\n\0]\0*[\r\n]", sample)) for sample in samples)
+    return ends * size / max(sum(map(len, samples)), 1)
