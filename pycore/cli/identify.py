@@ -1,55 +1,78 @@
 """`discon identify`."""
 
+from collections.abc import Mapping
+from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pycore.cli.batch import KeptResults, Place, Scheduler, Workers, analyse_logs, show_many
 from pycore.cli.output import ChannelFile, ConfigFile, EndTime, Json, StartTime, show, table_lines
 
 if TYPE_CHECKING:
+    from pycore.logs.columns import ChannelMap
     from pycore.logs.log import Log
 
 
-def open_log(path: Path, channels: Path | None, start: float | None, end: float | None) -> "Log":
-    from math import inf
-
+def reading(
+    channels: Path | None, start: float | None, end: float | None
+) -> "tuple[ChannelMap | None, float, float]":
+    """The options as the log reader takes them."""
     from pycore.logs.columns import read_channel_map
-    from pycore.logs.reader import read_log
 
     channel_map = read_channel_map(channels) if channels else None
-    return read_log(
-        path, channel_map, -inf if start is None else start, inf if end is None else end
-    )
+    return channel_map, -inf if start is None else start, inf if end is None else end
+
+
+def open_log(path: Path, channels: Path | None, start: float | None, end: float | None) -> "Log":
+    from pycore.logs.reader import read_log
+
+    return read_log(path, *reading(channels, start, end))
 
 
 def identify(
-    log_file: Annotated[Path, typer.Argument(metavar="LOG", help="A record with a test signal.")],
+    log_files: Annotated[
+        list[Path], typer.Argument(metavar="LOG...", help="Records with a test signal.")
+    ],
     config: ConfigFile = None,
     channels: ChannelFile = None,
     start: StartTime = None,
     end: EndTime = None,
     report: Annotated[Path | None, typer.Option(help="Also write this HTML page.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: KeptResults = None,
     as_json: Json = False,
 ) -> None:
-    """Identify the drivetrain from a recording, and tune its damper."""
-    import msgspec
-
-    from pycore.report.drivetrain import tuning_scene, tuning_tables
-    from pycore.report.page import write_page
+    """Identify the drivetrain from each recording, and tune its damper."""
+    from pycore.report.drivetrain import tunings_table, write_tunings
     from pycore.runtime.config import read_setup
-    from pycore.runtime.config_text import toml_value
-    from pycore.runtime.offline_tuning import tune_from_log
+    from pycore.sim.batch.analyses import identified
+    from pycore.sim.batch.logs import Analysis
 
-    setup = read_setup(config)
-    tuning, notes = tune_from_log(open_log(log_file, channels, start, end), setup)
-    result = msgspec.to_builtins(tuning)
+    setup, preload = read_setup(config), ("pycore.runtime.offline_tuning",)
+    analysis = Analysis(identified, (setup,), *reading(channels, start, end), preload)
+    place = Place(workers, scheduler)
+    found = analyse_logs(analysis, log_files, out or Path("out", "identify"), place)
     if report:
-        note = " ".join([f"Tuned for the {setup.turbine.name}.", *notes])
-        write_page(report, f"Drivetrain of {log_file.name}", note, [tuning_scene(result)])
-    lines = [f"{tuning.record_s:.0f} s of record; delay {tuning.delay_s * 1e3:.0f} ms."]
-    lines += [line for table in tuning_tables(result) for line in table_lines(table)]
-    lines += ["", *(f"Note: {note}" for note in notes), "Paste under [damper] in controller.toml:"]
-    lines += ["", f"bands = {toml_value(result['damper']['bands'])}"]
-    del result["curves"]
-    show(as_json, result | {"notes": notes}, lines)
+        write_tunings(report, setup.turbine.name, found.results, found.causes)
+    for result in found.results.values():
+        del result["curves"]
+    if len(log_files) == 1:
+        [result] = found.results.values()
+        show(as_json, result, _summary(result))
+    else:
+        notes = [f"{path}: {note}" for path, one in found.results.items() for note in one["notes"]]
+        show_many(as_json, found, tunings_table(found.results), *notes)
+
+
+def _summary(tuning: Mapping[str, Any]) -> list[str]:
+    from pycore.report.drivetrain import tuning_tables
+    from pycore.runtime.config_text import toml_value
+
+    lines = [f"{tuning['record_s']:.0f} s of record; delay {tuning['delay_s'] * 1e3:.0f} ms."]
+    lines += [line for table in tuning_tables(tuning) for line in table_lines(table)]
+    lines += ["", *(f"Note: {note}" for note in tuning["notes"])]
+    lines += ["Paste under [damper] in controller.toml:"]
+    return [*lines, "", f"bands = {toml_value(tuning['damper']['bands'])}"]

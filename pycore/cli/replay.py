@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from pycore.cli.identify import open_log
+from pycore.cli.batch import KeptResults, Place, Scheduler, Workers, analyse_logs, show_many
+from pycore.cli.identify import open_log, reading
 from pycore.cli.output import (
     ChannelFile,
     ConfigFile,
@@ -19,7 +20,7 @@ from pycore.cli.output import (
 
 
 def replay(
-    log_file: Annotated[Path, typer.Argument(metavar="LOG")],
+    log_files: Annotated[list[Path], typer.Argument(metavar="LOG...")],
     baseline: Annotated[
         list[Path] | None, typer.Option(help="A log of the healthy turbine. May be repeated.")
     ] = None,
@@ -27,21 +28,35 @@ def replay(
     channels: ChannelFile = None,
     start: StartTime = None,
     end: EndTime = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: KeptResults = None,
     as_json: Json = False,
 ) -> None:
-    """Run the monitors over a recording: rotor imbalance, ice and the wind observer."""
+    """Run the monitors over each recording: rotor imbalance, ice and the wind observer."""
+    from pycore.report.tables import replays_table
     from pycore.runtime.config import read_setup
     from pycore.runtime.journal import Findings, Journal
     from pycore.runtime.learned import LearnedStore
-    from pycore.sim.monitoring import Replay
+    from pycore.sim.batch.analyses import replayed
+    from pycore.sim.batch.logs import Analysis
+    from pycore.sim.monitoring import Healthy, Replay
 
-    healthy = [open_log(path, channels, None, None) for path in baseline or ()]
     setup, journal = read_setup(config), Journal(None, Findings(), 0.0)
     learned = LearnedStore(setup, journal).read().ice if config and not baseline else None
     if trouble := journal.flush():
         progress(trouble)
-    result = Replay(setup, learned).report(open_log(log_file, channels, start, end), healthy)
-    show(as_json, result, _summary(result))
+    healthy = Healthy(learned or {}, [])
+    if baseline:
+        healthy = Replay(setup).learn(open_log(path, channels, None, None) for path in baseline)
+    analysis = Analysis(replayed, (setup, healthy), *reading(channels, start, end))
+    place = Place(workers, scheduler)
+    found = analyse_logs(analysis, log_files, out or Path("out", "replay"), place)
+    if len(log_files) == 1:
+        [result] = found.results.values()
+        show(as_json, result, _summary(result))
+    else:
+        show_many(as_json, found, replays_table(found.results))
 
 
 def _summary(result: dict[str, Any]) -> list[str]:

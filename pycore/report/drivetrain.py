@@ -1,6 +1,8 @@
 """The scenes of the drivetrain damper: what was identified, and what the damper then did."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from scipy.signal import welch
 
 from pycore.arrays import Complexes
 from pycore.logs.log import Log
-from pycore.report.page import BLUE, GREY, ORANGE, Scene, panels
+from pycore.report.page import BLUE, GREY, ORANGE, Scene, panels, write_page
 from pycore.turbine.fatigue import equivalent_load
 
 Curves = Mapping[str, list[float]]
@@ -60,7 +62,44 @@ def tuning_scene(tuning: Mapping[str, Any]) -> Scene:
         (_response_figure(curves), "From generator torque to generator speed."),
         (figure, "Poles, and the predicted shaft-torque spectrum in the design wind."),
     ]
-    return Scene("Drivetrain", [finding], figures, tuning_tables(tuning))
+    change = tuning["damper"]["shaft_del_knm"] / tuning["undamped"]["shaft_del_knm"] - 1
+    headline = f"Shaft fatigue is predicted to be {_up_or_down(change)} with the tuned damper"
+    if not tuning["damper"]["bands"]:
+        headline = "This drivetrain is best left without a damper"
+    return Scene("Drivetrain", [finding], figures, tuning_tables(tuning), headline=headline)
+
+
+def _up_or_down(change: float) -> str:
+    return f"{'up' if change > 0 else 'down'} {100 * abs(change):.0f} %"
+
+
+def tunings_table(tunings: Mapping[Path, Mapping[str, Any]]) -> list[list[str]]:
+    rows = [["Log", "First mode, Hz", "Damping ratio", "Shaft DEL undamped, kN·m", "Tuned"]]
+    for path, tuning in tunings.items():
+        loads = (f"{tuning[key]['shaft_del_knm']:.0f}" for key in ("undamped", "damper"))
+        rows.append([str(path), *tuning_tables(tuning)[0][1][1:], *loads])
+    return rows
+
+
+def write_tunings(
+    page: Path, turbine: str, tunings: Mapping[Path, Mapping[str, Any]], causes: Mapping[Path, str]
+) -> None:
+    """By log: what `identify` found, and why it failed."""
+    note = f"Tuned for the {turbine}."
+    if len(tunings) == 1 and not causes:
+        [(path, tuning)] = tunings.items()
+        note = " ".join([note, *tuning["notes"]])
+        write_page(page, f"Drivetrain of {path.name}", note, [tuning_scene(tuning)])
+        return
+    scenes = [
+        Scene(str(path), [cause], headline="Failed", alarming=True)
+        for path, cause in causes.items()
+    ]
+    scenes += [
+        replace(tuning_scene(one), title=str(path), messages=one["notes"], messages_title="Notes")
+        for path, one in tunings.items()
+    ]
+    write_page(page, f"Drivetrains of {len(scenes)} logs", note, scenes)
 
 
 def _response_figure(curves: Curves) -> Figure:
@@ -111,4 +150,6 @@ def fatigue_scene(undamped: Log, damped: Log) -> Scene:
         f"(DEL from {loads[0]:.0f} to {loads[1]:.0f} kN·m), with a power SD of "
         f"{damped['power'].std() / 1e3:.0f} kW."
     )
-    return Scene("Shaft fatigue", [finding], [(figure, "Simulated with and without the damper.")])
+    figures = [(figure, "Simulated with and without the damper.")]
+    headline = f"Shaft fatigue is {_up_or_down(loads[1] / loads[0] - 1)}"
+    return Scene("Shaft fatigue", [finding], figures, headline=headline)

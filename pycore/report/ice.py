@@ -42,4 +42,16 @@ def ice_scene(result: Mapping[str, Any], log: Log) -> Scene:
         "Each blade's ice over the last measurement, shaded orange for warning and red for stop."
     )
     tables = [ice_table(result)] if result["mass_kg"] else []
-    return Scene("Ice", [finding], [(figure, caption)], tables)
+    headline, alarming = _headline(result, bool(iced)), bool(iced)
+    return Scene(
+        "Ice", [finding], [(figure, caption)], tables, headline=headline, alarming=alarming
+    )
+
+
+def _headline(result: Mapping[str, Any], was_iced: bool) -> str:
+    if result["verdict"] == "clear":
+        return "The ice has gone" if was_iced else "No ice"
+    if result["verdict"] == "unknown":
+        return "Cannot tell whether there is ice"
+    text = "Enough ice to stop" if result["verdict"] == "stop" else "Ice on the blades"
+    return f"{text}: up to {max(result['mass_kg']):.0f} kg a blade" if result["mass_kg"] else text

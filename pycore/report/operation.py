@@ -53,4 +53,6 @@ def operation_scene(log: Log, statistics: Statistics, messages: Sequence[str]) -
         f"{sd['generator_speed_rad_s']:.1f} rad/s."
     )
     figures = [(figure, "The turbine's true signals over the whole run.")]
-    return Scene("Control", [finding], figures, statistics_tables(statistics), messages)
+    headline = f"{mean['power_kw'] / 1e3:.2f} MW in {mean['wind_m_s']:.1f} m/s of wind"
+    tables = statistics_tables(statistics)
+    return Scene("Control", [finding], figures, tables, messages, headline=headline)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -23,18 +24,41 @@ figure { margin: 1.5rem 0; } img { max-width: 100%; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 1rem 0; }
 th, td { padding: 0.2rem 0.8rem; text-align: right; border-bottom: 1px solid #e6e9ec; }
 th:first-child, td:first-child { text-align: left; padding-left: 0; }
+td { white-space: nowrap; } .table { overflow-x: auto; }
+h1, h2, li, .finding { overflow-wrap: anywhere; }
+.finding { margin: 0.6rem 0; padding: 0.5rem 0.9rem; border-left: 4px solid #1f6fb2;
+           background: #f4f7fa; }
+.finding.alarming { border-color: #d9730d; background: #fdf4e8; }
+.finding p { margin: 0.15rem 0; } .finding a { color: inherit; text-decoration: none; }
+.finding a:hover strong { text-decoration: underline; } .finding strong { font-size: 1.1rem; }
+.finding span { display: block; color: #59636e; font-size: 0.8rem; }
+summary { cursor: pointer; color: #1f6fb2; }
 """
 
 
 @dataclass(frozen=True)
 class Scene:
-    """A table's first row is its heading. A figure comes with its caption."""
+    """A table's first row is its heading. A figure comes with its caption.
+
+    `headline` is the findings in a few words, and `details` are tables that start folded away.
+    """
 
     title: str
     findings: Sequence[str]
     figures: Sequence[tuple[Figure, str]] = ()
     tables: Sequence[Sequence[Sequence[str]]] = ()
     messages: Sequence[str] = field(default_factory=list)
+    messages_title: str = "What the controller said"
+    headline: str = ""
+    alarming: bool = False
+    details: Sequence[Sequence[Sequence[str]]] = ()
+
+
+def as_label(name: str) -> str:
+    """A user's name for a plot. Matplotlib reads $…$ as mathematics, and hides a leading _."""
+    name = " ".join(name.split())
+    name = name if len(name) <= 28 else f"{name[:13]}…{name[-14:]}"
+    return " " * name.startswith("_") + name.replace("$", r"\$")
 
 
 def panels(rows: int, columns: int = 1, height: float = 1.6) -> tuple[Figure, list[Axes]]:
@@ -53,15 +77,31 @@ def write_page(path: Path, title: str, note: str, scenes: Sequence[Scene]) -> No
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(title)}</title><style>{_STYLE}</style>",
         f'<h1>{escape(title)}</h1><p class="note">{escape(note)}</p>',
-        _list([finding for scene in scenes for finding in scene.findings]),
+        *(_lead(scene, number) for number, scene in enumerate(scenes) if scene.findings),
     ]
-    for scene in scenes:
-        parts.append(f"<h2>{escape(scene.title)}</h2>")
-        parts += [_table(table) for table in scene.tables]
+    for number, scene in enumerate(scenes):
+        parts.append(f'<h2 id="part-{number}">{escape(scene.title)}</h2>')
+        parts += [_table(table) for table in scene.tables if len(table) > 1]
         parts += [_figure(figure, caption) for figure, caption in scene.figures]
+        if scene.details:
+            tables = "".join(map(_table, scene.details))
+            parts.append(
+                f"<details><summary>The figures behind the plots</summary>{tables}</details>"
+            )
         if scene.messages:
-            parts += ["<h3>What the controller said</h3>", _list(scene.messages)]
+            parts += [f"<h3>{escape(scene.messages_title)}</h3>", _list(scene.messages)]
     write_atomically(path, "\n".join([*parts, "</html>\n"]).encode(errors="replace"))
+
+
+def _lead(scene: Scene, number: int) -> str:
+    """The findings, with a link to their evidence."""
+    headline = f"<strong>{escape(scene.headline)}</strong>" if scene.headline else ""
+    return (
+        f'<div class="finding{" alarming" * scene.alarming}"><a href="#part-{number}">'
+        f"<span>{escape(scene.title)} ↓</span>{headline}</a>"
+        + "".join(f"<p>{escape(finding)}</p>" for finding in scene.findings)
+        + "</div>"
+    )
 
 
 def _list(items: Sequence[str]) -> str:
@@ -72,12 +112,16 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    return f"<table>{row(rows[0], 'th')}{''.join(row(cells, 'td') for cells in rows[1:])}</table>"
+    body = "".join(row(cells, "td") for cells in rows[1:])
+    return f'<div class="table"><table>{row(rows[0], "th")}{body}</table></div>'
 
 
 def _figure(figure: Figure, caption: str) -> str:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=130)
+    with warnings.catch_warnings():
+        # The tables have a name whole, even if the plots' font lacks its letters.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(picture, format="png", dpi=130)
     source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
     text = escape(caption)
     return f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'

@@ -9,16 +9,21 @@ from pycore.logs.log import Log
 from pycore.report.page import BLUE, GREEN, ORANGE, Scene, panels
 from pycore.report.tables import imbalance_table, inflow_table
 
+# A smaller yaw is within the observer's own error.
+_ALIGNED_DEG = 1.5
+
 
 def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
     """`log` is the controller's own."""
     finding = f"At the last measurement, {result['reason']}."
+    headline = _headline(result)
     if result["steps"]:
         errors = np.array(result["steps"][0]["measured_deg"])
         blade = int(np.abs(errors).argmax())
         side = "feather" if errors[blade] > 0 else "stall"
         offsets = ", ".join(f"{value:+.2f}°" for value in result["trim_deg"])
         found = f"Blade {blade + 1} was {abs(errors[blade]):.1f}° towards {side}"
+        headline = f"{found}, and is trimmed"
         finding = f"{found}, and the blades are now trimmed by {offsets}. {finding}"
     figure, (moments, trims) = panels(2)
     rows = min(round(60 / log.step_s), len(log.time))
@@ -34,7 +39,30 @@ def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
     trims.set(xlabel="Time, s", ylabel="Pitch offset, °")
     trims.legend(ncols=3)
     caption = "Each blade's one-minute out-of-plane moment less the rotor's mean, and its trim."
-    return Scene("Rotor balance", [finding], [(figure, caption)], [imbalance_table(result)])
+    return Scene(
+        "Rotor balance",
+        [finding],
+        [(figure, caption)],
+        [imbalance_table(result)],
+        headline=headline,
+        alarming=result["verdict"] not in ("balanced", "unknown"),
+    )
+
+
+def _headline(result: Mapping[str, Any]) -> str:
+    parts = []
+    if result["verdict"] in ("pitch", "both"):
+        error_deg = result["pitch_error_deg"][(blade := result["pitch_blade"]) - 1]
+        side = "feather" if error_deg > 0 else "stall"
+        parts.append(f"blade {blade} is {abs(error_deg):.1f}° towards {side}")
+    if result["verdict"] in ("mass", "both"):
+        extra_kg = result["mass_kg"][(blade := result["mass_blade"]) - 1]
+        parts.append(
+            f"blade {blade} is {abs(extra_kg):.0f} kg {'heavy' if extra_kg > 0 else 'light'}"
+        )
+    if result["verdict"] == "unknown":
+        return "Cannot tell whether the rotor is balanced"
+    return "; ".join(parts).capitalize() or "The rotor is balanced"
 
 
 def inflow_scene(mean: Mapping[str, Any], log: Log) -> Scene:
@@ -54,4 +82,11 @@ def inflow_scene(mean: Mapping[str, Any], log: Log) -> Scene:
         f"shear of {mean['vertical_shear']:.2f} over one radius"
     ) + ("." if mean["in_range"] else ", but outside the observer's training.")
     caption = "The wind observer's estimates, where they are within its training."
-    return Scene("Inflow", [finding], [(figure, caption)], [inflow_table([mean])])
+    headline = f"The nacelle is {abs(mean['yaw_deg']):.0f}° out of the wind"
+    if not mean["in_range"]:
+        headline = "Cannot tell the wind's direction"
+    elif abs(mean["yaw_deg"]) < _ALIGNED_DEG:
+        headline = "The nacelle faces the wind"
+    return Scene(
+        "Inflow", [finding], [(figure, caption)], [inflow_table([mean])], headline=headline
+    )

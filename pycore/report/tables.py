@@ -1,7 +1,23 @@
 """The monitors' results as tables of text, for the terminal and the page alike."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
+
+SIMULATOR_NAMES = {"builtin": "the built-in turbine", "openfast": "OpenFAST"}
+
+
+def replays_table(results: Mapping[Path, Mapping[str, Any]]) -> list[list[str]]:
+    def each(values: Sequence[float] | None, digits: int) -> str:
+        return " ".join(f"{round(value, digits) + 0.0:.{digits}f}" for value in values or ()) or "-"
+
+    rows = [["Log", "Imbalance", "Pitch errors, °", "Ice", "Masses, kg", "Yaw, °"]]
+    for path, result in results.items():
+        imbalance, ice, inflow = result["imbalance"], result["ice"], result["inflow"]
+        rotor = imbalance["verdict"], each(imbalance["pitch_error_deg"], 2)
+        yaw = each([inflow["yaw_deg"]] if inflow["in_range"] else None, 1)
+        rows.append([str(path), *rotor, ice["verdict"], each(ice["mass_kg"], 0), yaw])
+    return rows
 
 
 def imbalance_table(verdict: Mapping[str, Any]) -> list[list[str]]:

@@ -1,11 +1,12 @@
 """Runs one case on either simulator, in a folder of its own."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
-from pycore.logs.reader import read_log
+from pycore.logs.reader import read_output
 from pycore.runtime.journal import Findings
 from pycore.sim.builtin import run_builtin
 from pycore.sim.case import Case, Simulator
@@ -34,14 +35,31 @@ class Result(Strict, frozen=True, kw_only=True):
 
 
 def run_case(
-    case: Case, name: str, folder: Path, out: Path, simulator: Simulator | None = None
+    case: Case,
+    name: str,
+    folder: Path,
+    out: Path,
+    simulator: Simulator | None = None,
+    *,
+    check: Callable[[], None] = lambda: None,
 ) -> Result:
-    """`folder` is where the case's paths start from; `simulator` overrides the case's."""
+    """`folder` is where the case's paths start from; `simulator` overrides the case's.
+
+    `check` may still fail the run, just before its result is stored.
+    """
+    simulator, out = chosen_simulator(case, simulator), out.absolute()
+    with claimed(out, case, folder):
+        result = _run(case, name, folder, out, simulator)
+        check()
+        write_json(out / RESULT_FILE, result, durable=False)
+    return result
+
+
+def chosen_simulator(case: Case, simulator: Simulator | None) -> Simulator:
     simulator = simulator or case.simulator
     if simulator == "auto":
-        simulator = "openfast" if find_openfast() else "builtin"
-    with claimed(out.absolute(), case, folder):
-        return _run(case, name, folder, out.absolute(), simulator)
+        return "openfast" if find_openfast() else "builtin"
+    return simulator
 
 
 def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -> Result:
@@ -55,7 +73,7 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         findings = read_json(path, "findings", Findings)
         messages = [f"{message.time_s:g} s: {message.text}" for message in findings.messages]
     settle_s = min(case.settle_s, 0.5 * case.duration_s)
-    result = Result(
+    return Result(
         name=name,
         simulator=simulator,
         controller=case.controller.library,
@@ -64,9 +82,7 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         settle_s=settle_s,
         wall_s=round(wall_s, 3),
         output=str(run.output),
-        statistics=summarise(read_log(run.output, bridge_wild=False).between(settle_s)),
+        statistics=summarise(read_output(run.output).between(settle_s)),
         messages=messages,
         findings=findings.results,
     )
-    write_json(out / RESULT_FILE, result, durable=False)
-    return result

@@ -3,10 +3,9 @@
 import fcntl
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import IO
 
 from pycore.errors import PydisconError
 from pycore.runtime.config import path_from
@@ -29,16 +28,14 @@ def claimed(out: Path, case: Case, case_folder: Path) -> Iterator[None]:
     """`out` without an earlier run's files. They come back if the new run fails."""
     _check(out, case, case_folder)
     earlier = out / _EARLIER
-    with ExitStack() as held:
+    with locked(out / _MARK):
         try:
-            out.mkdir(parents=True, exist_ok=True)
-            _lock(held.enter_context((out / _MARK).open("ab")), out)
             if last_whole_run(out) == earlier:
                 _put_back(out)
             shutil.rmtree(earlier, ignore_errors=True)
             _move(_written_in(out), earlier)
         except OSError as error:
-            raise PydisconError(f"cannot use {out} ({error.strerror}); choose another.") from error
+            raise _unusable(out, error) from error
         try:
             yield
         except BaseException as error:
@@ -57,14 +54,36 @@ def last_whole_run(out: Path) -> Path:
     return out / _EARLIER if aside else out
 
 
-def _lock(mark: IO[bytes], out: Path) -> None:
+def is_run_folder(out: Path) -> bool:
+    return (out / _MARK).exists()
+
+
+@contextmanager
+def locked(mark: Path) -> Iterator[None]:
     """Else a second run would take the first for killed, and move its files."""
+    out = mark.parent
     try:
-        fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise PydisconError(f"another run is using {out}; wait, or choose another.") from None
-    except OSError:
-        pass  # some network file systems have no locks
+        out.mkdir(parents=True, exist_ok=True)
+        file = mark.open("ab")
+    except OSError as error:
+        raise _unusable(out, error) from error
+    with file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise PydisconError(f"another run is using {out}; wait, or choose another.") from None
+        except OSError:
+            pass  # some network file systems have no locks
+        yield
+
+
+def wait_until_free(out: Path) -> None:
+    with suppress(OSError), (out / _MARK).open("r+b") as mark:
+        fcntl.flock(mark, fcntl.LOCK_EX)
+
+
+def _unusable(out: Path, error: OSError) -> PydisconError:
+    return PydisconError(f"cannot use {out} ({error.strerror}); choose another.")
 
 
 def _with_moved_paths(text: str, out: Path) -> str:
@@ -74,11 +93,12 @@ def _with_moved_paths(text: str, out: Path) -> str:
 
 
 def _check(out: Path, case: Case, case_folder: Path) -> None:
-    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (out / _MARK).exists()):
+    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not is_run_folder(out)):
         raise PydisconError(f"{out} is not an empty folder or an earlier run's; choose another.")
     if out.resolve() == case_folder.resolve():
         raise PydisconError(f"{out} holds the case itself; choose another folder for the run.")
-    for key, path in _inputs(case, case_folder):
+    inputs = [(f"the input `{key}`", path) for key, path in named_inputs(case, case_folder)]
+    for key, path in [("the case's folder", case_folder), *inputs]:
         # A link may lead into the folder, or lie in it.
         for place in (path.resolve(), path.parent.resolve() / path.name):
             if out.resolve() in place.parents:
@@ -90,9 +110,9 @@ def _check(out: Path, case: Case, case_folder: Path) -> None:
                     )
 
 
-def _inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
+def named_inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
+    """Each key of the case, or of our configuration, that may name a file; and that file."""
     control = case.controller
-    yield "the case's folder", folder
     yield from _named(
         folder,
         {
@@ -110,7 +130,7 @@ def _inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
 
 
 def _named(folder: Path, names: dict[str, str | None]) -> list[tuple[str, Path]]:
-    return [(f"the input `{key}`", path_from(folder, name)) for key, name in names.items() if name]
+    return [(key, path_from(folder, name)) for key, name in names.items() if name]
 
 
 def _is_written(name: str) -> bool:

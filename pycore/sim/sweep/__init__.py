@@ -1,0 +1,1 @@
+"""Sweeps: one case over many winds, seeds, faults and controllers, and what they add up to."""
