@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from helpers import FIXTURES, discon, discon_json, output_of, simulate
 
 from pycore import library_path
+from pycore.cli.runs import report
 from pycore.files.documents import validate
 from pycore.runtime.config import Config, read_setup
 from pycore.sim.openfast.editing import DeckCopy
@@ -60,6 +62,15 @@ def test_demo(tmp_path):
     assert "made 5.00 MW" in text and "first mode is at 1.7" in text and "fatigue by -" in text
     assert "lade 2" in text and "yaw" in text and "ends at “warning”" in text
     assert Path(result["report"]).read_text().count("data:image/png") >= 4
+
+
+def test_a_runs_page_leads_with_plain_words(tmp_path):
+    fault = {"blades": [2], "pitch_error_deg": 1.0}
+    simulate(tmp_path, duration_s=660, wind={"mean_m_s": 15}, fault=[fault])
+    report(tmp_path / "case")
+    lead = (tmp_path / "case" / "report.html").read_text().partition("<h2")[0]
+    headlines = re.findall("<strong>(.*?)</strong>", lead)
+    assert {"Blade 2 is 1.0° towards feather", "No ice"} <= set(headlines)
 
 
 @pytest.fixture(scope="module")

@@ -43,7 +43,8 @@ def tuning_tables(tuning: Mapping[str, Any]) -> list[list[list[str]]]:
     ]
 
 
-def tuning_scene(tuning: Mapping[str, Any]) -> Scene:
+def tuning_scene(tuning: Mapping[str, Any], in_use: bool = False) -> Scene:
+    """`in_use` if the controller kept the tuned damper."""
     first, curves = tuning["modes"][0], tuning["curves"]
     finding = (
         f"The drivetrain's first mode is at {first['frequency_hz']:.2f} Hz, with "
@@ -62,15 +63,9 @@ def tuning_scene(tuning: Mapping[str, Any]) -> Scene:
         (_response_figure(curves), "From generator torque to generator speed."),
         (figure, "Poles, and the predicted shaft-torque spectrum in the design wind."),
     ]
-    change = tuning["damper"]["shaft_del_knm"] / tuning["undamped"]["shaft_del_knm"] - 1
-    headline = f"Shaft fatigue is predicted to be {_up_or_down(change)} with the tuned damper"
-    if not tuning["damper"]["bands"]:
-        headline = "This drivetrain is best left without a damper"
+    headline = f"The drivetrain rings at {first['frequency_hz']:.2f} Hz"
+    headline += ", and its damper is now tuned to it" * in_use
     return Scene("Drivetrain", [finding], figures, tuning_tables(tuning), headline=headline)
-
-
-def _up_or_down(change: float) -> str:
-    return f"{'up' if change > 0 else 'down'} {100 * abs(change):.0f} %"
 
 
 def tunings_table(tunings: Mapping[Path, Mapping[str, Any]]) -> list[list[str]]:
@@ -151,5 +146,6 @@ def fatigue_scene(undamped: Log, damped: Log) -> Scene:
         f"{damped['power'].std() / 1e3:.0f} kW."
     )
     figures = [(figure, "Simulated with and without the damper.")]
-    headline = f"Shaft fatigue is {_up_or_down(loads[1] / loads[0] - 1)}"
+    side = "up" if loads[1] > loads[0] else "down"
+    headline = f"Shaft fatigue is {side} {100 * abs(loads[1] / loads[0] - 1):.0f} %"
     return Scene("Shaft fatigue", [finding], figures, headline=headline)

@@ -14,7 +14,9 @@ def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene
     """By feature."""
     scenes = {}
     if tuning := findings.get("drivetrain", {}).get("tuning"):
-        scenes["drivetrain"] = tuning_scene(tuning)
+        scenes["drivetrain"] = tuning_scene(
+            tuning, findings["drivetrain"].get("source") == "learned"
+        )
     for name, scene in (
         ("imbalance", imbalance_scene),
         ("ice", ice_scene),

@@ -24,6 +24,7 @@ LABELS = {
     "root_out_of_plane_knm": "Blade root, out of plane",
     "root_in_plane_knm": "Blade root, in plane",
     "tower_base_knm": "Tower base",
+    "pitch_travel_deg": "Pitch travel, °",
 }
 
 Statistics = Mapping[str, Mapping[str, float]]
@@ -35,7 +36,11 @@ def statistics_tables(statistics: Statistics) -> list[list[list[str]]]:
         for key in statistics["mean"]
     ]
     loads = [[LABELS[key], f"{value:.0f}"] for key, value in statistics["del"].items()]
-    return [[["", "Mean", "SD", "Max"], *signals], [["Fatigue", "DEL, kN·m"], *loads]]
+    tables = [[["", "Mean", "SD", "Max"], *signals], [["Fatigue", "DEL, kN·m"], *loads]]
+    if activity := statistics.get("activity"):
+        totals = [[LABELS.get(key, key), f"{value:.0f}"] for key, value in activity.items()]
+        tables.append([["Activity", "Total"], *totals])
+    return tables
 
 
 def operation_scene(log: Log, statistics: Statistics, messages: Sequence[str]) -> Scene:

@@ -24,7 +24,8 @@ figure { margin: 1.5rem 0; } img { max-width: 100%; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 1rem 0; }
 th, td { padding: 0.2rem 0.8rem; text-align: right; border-bottom: 1px solid #e6e9ec; }
 th:first-child, td:first-child { text-align: left; padding-left: 0; }
-td { white-space: nowrap; } .table { overflow-x: auto; }
+td { white-space: nowrap; }
+.tables { display: flex; flex-wrap: wrap; align-items: start; gap: 0 3rem; overflow-x: auto; }
 h1, h2, li, .finding { overflow-wrap: anywhere; }
 .finding { margin: 0.6rem 0; padding: 0.5rem 0.9rem; border-left: 4px solid #1f6fb2;
            background: #f4f7fa; }
@@ -81,10 +82,10 @@ def write_page(path: Path, title: str, note: str, scenes: Sequence[Scene]) -> No
     ]
     for number, scene in enumerate(scenes):
         parts.append(f'<h2 id="part-{number}">{escape(scene.title)}</h2>')
-        parts += [_table(table) for table in scene.tables if len(table) > 1]
+        parts.append(_tables(scene.tables))
         parts += [_figure(figure, caption) for figure, caption in scene.figures]
         if scene.details:
-            tables = "".join(map(_table, scene.details))
+            tables = _tables(scene.details)
             parts.append(
                 f"<details><summary>The figures behind the plots</summary>{tables}</details>"
             )
@@ -108,12 +109,16 @@ def _list(items: Sequence[str]) -> str:
     return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
 
 
+def _tables(tables: Sequence[Sequence[Sequence[str]]]) -> str:
+    """Side by side where they fit. One with only a heading is left out."""
+    return f'<div class="tables">{"".join(_table(rows) for rows in tables if rows[1:])}</div>'
+
+
 def _table(rows: Sequence[Sequence[str]]) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    body = "".join(row(cells, "td") for cells in rows[1:])
-    return f'<div class="table"><table>{row(rows[0], "th")}{body}</table></div>'
+    return f"<table>{row(rows[0], 'th')}{''.join(row(cells, 'td') for cells in rows[1:])}</table>"
 
 
 def _figure(figure: Figure, caption: str) -> str:
