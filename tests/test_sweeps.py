@@ -13,7 +13,9 @@ from helpers import ROOT, discon, discon_json, needs_openfast, simulate
 from pycore import PydisconError
 from pycore.cli.batch import Tally
 from pycore.sim.batch.calls import Outcome
-from pycore.sim.sweep.record import claimed, read_record
+from pycore.sim.batch.pools import DaskPool
+from pycore.sim.sweep.plan import Site
+from pycore.sim.sweep.record import Record, claimed, prune, read_record
 
 SWEEP = """
 simulator = "builtin"
@@ -173,6 +175,20 @@ def test_a_folder_that_is_not_a_sweeps_is_refused(tmp_path):
     (tmp_path / "cases.csv").write_text("mine")
     with pytest.raises(PydisconError, match="not an empty folder"), claimed(tmp_path):
         pass
+
+
+def test_pruning_spares_inputs_and_what_is_no_run(tmp_path):
+    for name in ("old/.pydiscon-run", "taught/.pydiscon-run", "mine/notes.txt"):
+        (tmp_path / "cases" / name).parent.mkdir(parents=True)
+        (tmp_path / "cases" / name).touch()
+    record = Record(name="s", simulator="builtin", duration_s=1, site=Site(), cases=[])
+    prune(tmp_path, record, [tmp_path / "cases" / "taught" / "learned.json"])
+    assert {path.name for path in (tmp_path / "cases").iterdir()} == {"taught", "mine"}
+
+
+def test_a_scheduler_address_without_a_port_is_named():
+    with pytest.raises(PydisconError, match=r"no Dask scheduler answers at 127\.0\.0\.1 .*port"):
+        DaskPool("127.0.0.1", print).run([], print)
 
 
 def test_the_time_left_allows_for_the_workers():

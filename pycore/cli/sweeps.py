@@ -6,6 +6,7 @@ from typing import Any
 
 import msgspec
 import typer
+from msgspec.structs import asdict
 
 from pycore.cli.batch import Place, run_with_progress
 from pycore.cli.output import progress, show, table_lines
@@ -52,18 +53,18 @@ def run_sweep(
         result = _as_plain(sweep.record)
         write_spreadsheets(out, result)
         if pruning:
-            prune(out, sweep.record)
+            prune(out, sweep.record, sweep.inputs)
 
     summary = Summary(result)
     lines = [summary.note]
     for condition in summary.conditions:
         lines += ["", *summary.findings(condition), *table_lines(summary.overview(condition))]
-    failed = [entry for entry in sweep.record.cases if entry.status == "failed"]
-    lines += ["", "Failed:"] * bool(failed) + [f"  {one.label}: {one.cause}" for one in failed]
+    failed = len(summary.unfinished)
+    lines += ["", "Failed:"] * bool(failed) + [f"  {line}" for line in summary.failures]
     if outdated := len(outdated_folders(out, sweep.record)):
         lines += ["", f"{outdated} earlier runs are no longer in the sweep; --prune removes them."]
     lines += ["", f"Tables: {out / FIGURES_FILE}, {out / CASES_FILE}. Page: discon report {out}"]
-    counts = {"finished": len(plan.cases) - len(failed), "failed": len(failed), "reused": reused}
+    counts = {"finished": len(plan.cases) - failed, "failed": failed, "reused": reused}
     show(as_json, result | {"counts": counts, "output": out.absolute()}, lines)
     if failed:
         raise typer.Exit(1)
@@ -92,5 +93,6 @@ def _save(record: Record, out: Path) -> None:
 def _as_plain(record: Record) -> dict[str, Any]:
     first = record.cases[0].condition  # all have the same speeds, or else one each
     speeds = {one.wind_m_s for one in record.cases if one.wind_m_s and one.condition == first}
+    cases = [{"label": one.label, "condition": one.condition} | asdict(one) for one in record.cases]
     extras = {"figures": figures_of(record), "coverage": coverage_of(speeds, record.site)}
-    return dict(msgspec.to_builtins(record), **msgspec.to_builtins(extras))
+    return dict(msgspec.to_builtins(asdict(record) | {"cases": cases} | extras))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from pycore.arrays import Floats
 from pycore.report.page import BLUE, GREEN, GREY, ORANGE, Scene, as_label, panels, write_page
-from pycore.report.sweep_words import Row, Summary, condition_of, is_clear, quantity_of
+from pycore.report.sweep_words import Row, Summary, is_clear, quantity_of
 
 _COLOURS = (BLUE, ORANGE, GREEN, "#8456b8", "#c23b4b", "#1a9ba1", "#8c6d31")
 
@@ -19,31 +19,22 @@ _COLOURS = (BLUE, ORANGE, GREEN, "#8456b8", "#c23b4b", "#1a9ba1", "#8c6d31")
 def write_sweep_page(path: Path, sweep: Mapping[str, Any]) -> None:
     """`sweep` is what `discon run --json` prints."""
     summary = Summary(sweep)
-    scenes = [_unfinished_scene(summary.unfinished)] if summary.unfinished else []
+    scenes = [_unfinished_scene(summary)] if summary.unfinished else []
     scenes += [_condition_scene(summary, condition) for condition in summary.conditions]
     write_page(path, sweep["name"], summary.note, scenes)
 
 
-def _unfinished_scene(cases: Sequence[Row]) -> Scene:
-    failed = [case for case in cases if case["status"] == "failed"]
-    counts = {"failed": len(failed), "not yet run": len(cases) - len(failed)}
-    causes = [
-        ", ".join(filter(None, (case["controller"], condition_of(case), _speed(case))))
-        + f", seed {case['seed']}: {case['cause']}"
-        for case in failed
-    ]
+def _unfinished_scene(summary: Summary) -> Scene:
+    failed = sum(case["status"] == "failed" for case in summary.unfinished)
+    counts = {"failed": failed, "not yet run": len(summary.unfinished) - failed}
     return Scene(
         "Missing cases",
         ["The figures leave these out, and each comparison leaves out their partners too."],
-        messages=causes,
+        messages=summary.failures,
         messages_title="Why they failed",
         headline=", ".join(f"{count} {words}" for words, count in counts.items() if count),
         alarming=True,
     )
-
-
-def _speed(case: Row) -> str:
-    return f"{case['wind_m_s']:g} m/s" if case["wind_m_s"] else ""
 
 
 def _condition_scene(summary: Summary, condition: str) -> Scene:

@@ -84,6 +84,18 @@ class Summary:
             ).format(**sweep["site"], **coverage, percent=100 * coverage["share_of_time"])
         return text
 
+    @property
+    def failures(self) -> list[str]:
+        """Each cause once, with the first cases that it stopped."""
+        stopped: dict[str, list[str]] = {}
+        for case in self.unfinished:
+            if case["cause"]:
+                stopped.setdefault(case["cause"], []).append(case["label"])
+        return [
+            "; ".join(labels[:2]) + f"; and {len(labels) - 2} more" * (len(labels) > 2) + f": {why}"
+            for why, labels in stopped.items()
+        ]
+
     def figures(self, condition: str, scope: str) -> list[Row]:
         every = self._sweep["figures"]
         return [one for one in every if (one["condition"], one["scope"]) == (condition, scope)]
@@ -142,7 +154,7 @@ class Summary:
         cases = [
             case
             for case in self._cases
-            if (condition_of(case), case["controller"], case["status"])
+            if (case["condition"], case["controller"], case["status"])
             == (condition, name, "finished")
         ]
         parts = []
@@ -150,10 +162,6 @@ class Summary:
             counts = Counter(case["verdicts"].get(feature) for case in cases)
             parts += [f"{text} in {counts[key]}" for key, text in words.items() if counts[key]]
         return f"Of {len(cases)} runs, its monitors found {_listed(parts)}." if parts else ""
-
-
-def condition_of(case: Row) -> str:
-    return ", ".join(filter(None, (case["wind"], case["fault"])))
 
 
 def _judgement(name: str, figures: Sequence[Row]) -> str:

@@ -1,5 +1,6 @@
 """Where calls run: on this machine's cores, or on a Dask cluster that shares its files."""
 
+import logging
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
@@ -53,7 +54,10 @@ class DaskPool:
             raise PydisconError(
                 '--scheduler needs Dask; run `pip install ".[dask]"` in pydiscon\'s checkout.'
             ) from None
+        # It would print a traceback for a lost scheduler, which we report in a sentence.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
+            distributed.comm.resolve_address(self.address)  # a client with a bad one ends badly
             client = distributed.Client(self.address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise PydisconError(

@@ -1,7 +1,7 @@
 """A sweep's folder: `sweep.json`, which lists the cases, and a run's folder for each."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal
@@ -84,7 +84,10 @@ def outdated_folders(out: Path, record: Record) -> list[Path]:
     return sorted(set(filter(is_run_folder, (out / CASES_FOLDER).glob("*"))) - current)
 
 
-def prune(out: Path, record: Record) -> None:
+def prune(out: Path, record: Record, inputs: Iterable[Path]) -> None:
+    """But not a run that holds one of the sweep's `inputs`, such as what it learned."""
+    needed = {parent for path in inputs for parent in path.resolve().parents}
     for folder in outdated_folders(out, record):
-        (folder / RESULT_FILE).unlink(missing_ok=True)  # first, so that no half counts as finished
-        shutil.rmtree(folder)
+        if folder.resolve() not in needed:
+            (folder / RESULT_FILE).unlink(missing_ok=True)  # first, so no half counts as finished
+            shutil.rmtree(folder)

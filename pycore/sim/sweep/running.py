@@ -44,9 +44,11 @@ class SweepRun:
         entries: list[Entry] = []
         self.calls: list[Call] = []
         self.labels: list[str] = []
+        self.inputs: set[Path] = set()
         shared_by: dict[str, list[int]] = {}
         for point, case in plan.cases.items():
             key, stamps = inputs.of(case := replace(case, simulator=simulator))
+            self.inputs.update(stamp.path for stamp in stamps)
             slug = re.sub(r"[^\w.]+", "-", point.label.replace(" m/s", "mps"), flags=re.ASCII)
             run_name = names.setdefault(key, f"{slug.strip('-.')[-100:]}-{key}")
             entry = Entry(**asdict(point), folder=f"{CASES_FOLDER}/{run_name}")
