@@ -122,7 +122,7 @@ def main() -> None:
         logs: list[tuple[str, Callable[[Path, Table, int, int], None], int, int]] = [
             *((f"CSV, {hours} h at 20 Hz", write_text, 20, hours * 72_000) for hours in (1, 6, 24)),
             ("German CSV, 24 h at 10 Hz", write_german, 10, 24 * 36_000),
-            ("CSV, at the limit at 50 Hz", write_text, 50, most_rows),
+            ("CSV, at the limit", write_text, 50, most_rows),
             ("binary, 24 h at 20 Hz", write_binary, 20, 24 * 72_000),
             ("binary, a row past the limit", write_binary, 50, most_rows + 1),
             ("CSV, 5 % past the limit", write_text, 50, round(1.05 * most_rows)),

@@ -7,7 +7,7 @@ from helpers import FIXTURES
 
 from pycore import PydisconError
 from pycore.files.documents import Strict, read_json
-from pycore.logs import binary, delimited, size
+from pycore.logs import binary, delimited, reader, size
 from pycore.logs.columns import read_channel_map
 from pycore.logs.reader import read_log
 
@@ -94,10 +94,12 @@ def test_reads_as_people_save(tmp_path, form):
 
 @pytest.fixture
 def as_if_long(monkeypatch):
-    """Many blocks, and single precision."""
+    """Many blocks, single precision, and more rows than were estimated."""
     monkeypatch.setattr(delimited, "_BLOCK_CELLS", 201)
     monkeypatch.setattr(delimited, "_SETTLING_ROWS", 2)
     monkeypatch.setattr(binary, "_BLOCK_VALUES", 1000)
+    monkeypatch.setattr(reader, "_BLOCK_ROWS", 20)
+    monkeypatch.setattr(delimited, "estimated_rows", lambda path: 90)
     monkeypatch.setattr(size, "_MOST_DOUBLES", 10)
 
 

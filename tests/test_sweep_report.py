@@ -2,12 +2,14 @@
 
 import csv
 import json
+import shutil
 from functools import partial
 from html.parser import HTMLParser
 from itertools import product
 
 import numpy as np
 import pytest
+from helpers import FIXTURES
 from scipy import stats
 
 from pycore.cli.runs import report
@@ -171,3 +173,10 @@ def test_names_from_a_users_file_stay_text(tmp_path):
         cells = {cell for row in rows_of(tmp_path / file, delimiter) for cell in row}
         assert not [cell for cell in cells if cell.startswith(("=", "+", "@", "-2<"))]
     assert f"'{names[0]}" in rows_of(tmp_path / "cases.csv")[1]
+
+
+def test_a_sweep_as_first_released_still_gives_its_page(tmp_path):
+    shutil.copy(FIXTURES / "format_1" / "sweep.json", tmp_path)
+    report(tmp_path)
+    text = Page(tmp_path / "report.html").text
+    assert "2 failed" in text and "gone.toml does not exist" in text and "MWh a year" in text

@@ -5,7 +5,6 @@ They are read block by block, so memory goes only to the values that are kept.
 
 import io
 import re
-from array import array
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
@@ -86,11 +85,12 @@ class _Block:
 class _Series:
     """One column's values so far, or what is wrong with it."""
 
-    def __init__(self, layout: Layout, index: int, stamped: bool, kind: type[Any]) -> None:
+    def __init__(self, layout: Layout, index: int, stamped: bool, room: Floats) -> None:
+        """`room` takes the values, unless they turn out to be more."""
         self._index, self._stamped, self._heading = index, stamped, layout.headings[index]
-        self._name, self._kind = split_unit(self._heading)[0], float if stamped else kind
+        self._name = split_unit(self._heading)[0]
         self._below = layout.units[index] if index < len(layout.units) else ""
-        self._values = array(np.dtype(self._kind).char)  # which grows without a second copy
+        self._values, self._count = room, 0
         self._last_stamp, self._problem = "", ""
 
     def extend(self, block: _Block, table: pd.DataFrame, notation: Notation) -> None:
@@ -106,8 +106,11 @@ class _Series:
         except BadCellsError as error:
             self._problem = str(error)
             return
+        first, self._count = self._count, self._count + len(values)
+        if self._count > len(self._values):
+            self._values = np.pad(self._values[:first], (0, len(values) + first // 4))
         with np.errstate(over="ignore"):
-            self._values.frombytes(np.asarray(values, dtype=self._kind).tobytes())
+            self._values[first : self._count] = values
 
     def column(self) -> Column:
         try:
@@ -116,15 +119,16 @@ class _Series:
             self._problem = self._problem or str(error)
         if self._problem:
             return Column(self._heading, "", np.zeros(0), self._problem)
-        return Column(self._heading, unit, np.frombuffer(self._values, self._kind))
+        return Column(self._heading, unit, self._values[: self._count])
 
     def _seconds(self, cells: pd.Series, lines: list[int]) -> Floats:
         """Counted on from the last block's last stamp."""
         before, self._last_stamp = self._last_stamp, cells.iloc[-1]
-        if not self._values:
+        if not self._count:
             return seconds_in(self._name, cells, lines)
         cells = pd.concat([pd.Series([before], dtype="string"), cells], ignore_index=True)
-        return np.asarray(self._values[-1] + seconds_in(self._name, cells, [0, *lines])[1:])
+        since_s = seconds_in(self._name, cells, [0, *lines])[1:]
+        return np.asarray(self._values[self._count - 1] + since_s)
 
 
 def read_delimited(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Column]:
@@ -145,9 +149,12 @@ def read_delimited(path: Path, channel_map: ChannelMap, any_size: bool) -> list[
     stamped = [index for index in wanted if holds_timestamps(first[index])]
     notation = _notation(layout, width, [at for at in wanted if at not in stamped], stamped)
 
-    times = match_columns(layout.headings, channel_map).get("time", [])
-    kind = value_type(expected_rows, len(wanted))
-    series = [_Series(layout, at, at in stamped, float if at in times else kind) for at in wanted]
+    times = [*stamped, *match_columns(layout.headings, channel_map).get("time", [])]
+    kind, room = value_type(expected_rows, len(wanted)), round(expected_rows * _ESTIMATE_MARGIN)
+    series = [
+        _Series(layout, at, at in stamped, np.empty(room, float if at in times else kind))
+        for at in wanted
+    ]
     count = 0
     for block in _blocks(layout, width, max(_BLOCK_CELLS // width, 1)):
         count += len(block.lines)

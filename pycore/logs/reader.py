@@ -19,6 +19,7 @@ from pycore.step.window import OWN_COLUMNS
 
 # No sensor gives these.
 _COMPUTED = set(OWN_COLUMNS) - {"generator_speed"}
+_BLOCK_ROWS = 100_000
 
 
 def read_log(
@@ -166,12 +167,23 @@ def _put_on_even_grid(signals: dict[str, Floats]) -> None:
     if np.abs(time - even).max() > 0.3 * usual:
         usual = float(steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)].mean())
         even = np.linspace(time[0], time[-1], round((time[-1] - time[0]) / usual) + 1)
-        for name, values in signals.items():
-            signals[name] = _resample(name, even, time, values).astype(values.dtype, copy=False)
+        for name in signals.keys() - {"time"}:
+            signals[name] = _resample(name, even, time, signals[name])
     signals["time"] = even
 
 
-def _resample(name: str, even: Floats, time: Floats, values: Floats) -> Floats:
+def _resample(name: str, wanted: Floats, time: Floats, values: Floats) -> Floats:
+    """Block by block, since interpolation makes several copies in double precision."""
+    result = np.empty(len(wanted), values.dtype)
+    for first in range(0, len(wanted), _BLOCK_ROWS):
+        block = wanted[first : first + _BLOCK_ROWS]
+        low, high = np.searchsorted(time, block[0]), np.searchsorted(time, block[-1], "right")
+        near = slice(max(low - 1, 0), high + 1)
+        result[first : first + len(block)] = _interpolate(name, block, time[near], values[near])
+    return result
+
+
+def _interpolate(name: str, even: Floats, time: Floats, values: Floats) -> Floats:
     if name == "azimuth":
         sine, cosine = (np.interp(even, time, part(values)) for part in (np.sin, np.cos))
         return np.asarray(np.arctan2(sine, cosine) % (2 * np.pi))

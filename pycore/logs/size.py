@@ -10,7 +10,7 @@ from pycore.errors import PydisconError
 # 25 hours at 50 Hz.
 MOST_ROWS = 4_500_000
 # Rows times the columns that we know; others are not kept.
-MOST_VALUES = 130_000_000
+MOST_VALUES = 110_000_000
 MOST_LINE_CHARACTERS = 1_000_000
 _MOST_DOUBLES = 20_000_000
 

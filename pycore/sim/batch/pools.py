@@ -50,6 +50,7 @@ class DaskPool:
     def run(self, calls: Sequence[Call], listener: Listener) -> None:
         try:
             import distributed
+            from distributed.comm.addressing import resolve_address
         except ImportError:
             raise PydisconError(
                 '--scheduler needs Dask; run `pip install ".[dask]"` in pydiscon\'s checkout.'
@@ -57,7 +58,7 @@ class DaskPool:
         # It would print a traceback for a lost scheduler, which we report in a sentence.
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
-            distributed.comm.resolve_address(self.address)  # a client with a bad one ends badly
+            resolve_address(self.address)  # a client with a bad one ends badly
             client = distributed.Client(self.address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise PydisconError(
@@ -79,6 +80,7 @@ class DaskPool:
                     ) from None
                 except Exception as error:  # such as a worker that lacks pydiscon
                     outcome = Outcome(cause=f"Dask could not run it ({cause_of(error)}).")
+                future.release()  # else Dask would compute it again if its worker died
                 with suppress(Exception):  # only the time left hangs on it
                     count = sum(client.nthreads().values())
                 listener(positions[future.key], outcome, max(count, 1))
