@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+import msgspec
+
 from pycore.errors import PydisconError
 from pycore.runtime.config import path_from
 from pycore.sim.case import Case
@@ -111,7 +113,7 @@ def _check(out: Path, case: Case, case_folder: Path) -> None:
 
 
 def named_inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
-    """Each key of the case, or of our configuration, that may name a file; and that file."""
+    """The files that the case may name, and those that our configuration does, by key."""
     control = case.controller
     yield from _named(
         folder,
@@ -125,8 +127,22 @@ def named_inputs(case: Case, folder: Path) -> Iterator[tuple[str, Path]]:
     if control.library == "pydiscon":
         with suppress(PydisconError):  # preparing the run says what is wrong with it
             config, folder = own_config(case, folder)
-            names = {"turbine": config.turbine, "inflow.model": config.inflow.model}
-            yield from _named(folder, names | {"analysis.state_file": config.analysis.state_file})
+            for key, text in _texts(msgspec.to_builtins(config)):
+                with suppress(OSError, RuntimeError):  # no path at all, or an unknown ~user
+                    path = path_from(folder, text)
+                    if key == "analysis.state_file" or (key != "log.name" and path.is_file()):
+                        yield key, path
+
+
+def _texts(content: object, key: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(content, str):
+        yield key, content
+    elif isinstance(content, dict):
+        for name, part in content.items():
+            yield from _texts(part, f"{key}.{name}".lstrip("."))
+    elif isinstance(content, list | tuple):
+        for at, part in enumerate(content):
+            yield from _texts(part, f"{key}[{at}]")
 
 
 def _named(folder: Path, names: dict[str, str | None]) -> list[tuple[str, Path]]:

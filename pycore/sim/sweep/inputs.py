@@ -19,7 +19,7 @@ from pycore.sim.run_folder import named_inputs
 from pycore.turbine.deck import resolve
 
 _LARGEST_SEARCHED_BYTES = 4_000_000
-_WORD = re.compile(r""""([^"]{1,250})"|'([^']{1,250})'|([^\s"'=,;@]*[./\\][^\s"'=,;]*)""")
+_WORD = re.compile(r""""([^"]{1,250})"|'([^']{1,250})'|([^\s"'=,;@]+)""")
 _COMMENT = re.compile(r"(^|\s)[!#].*")
 
 
@@ -48,15 +48,7 @@ class Inputs:
                 config = own_config(case, self._folder)[0]
                 case = replace(case, controller=replace(control, config=None, settings={}))
                 files.pop("controller.config", None)
-        stamps = [
-            stamp
-            for key, path in files.items()
-            for stamp in (
-                self._with_named(path)
-                if key in ("turbine.deck", "controller.config")
-                else [stamp_of(path)]
-            )
-        ]
+        stamps = [stamp for path in files.values() for stamp in self._with_named(path)]
         # A cluster's workers have their own copy, so it is not watched.
         program = find_openfast() if case.simulator == "openfast" else None
         key = fingerprint([case, config], [*stamps, *([stamp_of(program)] if program else [])])
@@ -79,7 +71,7 @@ def _named_in(path: Path) -> Iterator[Path]:
             content = path.read_bytes()
     text = "" if b"\0" in content else _COMMENT.sub("", os.fsdecode(content))
     for word in dict.fromkeys(map("".join, _WORD.findall(text))):
-        if not re.search(r"[^-+.\deE]", word):
+        if not (re.search(r"[./\\]", word) and re.search(r"[^-+.\deE]", word)):
             continue
         target = resolve(path.parent, word)
         if os.path.isfile(target):  # noqa: PTH113 (unlike Path's, it never raises)
