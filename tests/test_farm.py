@@ -157,6 +157,13 @@ def test_each_farm_turbine_has_its_own_files(tmp_path):
         assert own.path(own.config.analysis.state_file).read_text() == content
 
 
+def test_turbines_on_one_configuration_write_their_own_logs(host, inputs, tmp_path):
+    copies = [copy_library(tmp_path / f"turbine_{at}.so") for at in range(2)]
+    run_farm(host, tmp_path, copies, inputs[:2], 'log.name = "site"')
+    logs = {path.name for path in tmp_path.glob("*.out")}
+    assert logs == {"site.T1.pydiscon.out", "site.T2.pydiscon.out"}
+
+
 def test_doctor_finds_a_library_that_two_turbines_share(decks, tmp_path):
     rows = []
     for number in (1, 2, 3):

@@ -1,31 +1,31 @@
-"""`discon lib` and `discon init`."""
+"""`discon init`."""
 
+from enum import StrEnum
 from math import pi
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pycore.cli.output import Json, show
 from pycore.errors import PydisconError
-from pycore.installation import copy_library, library_path
+from pycore.installation import library_path
+
+if TYPE_CHECKING:
+    from pycore.runtime.config import Wrap
+    from pycore.turbine.baseline_design import BaselineDesign
 
 _FROM_ROSCO = "Default: from the deck's ROSCO input file."
+_FILES = "controller.toml", "turbine.json", "performance.txt"
 
 
-def lib(
-    copy: Annotated[
-        Path | None, typer.Option(help="Write a copy that works from this file or folder.")
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    """Print the path of the DISCON library, or copy it."""
-    path = copy_library(copy) if copy else library_path()
-    show(as_json, {"library": path}, [str(path)])
+class Law(StrEnum):
+    FULL = "full"
+    NREL = "nrel"
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="Where to write the two files.")],
+    folder: Annotated[Path, typer.Argument(help="Where to write the files.")],
     deck: Annotated[
         Path | None, typer.Option("--from", help="An OpenFAST .fst. Default: the NREL 5 MW.")
     ] = None,
@@ -33,23 +33,37 @@ def init(
     rated_rpm: Annotated[float | None, typer.Option(help=f"The rotor's. {_FROM_ROSCO}")] = None,
     min_rpm: Annotated[float | None, typer.Option(help=f"The rotor's least. {_FROM_ROSCO}")] = None,
     fine_pitch_deg: Annotated[float | None, typer.Option(min=-20, max=20, help=_FROM_ROSCO)] = None,
+    pitch_rate_deg_s: Annotated[
+        float | None, typer.Option(min=0.5, max=50, help=f"Its limit. {_FROM_ROSCO} Else 8.")
+    ] = None,
+    max_thrust_ratio: Annotated[
+        float | None,
+        typer.Option(min=0.5, max=1, help=f"Of the unshaved peak. {_FROM_ROSCO} Else 0.85."),
+    ] = None,
+    tower_hz: Annotated[
+        float | None, typer.Option(min=0.05, max=5, help="The first fore-aft mode, if known.")
+    ] = None,
+    law: Annotated[
+        Law, typer.Option(help="With a deck or ratings: all blocks, or the NREL law.")
+    ] = Law.FULL,
+    wrap: Annotated[
+        Path | None, typer.Option(help="A DISCON library to wrap, with the deck's DLL_InFile.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Write a commented controller.toml, and the turbine's description beside it."""
+    """Write a commented controller.toml, with the turbine's description and its Cp tables."""
     from msgspec.structs import replace
 
     from pycore.files.atomic import write_atomically
     from pycore.files.documents import write_json
-    from pycore.runtime.config import Config
+    from pycore.runtime.commissioning import commission
     from pycore.runtime.config_text import as_toml
-    from pycore.runtime.tuned_config import tuned_config
+    from pycore.turbine.coefficients import write_coefficients
     from pycore.turbine.description import built_in_turbine
     from pycore.turbine.importer import import_deck
-    from pycore.turbine.nameplate import nameplate_of
-    from pycore.turbine.tuning import tune
 
-    config, description = folder.absolute() / "controller.toml", folder.absolute() / "turbine.json"
-    for path in (config, description):
+    config, description, tables = (folder.absolute() / name for name in _FILES)
+    for path in (config, description, tables):
         if path.exists():
             raise PydisconError(f"{path} exists already; move it away or choose another folder.")
     turbine = import_deck(deck) if deck else built_in_turbine()
@@ -59,33 +73,60 @@ def init(
         ("speed_rad_s", rated_rpm, per_rpm),
         ("min_speed_rad_s", min_rpm, per_rpm),
         ("fine_pitch_rad", fine_pitch_deg, pi / 180),
+        ("pitch_rate_rad_s", pitch_rate_deg_s, pi / 180),
+        ("max_thrust_ratio", max_thrust_ratio, 1.0),
+        ("tower_hz", tower_hz, 1.0),
     )
     given = {key: value * factor for key, value, factor in flags if value is not None}
-    settings, tuning, law = Config(), None, "The control law is the NREL 5 MW's published one."
-    if given or not turbine.resembles(built_in_turbine()):
-        plate = nameplate_of(turbine, deck, given)
-        tuning = tune(turbine, plate)
-        settings = tuned_config(turbine, plate, tuning)
-        law = (
-            f"Tuned for {plate.power_w / 1e3:g} kW at {plate.speed_rad_s / per_rpm:.3g} rpm: Cp "
-            f"{tuning.power_coefficient:.3f} at a tip-speed ratio of {tuning.tip_speed_ratio:.1f}, "
-            f"and a phase margin of at least {tuning.phase_margin_deg:.0f} deg in the speed loop."
-        )
-    notes = list(turbine.omissions)
-    if tuning and (tuning.phase_margin_deg < 25 or tuning.power_coefficient < 0.3):
-        notes.append("That is a poor tuning; check the ratings and the fine pitch before running.")
+    made = commission(turbine, deck, given, plain_law=law == Law.NREL, wrap=_wrap(wrap, deck))
     write_json(description, turbine)
-    write_atomically(config, as_toml(replace(settings, turbine=description.name), law).encode())
+    write_coefficients(tables, turbine)
+    settings = replace(made.config, turbine=description.name)
+    write_atomically(config, as_toml(settings, made.summary).encode())
     result = {"config": config, "turbine": description, "library": library_path()}
     show(
         as_json,
-        result | {"notes": notes, "tuning": tuning},
+        result
+        | {
+            "performance": tables,
+            "notes": made.notes,
+            "tuning": made.tuning,
+            "baseline": made.design,
+        },
         [
-            f"Wrote {config} and {description.name}, for the {turbine.name}.",
-            law,
-            *(f"Note: {note}" for note in notes),
+            f"Wrote {config}, {description.name} and {tables.name}, for the {turbine.name}.",
+            made.summary,
+            *(_margins(made.design) if made.design else ()),
+            *(f"Note: {note}" for note in made.notes),
             "In ServoDyn, set PCMode and VSContrl to 5, and:",
             f'  "{library_path()}"  DLL_FileName',
             f'  "{config}"  DLL_InFile',
         ],
     )
+
+
+def _wrap(library: Path | None, deck: Path | None) -> "Wrap | None":
+    from pycore.runtime.config import Wrap
+    from pycore.turbine.deck import DeckFile
+    from pycore.turbine.rosco_input import controller_input
+
+    if library is None:
+        return None
+    if deck is None:
+        raise PydisconError("--wrap takes the library's input file from a deck; give --from too.")
+    if not library.is_file():
+        raise PydisconError(f"{library} does not exist; give --wrap the controller's library.")
+    files = str(library.absolute()), str(controller_input(deck).resolve())
+    return Wrap(files, DeckFile(deck).child("ServoFile").word("DLL_ProcName"))
+
+
+def _margins(design: "BaselineDesign") -> list[str]:
+    return [
+        f"Thrust is held to {design.max_thrust_ratio:.0%} of its peak. Margins of the pitch loop:",
+        "  Wind, m/s  Pitch, deg  Phase, deg  Gain  Modulus  Modulus without load sensors",
+        *(
+            f"  {at.wind_m_s:9.1f}  {at.pitch_deg:10.1f}  {at.phase_margin_deg:10.0f}  "
+            f"{at.gain_margin:4.1f}  {at.modulus_margin:7.2f}  {at.degraded_modulus_margin:7.2f}"
+            for at in design.pitch_loop
+        ),
+    ]

@@ -15,9 +15,9 @@ _MARKS = (
 )
 
 # Byte by byte, since a file edited on two systems holds both UTF-8 and cp1252.
-_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 # As fixed-width exports and power cuts leave at the end of a cell or of the file.
-_PADDING = re.compile(r'(?<!\0)\0+(?=[\t\r\n,;|" ]|\Z)')
+PADDING = re.compile(r'(?<!\0)\0+(?=[\t\r\n,;|" ]|\Z)')
 
 
 def read_bytes(path: Path, kind: str) -> bytes:
@@ -32,7 +32,7 @@ def read_bytes(path: Path, kind: str) -> bytes:
         ) from None
 
 
-def _encoding_of(content: bytes) -> str:
+def encoding_of(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -47,12 +47,12 @@ def _encoding_of(content: bytes) -> str:
 def read_text(path: Path, kind: str) -> str:
     """UTF-8, UTF-16, UTF-32 or cp1252 text, with every line ending as a newline."""
     content = read_bytes(path, kind)
-    encoding = _encoding_of(content)
+    encoding = encoding_of(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
-        text = content.decode(encoding, errors).translate(_STRAY_BYTES)
-    if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
+        text = content.decode(encoding, errors).translate(STRAY_BYTES)
+    if "\0" in text and "\0" in (text := PADDING.sub("", text)):
         raise PydisconError(f"the {kind} {path} is not a text file; check the path.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

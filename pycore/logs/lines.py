@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from pycore.errors import PydisconError
-from pycore.files.text import _PADDING, _STRAY_BYTES, _encoding_of
+from pycore.files.text import PADDING, STRAY_BYTES, encoding_of
 from pycore.logs.size import MOST_LINE_CHARACTERS
 
 _SAMPLES, _SAMPLE_BYTES = 16, 65_536
@@ -18,11 +18,11 @@ Line = tuple[int, str]
 def lines_of(path: Path) -> Iterator[Line]:
     """Without those that hold nothing but separators."""
     with path.open("rb") as head:
-        encoding = _encoding_of(head.read(200))
+        encoding = encoding_of(head.read(200))
     errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
     with path.open(encoding=encoding, errors=errors) as file:
         for number, line in enumerate(iter(partial(file.readline, MOST_LINE_CHARACTERS), ""), 1):
-            if "\0" in line and "\0" in (line := _PADDING.sub("", line)):
+            if "\0" in line and "\0" in (line := PADDING.sub("", line)):
                 raise PydisconError(f"the log {path} is not a text file; check the path.")
             if len(line) == MOST_LINE_CHARACTERS:
                 raise PydisconError(
@@ -32,7 +32,7 @@ def lines_of(path: Path) -> Iterator[Line]:
             if line.strip(' \t,;|"\n\x1a'):
                 yield (
                     number,
-                    (line if line.isascii() else line.translate(_STRAY_BYTES)).rstrip("\x1a"),
+                    (line if line.isascii() else line.translate(STRAY_BYTES)).rstrip("\x1a"),
                 )
 
 

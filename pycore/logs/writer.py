@@ -17,6 +17,7 @@ LOG_VERSION = 1
 # Small enough to stay in the processor's cache between formatting and writing.
 _CHUNK_ROWS = 300
 _TAIL_ROWS = 100
+_WRITE_BYTES = os.O_WRONLY | getattr(os, "O_BINARY", 0)  # else Windows changes line ends
 
 
 class LogWriter:
@@ -47,7 +48,7 @@ class LogWriter:
 
     def create(self) -> None:
         write_atomically(self.path, self._header, durable=False)
-        self._descriptor = os.open(self.path, os.O_WRONLY)
+        self._descriptor = os.open(self.path, _WRITE_BYTES)
 
     def tail_crc32(self, count: int) -> int | None:
         """Of the last rows up to row `count`. None if the file is not this log, or too short."""
@@ -63,7 +64,7 @@ class LogWriter:
 
     def resume(self, count: int) -> None:
         """Go on after row `count` of the file."""
-        self._descriptor = os.open(self.path, os.O_WRONLY)
+        self._descriptor = os.open(self.path, _WRITE_BYTES)
         os.ftruncate(self._descriptor, self._offset(count))
         self.count = count
 
@@ -74,7 +75,8 @@ class LogWriter:
             next_s = self.start_s + self.count * self.step_s
             count = self._formatter.fill(self._text, rows_si, next_s, self.step_s, slack_s)
             text = memoryview(self._text)[: count * self._formatter.row_bytes]
-            if os.pwrite(self._descriptor, text, self._offset(self.count)) < len(text):
+            os.lseek(self._descriptor, self._offset(self.count), os.SEEK_SET)
+            if os.write(self._descriptor, text) < len(text):
                 os.ftruncate(self._descriptor, self._offset(self.count))
                 raise OSError(f"the disk of {self.path} is full")
             self.count += count

@@ -54,7 +54,8 @@ class Torque(Strict, frozen=True):
         float,
         Meta(ge=-0.8, le=3),
         about(
-            'With "pi" and the wind estimator: follow the wind this much faster in region 2. Below zero is slower, for less fatigue.'
+            'With "pi" and the wind estimator: follow the wind this much faster in region 2. '
+            "Below zero is slower, for less fatigue."
         ),
     ] = 0.0
 

@@ -319,8 +319,8 @@ class Config(Strict, frozen=True):
             raise ValueError("`torque.min_speed_rad_s` is over 90 % of `pitch.set_point_rad_s`")
         if self.wrap.controller and (self.ice.action != "report" or self.torque.derate_ratio < 1):
             raise ValueError(
-                "only the wrapped controller can stop or derate its turbine; leave out `ice.action` "
-                "and `torque.derate_ratio`, and let it read `ice.heater_record`"
+                "only the wrapped controller can stop or derate its turbine; leave out "
+                "`ice.action` and `torque.derate_ratio`, and let it read `ice.heater_record`"
             )
 
     @property

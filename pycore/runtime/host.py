@@ -66,15 +66,14 @@ def survey_host(records: Sequence[float], config: Config) -> HostFacts:
         and whole(Record.OUTNAME_CAPACITY) > len(CHANNEL_TEXT)
         and GUARANTEED_COUNT < logging_start <= record_count - len(LOGGING_CHANNELS) + 1
     )
-    for key in ("temperature_record", "heater_record"):
-        number = getattr(config.ice, key) or 0
+    for key, number in config.user_records.items():
         if number > record_count:
             raise PydisconError(
-                f"`ice.{key}` is {number}, but the host shows only {record_count} records; choose "
+                f"`{key}` is {number}, but the host shows only {record_count} records; choose "
                 "a lower one, or give the array's true length as `host.record_count`."
             )
         if has_room and 0 <= number - logging_start < len(LOGGING_CHANNELS):
-            raise PydisconError(f"`ice.{key}` is one of the logging channels; choose another.")
+            raise PydisconError(f"`{key}` is one of the logging channels; choose another.")
     start_s = records[Record.TIME.at]
     return HostFacts(
         start_s=round(start_s, 6) if abs(start_s) < 1e7 else 0.0,

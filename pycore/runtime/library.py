@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from _cffi_backend import FFI
+from _cffi_backend import FFI  # type: ignore[import-untyped]
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError

@@ -9,6 +9,7 @@ from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.runtime import checkpoint as stored
 from pycore.runtime.config import Setup, read_setup
+from pycore.runtime.farm import with_own_files
 from pycore.runtime.feature import Feature, revolutions_of, vibration_of, window_signals
 from pycore.runtime.features import make_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
@@ -27,7 +28,7 @@ def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session
             f"the configuration {config_path} does not exist; correct the host's input file "
             "(DLL_InFile in OpenFAST), or write one with `discon init DIR`."
         )
-    setup = read_setup(config_path)
+    setup = with_own_files(read_setup(config_path), outname)
     host = survey_host(records, setup.config)
     return Session(setup, host, _output_name(setup, outname), outname, None)
 

@@ -148,7 +148,9 @@ class Baseline:
         self.pitch_floor, self.pitch_law = pitch_floor, pitch_law
         self.scheduled_pitch, self.load_feedback = scheduled_pitch, load_feedback
         self.cyclic, self.stop_rate = cyclic, stop_rate
-        self.torque = self.pitch = 0.0
+        self.torque: float = 0.0
+        self.pitch = 0.0
         # Not zero, so that the plain law goes on unchanged from a checkpoint that lacks it.
-        self.pitched = self.power_share = 1.0
+        self.pitched: float = 1.0
+        self.power_share = 1.0
         self.resting = False

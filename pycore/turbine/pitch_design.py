@@ -54,7 +54,7 @@ class Filters:
             load * s * s / (s + self.tower_leak_rad_s),
             load * s / (s + self.thrust_washout_rad_s),
         ]
-        return np.array(paths) * notched(self.notches, frequency_hz)
+        return np.asarray(paths * notched(self.notches, frequency_hz)[None])
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class OperatingLine:
         return max(thrusts)
 
     def pitch_floor(self, max_thrust_n: float) -> Floats:
-        """At `WINDS_M_S`: the best pitch at the least speed, and what keeps the thrust in bounds."""
+        """At `WINDS_M_S`: the best pitch at the least speed, and what bounds the thrust."""
         floor = []
         for thrust, torque, slow in zip(
             self._thrust, self._torque, self._at_least_speed, strict=True

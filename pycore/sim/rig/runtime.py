@@ -42,7 +42,7 @@ class RigSession:
         rig.pitch_error = pitch_errors_rad(self._faults, rig.time_s)
         rig.wake_s = next_change_s(self._faults, rig.time_s)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, records: Sequence[float]) -> None:
         raise PydisconError(_NO_CHECKPOINTS)
 
     def stop(self, records: Sequence[float]) -> None:

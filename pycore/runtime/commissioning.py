@@ -1,0 +1,96 @@
+"""From a deck and its ratings to a configuration, with what the user should know of it."""
+
+import dataclasses
+from collections.abc import Mapping
+from math import pi
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from pycore.runtime.config import Config, Wrap
+from pycore.runtime.tuned_config import tuned_config
+from pycore.turbine.baseline_design import BaselineDesign, design_baseline
+from pycore.turbine.description import Turbine, built_in_turbine
+from pycore.turbine.nameplate import Nameplate, nameplate_of
+from pycore.turbine.pitch_design import DEGRADED_MARGIN, MARGIN
+from pycore.turbine.tuning import Tuned, tune
+
+_FLOATING = (
+    "The turbine floats, and our baseline would drive its platform's pitching: do not run it. "
+    "With --wrap, the deck's own controller runs, and damper, experiment, imbalance correction "
+    "and ice monitor still work."
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class Commissioned:
+    config: Config
+    summary: str
+    notes: list[str]
+    tuning: Tuned | None = None
+    design: BaselineDesign | None = None
+
+
+def commission(
+    turbine: Turbine,
+    deck: Path | None,
+    given: Mapping[str, float],
+    *,
+    plain_law: bool = False,
+    wrap: Wrap | None = None,
+) -> Commissioned:
+    """`given` holds fields of the nameplate. A wrapped controller needs only the plain tuning."""
+    notes = list(turbine.omissions)
+    if turbine.support == "floating" and not wrap:
+        notes.append(_FLOATING)
+    is_stock = turbine.resembles(built_in_turbine())
+    if is_stock and not given and (plain_law or not deck):
+        summary = "The control law is the NREL 5 MW's published one."
+        return Commissioned(Config(wrap=wrap or Wrap()), summary, notes)
+
+    plate = nameplate_of(turbine, deck, given)
+    tuning = tune(turbine, plate)
+    design = None if plain_law or wrap else design_baseline(turbine, plate, tuning)
+    if design:
+        margin_deg = min(point.phase_margin_deg for point in design.pitch_loop)
+        tuning = dataclasses.replace(tuning, phase_margin_deg=margin_deg)
+        notes += _doubts(turbine, plate, design)
+    if tuning.phase_margin_deg < 25 or tuning.power_coefficient < 0.3:
+        notes.append("That is a poor tuning; check the ratings and the fine pitch before running.")
+    if not is_stock:
+        notes.append("The wind observer needs a model of this turbine: run `discon train`.")
+    rpm = plate.speed_rad_s / turbine.drivetrain.gear_ratio * 30 / pi
+    summary = (
+        f"Tuned for {plate.power_w / 1e3:g} kW at {rpm:.3g} rpm: Cp "
+        f"{tuning.power_coefficient:.3f} at a tip-speed ratio of {tuning.tip_speed_ratio:.1f}, "
+        f"and a phase margin of at least {tuning.phase_margin_deg:.0f} deg in the speed loop."
+    )
+    config = tuned_config(turbine, plate, tuning, design)
+    if wrap and wrap.controller:
+        config = replace(config, wrap=wrap)
+        summary = f"{wrap.controller[0]} controls the turbine, and our features go on top."
+    return Commissioned(config, summary, notes, tuning, design)
+
+
+def _doubts(turbine: Turbine, plate: Nameplate, design: BaselineDesign) -> list[str]:
+    notes = []
+    if any(
+        point.modulus_margin < 0.9 * MARGIN or point.degraded_modulus_margin < 0.8 * DEGRADED_MARGIN
+        for point in design.pitch_loop
+    ):
+        notes.append("The pitch loop misses its margins; check the deck's inertias and tower.")
+    if turbine.support == "flexible" and not plate.tower_hz:
+        notes.append(
+            f"The pitch loop takes the tower's frequency as {design.tower_hz:.2f} Hz, give or take "
+            "a fifth; give the true one as --tower-hz."
+        )
+    resonance = 2 * pi * design.tower_hz / 3 * turbine.drivetrain.gear_ratio
+    is_crossed = (
+        max(plate.min_speed_rad_s, 0.25 * plate.speed_rad_s) < resonance < plate.speed_rad_s
+    )
+    if is_crossed and "fore_aft_1" not in turbine.locked and not plate.excluded_rotor_rad_s:
+        notes.append(
+            f"The blades pass at the tower's frequency when the generator turns at {resonance:.3g} "
+            "rad/s; [exclusion] can keep it away from there."
+        )
+    return notes
