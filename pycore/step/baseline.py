@@ -26,6 +26,9 @@ if not cython.compiled:
 class Baseline:
     """Asks for `torque`, `pitch` and `cyclic.offset`. `pitched` is the pitch above its floor."""
 
+    torque: float
+    pitched: float
+
     def update(self, records: list[float], time_s: float, step_s: float) -> None:
         speed = self.speed_filter.update(self.speed_notches.update(self.sensors.speed))
         self.loads.update(records, step_s)
@@ -148,9 +151,7 @@ class Baseline:
         self.pitch_floor, self.pitch_law = pitch_floor, pitch_law
         self.scheduled_pitch, self.load_feedback = scheduled_pitch, load_feedback
         self.cyclic, self.stop_rate = cyclic, stop_rate
-        self.torque: float = 0.0
-        self.pitch = 0.0
+        self.torque = self.pitch = 0.0
         # Not zero, so that the plain law goes on unchanged from a checkpoint that lacks it.
-        self.pitched: float = 1.0
-        self.power_share = 1.0
+        self.pitched = self.power_share = 1.0
         self.resting = False
