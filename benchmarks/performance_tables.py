@@ -1,6 +1,7 @@
 """Our power coefficients against the tables that ROSCO ships, about each operating line."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from weio.rosco_performance_file import ROSCOPerformanceFile
@@ -15,15 +16,16 @@ from pycore.turbine.rotor import SteadyRotor
 NEAR_RATIO, NEAR_DEG = 0.5, 1.0
 
 
-def errors(turbine: TunedTurbine) -> dict[str, float]:
+def errors(turbine: TunedTurbine, shear_exponent: float) -> dict[str, float]:
     rosco_input, setup = controller_input(turbine.deck), turbine.setup
     name = re.findall(r'"(.*)"\s*! PerfFileName', rosco_input.read_text())[0]
     shipped = ROSCOPerformanceFile(str(rosco_input.parent / name))
     ratio, pitch, theirs = shipped["TSR"], shipped["pitch"], shipped["CP"]
-    ours = coefficients(setup.turbine, ratio, pitch).power
+    ours = coefficients(setup.turbine, ratio, pitch, shear_exponent).power
     rotor, near = SteadyRotor(setup.turbine), np.zeros(ours.shape, bool)
     for wind in np.arange(5.0, 25.1, 0.25).tolist():
-        point = rotor.trim(wind, setup.config.ratings)
+        floor_deg = np.interp(wind, *np.array(setup.config.peak_shaving.schedule).T)
+        point = rotor.trim(wind, replace(setup.config.ratings, min_pitch_rad=np.radians(floor_deg)))
         tip_m_s = point.generator_speed_rad_s / rotor.gear_ratio * setup.turbine.rotor.tip_radius_m
         near |= np.outer(
             np.abs(ratio - tip_m_s / wind) <= NEAR_RATIO,
@@ -40,4 +42,6 @@ def errors(turbine: TunedTurbine) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    publish("performance_tables", {turbine.name: errors(turbine) for turbine in TURBINES})
+    # ROSCO's toolbox made two of the tables, in a shear of 0.2. WISDEM made the third.
+    found = {f"{t.name}, shear {shear}": errors(t, shear) for t in TURBINES for shear in (0.2, 0.0)}
+    publish("performance_tables", found)

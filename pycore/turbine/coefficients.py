@@ -10,6 +10,9 @@ from pycore.files.atomic import write_atomically
 from pycore.turbine.description import Turbine
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
 
+# Down one side, since shear is the same on the other.
+_AZIMUTHS_RAD = np.radians([30.0, 90.0, 150.0])
+
 
 @dataclass(frozen=True)
 class Coefficients:
@@ -26,18 +29,20 @@ class Coefficients:
         return self.power / self.tip_speed_ratio[:, None]
 
 
-def coefficients(turbine: Turbine, tip_speed_ratio: Floats, pitch_deg: Floats) -> Coefficients:
+def coefficients(
+    turbine: Turbine, tip_speed_ratio: Floats, pitch_deg: Floats, shear_exponent: float = 0.2
+) -> Coefficients:
+    """Means over a turn. The default shear is that of IEC 61400-1, and of ROSCO's toolbox."""
     rotor, radius_m, wind = SteadyRotor(turbine), turbine.rotor.tip_radius_m, 10.0
     spins = tip_speed_ratio * wind / radius_m
-    forces = 3 * np.array(
-        [
-            [
-                rotor.forces(OperatingPoint(wind, spin * rotor.gear_ratio, p))
-                for p in np.radians(pitch_deg)
-            ]
-            for spin in spins
-        ]
-    )
+    rises = np.outer(np.cos(_AZIMUTHS_RAD), rotor.radius_m) / turbine.hub_height_m
+    profiles = (1 + rises) ** shear_exponent
+
+    def of_rotor(spin: float, pitch_rad: float) -> Floats:
+        point = OperatingPoint(wind, spin * rotor.gear_ratio, pitch_rad)
+        return np.asarray(3 * np.mean([rotor.forces(point, profile=at) for at in profiles], axis=0))
+
+    forces = np.array([[of_rotor(spin, p) for p in np.radians(pitch_deg)] for spin in spins])
     disc_n = 0.5 * turbine.air_density_kg_m3 * np.pi * (radius_m * wind) ** 2
     power = forces[:, :, 1] @ rotor.radius_m * spins[:, None] / (disc_n * wind)
     return Coefficients(wind, tip_speed_ratio, pitch_deg, power, forces[:, :, 0].sum(-1) / disc_n)
@@ -52,7 +57,7 @@ def write_coefficients(path: Path, turbine: Turbine) -> None:
 
     lines = [
         f"# Rotor performance tables of the {turbine.name}",
-        "# From pydiscon's blade-element model, for a rigid rotor\n",
+        "# From pydiscon's blade-element model, for a rigid rotor in a shear of 0.2\n",
         f"# Pitch angle vector, {len(found.pitch_deg)} entries: columns (deg)",
         rows(found.pitch_deg),
         f"# TSR vector, {len(found.tip_speed_ratio)} entries: rows (-)",

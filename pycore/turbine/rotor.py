@@ -71,14 +71,19 @@ class SteadyRotor:
         self._facing = cone * np.cos(np.radians(turbine.rotor.shaft_tilt_deg))
 
     def forces(
-        self, point: OperatingPoint, across_m_s: float = 0.0, frozen_wake: bool = False
+        self,
+        point: OperatingPoint,
+        across_m_s: float = 0.0,
+        frozen_wake: bool = False,
+        profile: Floats | float = 1.0,
     ) -> Floats:
         """One blade's normal and driving force in N at each node, with extra in-plane wind.
 
-        A frozen wake is that of the last point that was asked for without one.
+        A frozen wake is that of the last point that was asked for without one. `profile` is
+        the wind at each node over that at the hub.
         """
         solve = self.elements.frozen if frozen_wake else self.elements.steady
-        axial = np.full_like(self.span_m, point.wind_m_s * self._facing)
+        axial = np.full_like(self.span_m, point.wind_m_s * self._facing) * profile
         tangential = self.radius_m * point.generator_speed_rad_s / self.gear_ratio + across_m_s
         return np.asarray(solve(axial, tangential, point.pitch_rad) * self.width_m)
 
