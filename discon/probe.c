@@ -1,7 +1,7 @@
 /* The least forgiving host: no Python, 84 records, unterminated strings, and every buffer on the
    heap at its exact size. `discon doctor` and the tests load the library through it.
 
-   usage: discon_probe LIBRARY CONFIG OUTNAME [CYCLES [STEPS [MESSAGE_BYTES]]]
+   usage: discon_probe LIBRARY CONFIG OUTNAME [CYCLES [STEPS [MESSAGE_BYTES [RECORDS]]]]
    Prints messages, then the last demands. Exits with 1 on a negative aviFAIL. */
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,8 +21,9 @@ static char *unterminated(const char *text) {
     return memcpy(malloc(length), text, length);
 }
 
-static int run_once(discon_function *discon, char **argv, int steps, int message_bytes) {
-    float *records = calloc(GUARANTEED_COUNT, sizeof *records);
+static int run_once(discon_function *discon, char **argv, int steps, int message_bytes,
+                    int record_count) {
+    float *records = calloc((size_t)record_count, sizeof *records);
     char *infile = unterminated(argv[2]), *outname = unterminated(argv[3]);
     char *message = calloc((size_t)message_bytes, 1);
     records[AT_INFILE_LENGTH] = (float)strlen(argv[2]);
@@ -50,13 +51,15 @@ static int run_once(discon_function *discon, char **argv, int steps, int message
 
 int main(int argc, char **argv) {
     if (argc < 4) {
-        fputs("usage: discon_probe LIBRARY CONFIG OUTNAME [CYCLES [STEPS [MESSAGE_BYTES]]]\n",
+        fputs("usage: discon_probe LIBRARY CONFIG OUTNAME "
+              "[CYCLES [STEPS [MESSAGE_BYTES [RECORDS]]]]\n",
               stderr);
         return 2;
     }
     const int cycles = argc > 4 ? atoi(argv[4]) : 1;
     const int steps = argc > 5 ? atoi(argv[5]) : 10;
     const int message_bytes = argc > 6 ? atoi(argv[6]) : 1024;
+    const int record_count = argc > 7 ? atoi(argv[7]) : GUARANTEED_COUNT;
     char path[PATH_SIZE];
     format(path, sizeof path, "%s", argv[1]);
     convert_from_host(path, sizeof path);
@@ -68,7 +71,7 @@ int main(int argc, char **argv) {
             printf("the library did not load: %s\n", loading_error());
             return 1;
         }
-        const int failed = run_once(discon, argv, steps, message_bytes);
+        const int failed = run_once(discon, argv, steps, message_bytes, record_count);
         close_library(library);
         if (failed) return 1;
     }

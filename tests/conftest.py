@@ -2,7 +2,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import Bench
+from helpers import Bench, discon_json
 
 from pycore.sim import rosco
 
@@ -29,3 +29,9 @@ def bench(tmp_path):
 @pytest.fixture(scope="session")
 def decks():
     return rosco.rosco_folder() / "Examples" / "Test_Cases"
+
+
+@pytest.fixture(scope="session")
+def tuned(tmp_path_factory):
+    """What `discon init` says of the built-in turbine's full baseline."""
+    return discon_json("init", tmp_path_factory.mktemp("tuned"), "--rated-power-kw", 5000)

@@ -17,7 +17,9 @@ from pycore.files.text import read_text
 from pycore.installation import library_path, probe_path, settings_path
 from pycore.runtime.config import Setup, read_setup
 from pycore.runtime.config_text import write_working_copy
+from pycore.runtime.library import RECORD_COUNT
 from pycore.sim.openfast.runner import find_openfast
+from pycore.step.records import GUARANTEED_COUNT
 from pycore.turbine.deck import DeckFile, resolve
 
 
@@ -63,7 +65,10 @@ def _try_library(library: Path, setup: Setup) -> Iterator[Check]:
     """Run a few steps, writing only to scratch."""
     with tempfile.TemporaryDirectory() as folder:
         scratch, bridged = Path(folder), is_bridge(library)
-        yield _probe(library_path() if bridged else library, write_working_copy(setup, scratch))
+        config = write_working_copy(setup, scratch)
+        # A wrapped library may count on OpenFAST's long array, as ROSCO does.
+        records = RECORD_COUNT if setup.config.wrap.controller else GUARANTEED_COUNT
+        yield _probe(library_path() if bridged else library, config, records)
         if bridged:
             yield _try_bridge(library, scratch)
 
@@ -72,19 +77,28 @@ def _try_bridge(library: Path, scratch: Path) -> Check:
     """Through this system's own bridge with the same settings, since the library may be foreign."""
     stand_in = write_bridge("win64" if os.name == "nt" else "linux", scratch / "bridge.dll")
     (config := scratch / "bridge.toml").write_text("log.enabled = false\n")  # needs no other file
-    check = _probe(stand_in, config, PYDISCON_BRIDGE=str(settings_path(library.absolute())))
+    check = _probe(
+        stand_in, config, GUARANTEED_COUNT, PYDISCON_BRIDGE=str(settings_path(library.absolute()))
+    )
     if check.level == "problem":
         return Check("problem", check.text.replace(str(stand_in), f"The bridge {library}"))
     return Check("ok", f"The settings of the bridge {library} lead to a working server.")
 
 
-def _probe(library: Path, config: Path, **variables: str) -> Check:
+def _probe(library: Path, config: Path, records: int, **variables: str) -> Check:
     """In a process with no Python, and no environment but what Windows itself needs."""
     variables |= {name: value for name, value in os.environ.items() if name == "SYSTEMROOT"}
-    command = [probe_path(), library.absolute(), config, config.with_name("probe")]
+    command: list[str | Path] = [
+        probe_path(),
+        library.absolute(),
+        config,
+        config.with_name("probe"),
+    ]
+    command += ["1", "10", "1024", str(records)]  # cycles, steps and the message's bytes first
     done = subprocess.run(command, env=variables, capture_output=True, text=True, errors="replace")
-    said = [line.partition("pydiscon: ")[2] or line for line in done.stdout.splitlines()]
-    said = [line for line in said if not line.startswith("demands:")]
+    # A wrapped library's own printing matters only if it failed.
+    lines = [x for x in done.stdout.splitlines() if done.returncode or x.startswith("aviFAIL")]
+    said = [x.partition("pydiscon: ")[2] or x for x in lines if not x.startswith("demands:")]
     if done.returncode:
         reason = " ".join(said) or f"it ended with status {done.returncode}. {done.stderr[-300:]}"
         return Check("problem", f"{library} failed in a fresh process: {reason}")
