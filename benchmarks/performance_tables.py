@@ -36,6 +36,7 @@ def errors(turbine: TunedTurbine, shear_exponent: float) -> dict[str, float]:
         "peak_ours": float(ours.max()),
         "peak_shipped": float(theirs.max()),
         "entries": int(near.sum()),
+        "entries_beyond_2_percent": int((np.abs(percent) > 2).sum()),
         "worst_percent_of_peak": float(percent[np.abs(percent).argmax()]),
         "rms_percent_of_peak": float(np.sqrt(np.mean(percent**2))),
     }

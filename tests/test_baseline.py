@@ -97,7 +97,9 @@ def test_the_excluded_speeds_are_only_crossed(run):
 
 def test_tower_damping_calms_the_tower(run):
     on, off = (
-        run(turbulent(18), {"load_feedback": {"tower_damping": on}}).statistics["del"]
+        run(turbulent(18), {"load_feedback": {"tower_damping": on, "thrust": False}}).statistics[
+            "del"
+        ]
         for on in (True, False)
     )
     assert on["tower_base_knm"] < 0.95 * off["tower_base_knm"]

@@ -36,6 +36,9 @@ def init(
     pitch_rate_deg_s: Annotated[
         float | None, typer.Option(min=0.5, max=50, help=f"Its limit. {_FROM_ROSCO} Else 8.")
     ] = None,
+    tip_speed_ratio: Annotated[
+        float | None, typer.Option(help=f"To hold below rated. {_FROM_ROSCO} Else the best.")
+    ] = None,
     max_thrust_ratio: Annotated[
         float | None,
         typer.Option(min=0.5, max=1, help=f"Of the unshaved peak. {_FROM_ROSCO} Else 0.85."),
@@ -74,6 +77,7 @@ def init(
         ("min_speed_rad_s", min_rpm, per_rpm),
         ("fine_pitch_rad", fine_pitch_deg, pi / 180),
         ("pitch_rate_rad_s", pitch_rate_deg_s, pi / 180),
+        ("tip_speed_ratio", tip_speed_ratio, 1.0),
         ("max_thrust_ratio", max_thrust_ratio, 1.0),
         ("tower_hz", tower_hz, 1.0),
     )
@@ -122,7 +126,8 @@ def _wrap(library: Path | None, deck: Path | None) -> "Wrap | None":
 
 def _margins(design: "BaselineDesign") -> list[str]:
     return [
-        f"Thrust is held to {design.max_thrust_ratio:.0%} of its peak. Margins of the pitch loop:",
+        f"The tip-speed ratio is held at {design.tip_speed_ratio:.1f}, and the thrust to "
+        f"{design.max_thrust_ratio:.0%} of its peak. Margins of the pitch loop:",
         "  Wind, m/s  Pitch, deg  Phase, deg  Gain  Modulus  Modulus without load sensors",
         *(
             f"  {at.wind_m_s:9.1f}  {at.pitch_deg:10.1f}  {at.phase_margin_deg:10.0f}  "

@@ -55,7 +55,7 @@ class Torque(Strict, frozen=True):
         Meta(ge=-0.8, le=3),
         about(
             'With "pi" and the wind estimator: follow the wind this much faster in region 2. '
-            "Below zero is slower, for less fatigue."
+            "Below zero is slower, for less fatigue and a little less energy."
         ),
     ] = 0.0
 

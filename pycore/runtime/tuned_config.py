@@ -12,8 +12,6 @@ from pycore.turbine.modes import blade_beam
 from pycore.turbine.nameplate import Nameplate
 from pycore.turbine.tuning import Tuned
 
-# Slower than the parabola alone: the rotor is then spared most of a gust, at no cost in energy.
-_PURSUIT = -0.35
 # Clear of the highest wind of the usual fatigue cases, 25 m/s.
 _STORM_M_S = 27.0
 
@@ -74,7 +72,6 @@ def _full_baseline(
             "min_speed_rad_s": max(plate.min_speed_rad_s, 0.25 * plate.speed_rad_s),
             "proportional_gain_nm_s": design.torque_gains[0],
             "integral_gain_nm": design.torque_gains[1],
-            "pursuit_ratio": _PURSUIT,
         },
         "pitch": {"law": "table", "gains": [(at.pitch_deg, *at.gains) for at in design.pitch_loop]},
         "smoothing": {"enabled": True},

@@ -92,7 +92,7 @@ def _probe(library: Path, config: Path, records: int, **variables: str) -> Check
         probe_path(),
         library.absolute(),
         config,
-        config.with_name("probe"),
+        config.with_name("probe.SrvD"),
     ]
     command += ["1", "10", "1024", str(records)]  # cycles, steps and the message's bytes first
     done = subprocess.run(command, env=variables, capture_output=True, text=True, errors="replace")

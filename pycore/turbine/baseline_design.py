@@ -47,6 +47,7 @@ class BaselineDesign:
     tower_hz: float
     filters: Filters
     pitch_loop: list[LoopPoint]
+    tip_speed_ratio: float
     region_2_gain_nm_s2: float
     torque_gains: tuple[float, float]
     max_thrust_ratio: float
@@ -57,7 +58,10 @@ class BaselineDesign:
 def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> BaselineDesign:
     rotor, shaft = SteadyRotor(turbine), turbine.drivetrain
     spin = plate.speed_rad_s / shaft.gear_ratio
-    speed_per_wind, gain = best_tracking(rotor, plate.speed_rad_s, plate.fine_pitch_rad)
+    per_ratio = shaft.gear_ratio / turbine.rotor.tip_radius_m
+    speed_per_wind, gain = best_tracking(
+        rotor, plate.speed_rad_s, plate.fine_pitch_rad, plate.tip_speed_ratio * per_ratio
+    )
     # The rotor must also make up for the gearbox's loss.
     ratings = replace(
         tuned.ratings,
@@ -90,6 +94,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         else plate.tower_hz,
         filters=filters,
         pitch_loop=design_pitch(models, filters, plate.pitch_rate_rad_s, spin),
+        tip_speed_ratio=speed_per_wind / per_ratio,
         region_2_gain_nm_s2=gain * shaft.gearbox_efficiency,
         torque_gains=(1.4 * loop * inertia, loop**2 * inertia),
         max_thrust_ratio=thrust_ratio,

@@ -17,6 +17,7 @@ _NUMBERS = {
     "min_speed_rad_s": "vs_minomspd",
     "fine_pitch_rad": "pc_finepit",
     "pitch_rate_rad_s": "pc_maxrat",
+    "tip_speed_ratio": "vs_tsropt",
 }
 _SWITCHES = {"constant_power": "vs_constpower", "individual_pitch": "ipc_controlmode"}
 _NREL_5_MW = {"power_w": 5e6, "speed_rad_s": 122.9096, "min_speed_rad_s": 70.16224}
@@ -27,6 +28,7 @@ class Nameplate:
     """The power is electrical, and the speeds are the generator's.
 
     The thrust is bounded by `max_thrust_ratio`, or else as the `pitch_floor` of wind and pitch did.
+    A `tip_speed_ratio` of zero leaves the choice to us.
     """
 
     power_w: float
@@ -34,6 +36,7 @@ class Nameplate:
     min_speed_rad_s: float = 0.0
     fine_pitch_rad: float = 0.0
     pitch_rate_rad_s: float = radians(8.0)
+    tip_speed_ratio: float = 0.0
     constant_power: bool = True
     individual_pitch: bool = False
     yaws: bool = False
@@ -63,6 +66,8 @@ def nameplate_of(turbine: Turbine, deck: Path | None, given: Mapping[str, float]
         )
     if plate.pitch_rate_rad_s <= 0:
         raise PydisconError("the pitch rate is not positive; give --pitch-rate-deg-s.")
+    if plate.tip_speed_ratio and not 4 <= plate.tip_speed_ratio <= 14:
+        raise PydisconError("the tip-speed ratio is not from 4 to 14; give --tip-speed-ratio.")
     if plate.min_speed_rad_s > 0.85 * plate.speed_rad_s:
         raise PydisconError("the least speed is over 85 % of rated; give a lower --min-rpm.")
     return plate

@@ -15,17 +15,21 @@ _RATIO_SCATTER = 0.18
 _LEAST_GAIN = 1.002
 
 
-def best_tracking(rotor: SteadyRotor, speed_rad_s: float, pitch_rad: float) -> tuple[float, float]:
+def best_tracking(
+    rotor: SteadyRotor, speed_rad_s: float, pitch_rad: float, given_per_wind: float
+) -> tuple[float, float]:
     """Generator speed per wind, and the rotor's torque per speed squared, to hold in region 2.
 
     Gusts and shear scatter the tip-speed ratio, so the best one keeps its distance from stall.
+    The designer's, if given, goes first: it may answer for noise, loads or a twisting blade.
     """
     per_wind = np.arange(3.0, 15.0, 0.04) * rotor.gear_ratio / rotor.radius_m[-1]
     points = [OperatingPoint(speed_rad_s / ratio, speed_rad_s, pitch_rad) for ratio in per_wind]
     torque = np.array([rotor.torque_nm(point) for point in points])
     scatter = np.exp(-0.5 * (np.log(per_wind / per_wind[:, None]) / _RATIO_SCATTER) ** 2) / per_wind
     at = int(np.argmax(scatter @ (torque * per_wind**3) / scatter.sum(axis=1)))
-    return float(per_wind[at]), float(torque[at] / speed_rad_s**2)
+    chosen = given_per_wind or float(per_wind[at])
+    return chosen, float(np.interp(chosen, per_wind, torque) / speed_rad_s**2)
 
 
 class OperatingLine:
