@@ -27,6 +27,8 @@ SPEED_CORNER, LOAD_CORNER, THRUST_WASHOUT = 5.0, 4.0, 0.1
 TORQUE_LOOP, ESTIMATOR, SHAVING_CORNER, CYCLIC_LOOP, CYCLIC_LEAK = 0.2, 0.8, 0.4, 0.4, 0.04
 # The tower's frequency as a share of that on a rigid base: the likeliest, then the extremes.
 _TOWER_SHARES = {"rigid": (1.0, 0.9, 1.1), "flexible": (0.78, 0.65, 0.95)}
+# Waves, which the model lacks, grow with the wind and reach the pitch through the root moments.
+_ROOT_SHARE_AT_SEA = 0.5
 _DEFAULT_THRUST_RATIO = 0.85
 _LAST_WIND_M_S = 24.0
 
@@ -86,6 +88,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
     if plate.pitch_floor and not plate.max_thrust_ratio:
         thrust_ratio = line.peak_thrust_n(plate.pitch_floor) / peak_n
     floor_deg = np.degrees(line.pitch_floor(thrust_ratio * peak_n))
+    root_share = 1.0 if turbine.support == "rigid" else _ROOT_SHARE_AT_SEA
     inertia, loop = drivetrain_inertia_kg_m2(turbine), TORQUE_LOOP * spin
     return BaselineDesign(
         rotor_speed_rad_s=spin,
@@ -93,7 +96,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         if not plate.tower_hz
         else plate.tower_hz,
         filters=filters,
-        pitch_loop=design_pitch(models, filters, plate.pitch_rate_rad_s, spin),
+        pitch_loop=design_pitch(models, filters, plate.pitch_rate_rad_s, spin, root_share),
         tip_speed_ratio=speed_per_wind / per_ratio,
         region_2_gain_nm_s2=gain * shaft.gearbox_efficiency,
         torque_gains=(1.4 * loop * inertia, loop**2 * inertia),

@@ -149,8 +149,13 @@ def modulus_margins(loops: Complexes) -> Floats:
 
 
 def design_pitch(
-    models: list[list[ForeAft]], filters: Filters, max_rate_rad_s: float, rotor_rad_s: float
+    models: list[list[ForeAft]],
+    filters: Filters,
+    max_rate_rad_s: float,
+    rotor_rad_s: float,
+    root_share: float,
 ) -> list[LoopPoint]:
+    """`root_share` of the best Kr is used at the last point. The margins allow for that."""
     from scipy.optimize import minimize
 
     problem = _Problem(models, filters, max_rate_rad_s)
@@ -171,7 +176,7 @@ def design_pitch(
         simplex = change + size * np.vstack([np.zeros(8), np.eye(8)])
         options = {"initial_simplex": simplex, "maxfev": 500, "adaptive": True, "fatol": 1e-3}
         change = minimize(cost, change, method="Nelder-Mead", options=options).x
-    gains = gains_of(change)
+    gains = gains_of(change) * np.array([1, 1, 1, root_share]) ** along
     loops = problem.loops(gains)
     margins, figures = modulus_margins(loops), problem.figures(gains, loops)
     return [
