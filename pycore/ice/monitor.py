@@ -6,6 +6,7 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.ice.baseline import Baseline, Residual, learn, residuals
+from pycore.ice.cover import Cover, mimic_rad
 from pycore.ice.decision import Finding, Sight, Standing, Thresholds, Verdict, find, is_quiet
 from pycore.ice.evidence import LEAST_RECORD_S, Evidence, Examiner
 from pycore.ice.weighing import Weight, weigh
@@ -59,6 +60,13 @@ class MonitorState:
     pending: Evidence | None = None
     thaw_c_s: float = 0.0
     warm_s: float = 0.0
+    weighed: Cover | None = None
+
+    @property
+    def cover(self) -> Cover:
+        if not self.standing.iced:
+            return Cover()
+        return self.weighed or Cover(suspected=True, heavy=True)
 
 
 class IceMonitor:
@@ -103,6 +111,14 @@ class IceMonitor:
         clear = finding.verdict == state.standing.verdict == "clear"
         state.quiet = clear and (surely_clean or is_quiet(signs, weight, limits))
         self._learn(evidence, surely_clean)
+        state.weighed = None
+        if weight and state.standing.iced and not state.standing.stale:
+            heavy = state.standing.verdict == "stop" or state.standing.sight == Sight.LOSSES
+            state.weighed = Cover(
+                suspected=True,
+                heavy=heavy or max(weight.mass_kg) >= limits.stop_kg,
+                mimic_rad=mimic_rad(weight.mass_kg, weight.sd_kg, self._examiner.blade.mass_kg),
+            )
         return _assessment(state.standing, time_s, evidence, signs, weight, learned)
 
     def _latest(self, time_s: float) -> tuple[Revolutions, Floats]:

@@ -6,7 +6,7 @@ from math import degrees, hypot
 from typing import Literal
 
 from pycore.imbalance.estimate import Estimate, Unevenness
-from pycore.logs.phasor import against_the_pair, odd_blade
+from pycore.logs.phasor import against_the_pair, odd_blade, unevenness
 
 # In standard errors. Chance gives this in under one record of five thousand.
 SIGNIFICANT = 4.6
@@ -34,6 +34,7 @@ class Verdict:
     mass_blade: int | None = None
     signals: tuple[str, ...] = ()
     revolutions: int = 0
+    pitch_may_be_ice: bool = False
 
 
 def _stands_out(part: Unevenness, tolerance: float) -> bool:
@@ -97,3 +98,13 @@ def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
         signals=(pitch.source, mass.source) if mass else (pitch.source,),
         revolutions=found.revolutions,
     )
+
+
+def beside_ice(verdict: Verdict, mimic_rad: float) -> Verdict:
+    """Says so if the pitch error is no more than the blades' uneven ice could pass for."""
+    if verdict.verdict not in ("pitch", "both") or not verdict.pitch_error_deg:
+        return verdict
+    if abs(unevenness(verdict.pitch_error_deg)) > degrees(mimic_rad):
+        return verdict
+    reason = f"{verdict.reason}; uneven ice could pass for that pitch error"
+    return replace(verdict, reason=reason, pitch_may_be_ice=True)

@@ -5,6 +5,7 @@ from functools import partial
 
 import msgspec
 
+from pycore.ice.cover import Cover
 from pycore.ice.decision import Thresholds
 from pycore.ice.evidence import Examiner, Sign, sign
 from pycore.ice.monitor import Assessment, IceMonitor, MonitorState, Settings
@@ -92,6 +93,9 @@ class Icing(Feature):
 
     def suspected(self) -> bool:
         return self._state.monitor.standing.iced
+
+    def cover(self) -> Cover:
+        return self._state.monitor.cover
 
     def begin(self) -> None:
         self._state.from_s = self._journal.time_s + START_UP_S

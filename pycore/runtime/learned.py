@@ -58,6 +58,13 @@ class Learned(Strict, frozen=True):
     ice: Baseline = field(default_factory=dict)
 
 
+class Write(Strict, frozen=True):
+    """Of what was measured up to `measured_s`. `before` is what the file held until then."""
+
+    measured_s: float
+    before: Learned
+
+
 class LearnedStore:
     """A file that cannot be used costs a message. It is set aside, never overwritten."""
 
@@ -70,7 +77,7 @@ class LearnedStore:
             shaft.shaft_stiffness_nm_rad,
         )
         self._path = setup.path(setup.config.analysis.state_file)
-        self._journal = journal
+        self._journal, self._ice_lookback_s = journal, setup.config.ice.measure_s
         self._blank = Learned(FORMAT_VERSION, identity)
 
     def read(self) -> Learned:
@@ -80,16 +87,34 @@ class LearnedStore:
             self._journal.say_once("learned state", f"Starting without learned state: {error}")
             return self._blank
 
-    def update(self, **parts: object) -> None:
+    def update(self, **parts: object) -> Learned:
+        """Returns what the file held before."""
+        learned = self._blank
         try:
             try:
                 learned = self._read()
             except PydisconError:
-                learned = self._blank
                 self._path.rename(_unused_name(self._path))
             write_json(self._path, replace(learned, **parts))
         except (OSError, PydisconError) as error:
             self._journal.say(f"What was learned holds for this run only: {error}")
+        return learned
+
+    def take_back(self, part: str, writes: list[Write], iced: bool) -> bool:
+        """A warning of ice looks back, so it undoes the `writes` of `part` measured in that time.
+
+        True if there were any. Those that are undone, or now beyond doubt, leave the list.
+        """
+        since_s = self._journal.time_s - self._ice_lookback_s
+        writes[:] = [write for write in writes if write.measured_s > since_s]
+        if not (iced and writes):
+            return False
+        self.update(**{part: getattr(writes[0].before, part)})
+        writes.clear()
+        self._journal.say(
+            f"The {part} may have been measured under ice, so it stays in use but is not stored."
+        )
+        return True
 
     def _read(self) -> Learned:
         if not self._path.exists():

@@ -15,7 +15,7 @@ from pycore.ice.baseline import Baseline, learn
 from pycore.ice.monitor import Assessment, MonitorState
 from pycore.imbalance.estimate import Estimate, NoEstimateError, estimate
 from pycore.imbalance.signature import Signatures
-from pycore.imbalance.verdict import Verdict, judge, less_baseline
+from pycore.imbalance.verdict import Verdict, beside_ice, judge, less_baseline
 from pycore.inflow.means import mean_of, ten_minute_means
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
@@ -76,9 +76,12 @@ class Replay:
 
     def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
         played = self._play(log)
+        state = MonitorState(deepcopy(healthy.ice))
+        ice = self._ice(log, played, state)
+        imbalance = self._imbalance(played.turns, healthy.imbalance)
         return {
-            "imbalance": asdict(self._imbalance(played.turns, healthy.imbalance)),
-            "ice": self._ice(log, played, deepcopy(healthy.ice)),
+            "imbalance": asdict(beside_ice(imbalance, state.cover.mimic_rad)),
+            "ice": ice,
             "inflow": self._inflow(played.turns),
         }
 
@@ -134,12 +137,12 @@ class Replay:
             return Verdict("unknown", str(reason))
         return judge(less_baseline(found, healthy), tolerance_of(self._setup.config))
 
-    def _ice(self, log: Log, played: Played, baseline: Baseline) -> dict[str, Any]:
+    def _ice(self, log: Log, played: Played, state: MonitorState) -> dict[str, Any]:
         """Window by window, as on the turbine. The verdict is that at the log's end."""
         config = self._setup.config
         if not config.ice.enabled:
             return asdict(Assessment("unknown", "`ice.enabled` is false")) | {"history": []}
-        monitor = icing.make_monitor(self._setup, self.examiner, MonitorState(baseline))
+        monitor = icing.make_monitor(self._setup, self.examiner, state)
         first_s, last_s, window_s = (
             float(log.time[0]),
             float(log.time[-1]),
