@@ -12,7 +12,7 @@ from pycore.errors import PydisconError
 from pycore.runtime.config import Config, Setup
 from pycore.runtime.damper_brief import brief_of, plain_bands
 from pycore.runtime.journal import Journal
-from pycore.runtime.learned import LearnedStore
+from pycore.runtime.learned import LearnedStore, Write
 
 Source = Literal["none", "configured", "designed", "learned"]
 
@@ -28,6 +28,7 @@ class DamperState(msgspec.Struct):
     """All that the self-tuning remembers, and so its part of a checkpoint.
 
     `bands` is the damper in use, or the old one during a trial. The step retreats to `fallback`.
+    A tuning that ran `under_ice` is not stored, and is done again once the ice has gone.
     """
 
     bands: Bands = ()
@@ -44,6 +45,9 @@ class DamperState(msgspec.Struct):
     new_in_use: bool = False
     suspended: Suspended | None = None
     probation_until_s: float = 0.0
+    under_ice: bool = False
+    measured_s: float = 0.0
+    writes: list[Write] = []
 
 
 def plan_damper(setup: Setup, journal: Journal) -> DamperState:

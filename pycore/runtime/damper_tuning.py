@@ -10,6 +10,7 @@ from pycore.drivetrain.duty import Described
 from pycore.drivetrain.model import Bands, as_settings
 from pycore.drivetrain.record import PoorRecordError
 from pycore.drivetrain.select import estimated_shaft_torque, judge, new_goes_next, window_load
+from pycore.ice.cover import Cover
 from pycore.logs.log import Log
 from pycore.runtime.checkpoint import pack, unpack
 from pycore.runtime.config import Setup
@@ -18,7 +19,7 @@ from pycore.runtime.damper_plan import DamperState
 from pycore.runtime.damper_retreat import reinstate, retreat
 from pycore.runtime.feature import Feature
 from pycore.runtime.journal import Journal
-from pycore.runtime.learned import LearnedDamper, LearnedStore
+from pycore.runtime.learned import LearnedDamper, LearnedStore, Write
 from pycore.step.controller import Controller
 
 # After a switch takes effect: the cross-fade, and the old damper's ringing.
@@ -34,10 +35,10 @@ class DamperTuning(Feature):
         controller: Controller,
         journal: Journal,
         state: DamperState,
-        frozen: Callable[[], bool],
+        ice: Callable[[], Cover],
     ) -> None:
         self._setup, self._controller, self._journal = setup, controller, journal
-        self._state, self._frozen = state, frozen
+        self._state, self._ice = state, ice
         self._settings = setup.config.experiment
         self._store = LearnedStore(setup, journal)
 
@@ -48,6 +49,7 @@ class DamperTuning(Feature):
         self._use_incumbent()
 
     def on_window(self, window: Log) -> None:
+        self._follow_ice()
         stage = self._state.stage
         if reinstate(self._state, self._journal):
             self._use_incumbent()
@@ -56,8 +58,10 @@ class DamperTuning(Feature):
         if self._controller.supervisor.stopping:
             self._journal.say("Self-tuning of the damper ends, since the turbine is stopping.")
             self.abandon()
-        elif self._frozen():
-            self._journal.say_once("tuning frozen", "Self-tuning waits while ice is suspected.")
+        elif self._ice().heavy:
+            self._journal.say_once(
+                "tuning frozen", "Self-tuning waits while the ice is heavy, or cannot be weighed."
+            )
             if stage != "waiting":  # ice moves the modes, so what was gathered is of no use
                 self.abandon()
                 self._state.stage, self._state.attempts = "waiting", 0
@@ -68,6 +72,18 @@ class DamperTuning(Feature):
             self._follow_experiment(window)
         else:
             self._follow_trial(window)
+
+    def _follow_ice(self) -> None:
+        state, iced = self._state, self._ice().suspected
+        if self._store.take_back("damper", state.writes, iced):
+            state.under_ice = True
+            self._publish(provisional=True)
+        elif state.stage == "idle" and state.under_ice and not iced:
+            self._journal.say("The ice has gone, so the damper is tuned again.")
+            state.stage, state.attempts = "waiting", 0
+            self._forget_trial()
+        if state.stage != "idle":
+            state.under_ice = iced or (state.under_ice and state.stage != "waiting")
 
     def on_retreat(self) -> None:
         state = self._state
@@ -135,7 +151,7 @@ class DamperTuning(Feature):
         from pycore.runtime.experiment_record import as_record
 
         state = self._state
-        state.attempts += 1
+        state.attempts, state.measured_s = state.attempts + 1, self._journal.time_s
         last_try = state.attempts >= self._settings.attempts
         record = as_record(unpack(state.gathered), step_s)
         try:
@@ -227,7 +243,12 @@ class DamperTuning(Feature):
             "mode_frequencies_hz": [mode["frequency_hz"] for mode in modes],
             "mode_damping_ratios": [mode["damping_ratio"] for mode in modes],
         }
-        self._store.update(damper=msgspec.convert(learned, LearnedDamper))
+        if state.under_ice:
+            self._journal.say("That was under ice, so it is not stored, and will be repeated.")
+        else:
+            before = self._store.update(damper=msgspec.convert(learned, LearnedDamper))
+            state.writes.append(Write(state.measured_s, before))
+        self._publish(provisional=state.under_ice)
         self._use_incumbent()
 
     @property

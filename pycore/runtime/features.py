@@ -44,11 +44,11 @@ def make_features(
     examiner = make_examiner(setup, performance, signatures)
     icing = Icing(*shared, state_of(Icing, IcingState), examiner)
     balance = state_of(Balancing, BalanceState)
-    # Ice comes first, since it freezes what the others would learn.
+    # Ice comes first, since it limits what the others may learn.
     return controller, [
         Watch(*shared, host.individual_pitch),
         icing,
-        DamperTuning(*shared, damper, icing.suspected),
+        DamperTuning(*shared, damper, icing.cover),
         Balancing(*shared, balance, signatures, host.individual_pitch, icing.suspected),
         InflowWatch(*shared, state_of(InflowWatch, InflowState)),
     ]
