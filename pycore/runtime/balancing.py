@@ -5,15 +5,16 @@ from math import degrees, radians
 
 import msgspec
 
+from pycore.ice.cover import Cover
 from pycore.imbalance.correction import Offsets, Reading, best_reading, made_it_worse, next_offsets
 from pycore.imbalance.estimate import NoEstimateError, Unevenness, estimate
 from pycore.imbalance.signature import Signatures
-from pycore.imbalance.verdict import Tolerance, judge
+from pycore.imbalance.verdict import Tolerance, Verdict, beside_ice, judge
 from pycore.logs.log import Log
 from pycore.runtime.config import Config, Setup
 from pycore.runtime.feature import Feature, revolutions_of, unpack_revolutions
 from pycore.runtime.journal import Journal
-from pycore.runtime.learned import LearnedStore, LearnedTrim
+from pycore.runtime.learned import LearnedStore, LearnedTrim, Write
 from pycore.step.controller import Controller
 
 # Left out after a start or a move of the offsets, while wake and tower settle.
@@ -29,7 +30,11 @@ def tolerance_of(config: Config) -> Tolerance:
 
 
 class BalanceState(msgspec.Struct):
-    """`readings` are those of the correction under way. Revolutions count from `from_s`."""
+    """`readings` are those of the correction under way. Revolutions count from `from_s`.
+
+    `cover` is the worst ice of this measurement, and `iced` whether the last one had any. Offsets
+    found under ice are `provisional`.
+    """
 
     offsets: Offsets = _NONE
     readings: list[Reading] = []
@@ -38,6 +43,10 @@ class BalanceState(msgspec.Struct):
     from_s: float = 0.0
     gathered: bytes = b""
     gathered_s: float = 0.0
+    cover: Cover = Cover()
+    iced: bool = False
+    provisional: bool = False
+    writes: list[Write] = []
 
 
 class Balancing(Feature):
@@ -51,11 +60,11 @@ class Balancing(Feature):
         state: BalanceState,
         signatures: Signatures,
         individual_pitch: bool,
-        frozen: Callable[[], bool],
+        ice: Callable[[], Cover],
     ) -> None:
         self._controller, self._journal, self._state = controller, journal, state
         self._config, self._settings = setup.config, setup.config.imbalance
-        self._signatures, self._frozen = signatures, frozen
+        self._signatures, self._ice = signatures, ice
         self._store = LearnedStore(setup, journal)
         self._may_trim = self._settings.correct and individual_pitch
 
@@ -80,6 +89,7 @@ class Balancing(Feature):
         state = self._state
         if not self._settings.enabled or self._controller.supervisor.stopping:
             return
+        self._follow_ice()
         revolutions = revolutions_of(self._controller)
         if len(revolutions) == 0:
             if not window.has("azimuth") and window.has("generator_speed"):
@@ -101,6 +111,14 @@ class Balancing(Feature):
         if self._state.readings:
             self._move(best_reading(self._state.readings).offsets, self._config.analysis.latency_s)
 
+    def _follow_ice(self) -> None:
+        state, cover = self._state, self._ice()
+        state.cover = state.cover.worst(cover) if state.gathered else cover
+        if self._store.take_back("trim", state.writes, cover.suspected):
+            state.provisional = True
+            if result := self._journal.findings.results.get(self.name):
+                self._journal.publish(self.name, result | {"provisional": True})
+
     def _assess(self) -> None:
         state = self._state
         revolutions, state.gathered, state.gathered_s = unpack_revolutions(state.gathered), b"", 0.0
@@ -109,20 +127,42 @@ class Balancing(Feature):
         except NoEstimateError as reason:
             self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
             return
-        verdict = judge(found, tolerance_of(self._config))
+        verdict = beside_ice(judge(found, tolerance_of(self._config)), state.cover.mimic_rad)
         if verdict.verdict != state.verdict:
             state.verdict = verdict.verdict
             self._journal.say(f"Rotor imbalance ({verdict.verdict}): {verdict.reason}.")
         history = self._journal.findings.results.get(self.name, {}).get("steps", [])
-        due = state.readings or verdict.verdict in ("pitch", "both")
-        if due and self._may_trim and self._frozen():
-            self._journal.say_once("trim frozen", "Trimming waits while ice is suspected.")
-        elif due and self._may_trim and not state.given_up:
+        if self._may_trim and self._step_is_due(verdict, found.pitch):
             self._correct(found.pitch)
             step = {"time_s": self._journal.time_s, "trim_deg": self._trim_deg()}
             history = [*history, step | {"measured_deg": verdict.pitch_error_deg}][-100:]
-        result = msgspec.to_builtins(verdict) | {"trim_deg": self._trim_deg(), "steps": history}
-        self._journal.publish(self.name, result)
+        trim = {"trim_deg": self._trim_deg(), "provisional": state.provisional, "steps": history}
+        self._journal.publish(self.name, msgspec.to_builtins(verdict) | trim)
+
+    def _step_is_due(self, verdict: Verdict, pitch: Unevenness) -> bool:
+        state, cover = self._state, self._state.cover
+        if cover.suspected != state.iced:  # another rotor, to which the readings do not apply
+            state.iced, state.readings, state.given_up = cover.suspected, [], False
+        faulty = verdict.verdict in ("pitch", "both")
+        unchecked = state.provisional and not state.iced
+        if state.given_up or not (faulty or state.readings or unchecked):
+            return False
+        if cover.allows_trim(abs(pitch.value)):
+            return True
+        if cover.heavy:
+            self._journal.say_once(
+                "trim frozen", "Trimming waits while the ice is heavy, or cannot be weighed."
+            )
+        elif faulty:
+            self._journal.say_once(
+                "trim mimicked",
+                f"Trimming waits, since this ice could pass for {degrees(cover.mimic_rad):.2f} "
+                "deg of pitch error.",
+            )
+        else:
+            self._journal.say("The rotor is trimmed, as far as can be told under ice.")
+        state.readings = []
+        return False
 
     def _correct(self, pitch: Unevenness) -> None:
         state, settings = self._state, self._settings
@@ -143,8 +183,12 @@ class Balancing(Feature):
             )
         self._move(offsets, self._config.analysis.latency_s)
         trim_deg = ", ".join(f"{value:+.2f}" for value in self._trim_deg())
-        self._journal.say(f"{outcome} Pitch offsets go to {trim_deg} deg.".strip())
-        self._store.update(trim=LearnedTrim(self._trim_deg(), tuple(state.readings)))
+        unstored = ", and are not stored until the ice has gone" * state.iced
+        self._journal.say(f"{outcome} Pitch offsets go to {trim_deg} deg{unstored}.".strip())
+        state.provisional = state.iced
+        if not state.provisional:
+            trim = LearnedTrim(self._trim_deg(), tuple(state.readings))
+            state.writes.append(Write(self._journal.time_s, self._store.update(trim=trim)))
 
     def _trim_deg(self) -> Offsets:
         first, second, third = map(degrees, self._state.offsets)

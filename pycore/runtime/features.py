@@ -49,6 +49,6 @@ def make_features(
         Watch(*shared, host.individual_pitch),
         icing,
         DamperTuning(*shared, damper, icing.cover),
-        Balancing(*shared, balance, signatures, host.individual_pitch, icing.suspected),
+        Balancing(*shared, balance, signatures, host.individual_pitch, icing.cover),
         InflowWatch(*shared, state_of(InflowWatch, InflowState)),
     ]
