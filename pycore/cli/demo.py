@@ -17,18 +17,27 @@ _TURBINE = {
     "actuators": {"torque_delay_s": 0.02, "pitch_frequency_hz": 1.5},
     "sensor": [{"signal": "generator_speed", "unit": "rad/s", "noise": 0.05}],
 }
-_BREEZE = {"mean_m_s": 9.0, "turbulence_class": "A", "yaw_deg": 8.0}
-_MISALIGNED = {"blades": [2], "pitch_error_deg": 1.0}
-_COLD = {"mean_m_s": 14.0, "turbulence_class": "B", "air_density_kg_m3": 1.3}
-_ICE = [
-    {"blades": [1, 2], "ice": "start", "start_s": 300, "ramp_s": 500},
-    {"blades": [3], "ice": "light", "start_s": 300, "ramp_s": 500},
+_FAULTS = [
+    {"blades": [2], "pitch_error_deg": 1.0},
+    {"ice": "start", "added_mass_kg": 100, "start_s": 300, "ramp_s": 900},
 ]
-_GALE = {"mean_m_s": 18.0, "turbulence_class": "B"}
+_FEATURES = {
+    "experiment": {"enabled": True},
+    "imbalance": {"correct": True},
+    "ice": {"action": "derate", "derate_ratio": 0.9},
+}
+_NOTE = (
+    "One run of half an hour on pydiscon's built-in NREL 5 MW, through the DISCON library, with "
+    "all features on. The controller is not told that the shaft is 20 % stiffer than described and "
+    "has 30 % of the damping, that blade 2 is 1° towards feather, that the nacelle is 8° out of "
+    "the wind, or that from 300 s to 1,200 s ice grows to 204 kg on each blade."
+)
 
 
 def demo(
     out: Annotated[Path, typer.Option(help="For the runs and the report.")] = Path("out/demo"),
+    wind: Annotated[float, typer.Option(min=6, max=22, help="Mean wind, m/s.")] = 13.0,
+    seed: Annotated[int, typer.Option(min=0, help="Of turbulence and sensor noise.")] = 1,
     as_json: Json = False,
 ) -> None:
     """Show the controller at work on the built-in turbine, through the real shared library."""
@@ -37,46 +46,54 @@ def demo(
     from pycore.report.page import write_page
 
     out = out.absolute()
-    progress(
-        "Tuning the damper and trimming a blade, on a turbine that differs from its description"
-    )
-    learn = {"experiment": {"enabled": True}, "imbalance": {"correct": True}}
-    tuning = _run(out, "tuning", learn, wind=_BREEZE, fault=[_MISALIGNED], duration_s=1360)
-    progress("Holding rated power in 18 m/s, with that damper and with none")
-    learned = {"analysis": {"state_file": "tuning/learned.json"}}
-    damped = _run(out, "damped", wind=_GALE, settings=learned)
-    undamped = _run(out, "undamped", wind=_GALE, settings={"damper": {"enabled": False}})
-    progress("Weighing ice as it grows, and derating")
-    icing = _run(
-        out, "icing", {"ice": {"action": "derate"}}, wind=_COLD, fault=_ICE, duration_s=1500
-    )
+    progress("Running a turbine with an unknown drivetrain, a misaligned blade and growing ice")
+    story = _run(out, "story", story_case(wind, seed))
+    progress("Running it clean in 18 m/s: with no damper, the one it began with, and the tuned one")
+    runs = {name: _run(out, name, case) for name, case in gale_cases(story, seed).items()}
+    logs = {name: read_log(Path(one.output)).between(one.settle_s) for name, one in runs.items()}
 
-    logs = [read_log(Path(one.output)).between(one.settle_s) for one in (undamped, damped)]
-    learning = run_scenes(tuning, out / "tuning")
-    scenes = [
-        run_scenes(damped, out / "damped")["operation"],
-        learning["drivetrain"],
-        fatigue_scene(*logs),
-        learning["imbalance"],
-        learning["inflow"],
-        run_scenes(icing, out / "icing")["ice"],
-    ]
+    found = run_scenes(story, out / story.name)
+    found["fatigue"] = fatigue_scene(logs["undamped"], logs["damped"], logs["designed"])
+    order = "drivetrain", "fatigue", "imbalance", "ice", "inflow", "operation"
+    scenes = [found[name] for name in order if name in found]
     page = out / "report.html"
-    note = (
-        "The NREL 5 MW on pydiscon's built-in turbine, driven through the DISCON library. Its "
-        "shaft is 20 % stiffer than described and has 30 % of the damping. While the controller "
-        "learns, blade 2 is 1° towards feather and the nacelle is 8° out of the wind. Later, ice "
-        "grows to 104, 104 and 313 kg on the three blades."
-    )
-    write_page(page, "pydiscon demo", note, scenes)
-    findings = [finding for scene in scenes for finding in scene.findings]
-    show(as_json, {"report": page, "findings": findings}, ["", *findings, "", f"Report: {page}"])
+    write_page(page, "pydiscon demo", _NOTE, scenes)
+    result = {
+        "report": page,
+        "headlines": [scene.headline for scene in scenes],
+        "findings": [finding for scene in scenes for finding in scene.findings],
+        "run": out / story.name,
+    }
+    lines = [
+        line for one in scenes for line in ("", one.headline, *(f"  {x}" for x in one.findings))
+    ]
+    show(as_json, result, [*lines, "", f"Report: {page}"])
 
 
-def _run(out: Path, name: str, settings: dict[str, Any], **tables: Any) -> "Result":
+def story_case(wind_m_s: float, seed: int) -> dict[str, Any]:
+    """As a case file would have it."""
+    wind = {"mean_m_s": wind_m_s, "turbulence_class": "B", "yaw_deg": 8.0, "seed": seed}
+    tables = {"wind": wind, "fault": _FAULTS, "controller": {"settings": _FEATURES}}
+    return _TURBINE | tables | {"duration_s": 1900}
+
+
+def gale_cases(story: "Result", seed: int) -> dict[str, dict[str, Any]]:
+    """In the design wind and on the clean rotor, where the tuned damper must be good too."""
+    dampers = {
+        "undamped": {"enabled": False},
+        "designed": {},
+        "damped": {"bands": story.findings["drivetrain"]["bands"]},
+    }
+    gale = {"mean_m_s": 18.0, "turbulence_class": "B", "seed": seed}
+    return {
+        name: _TURBINE | {"wind": gale, "controller": {"settings": {"damper": damper}}}
+        for name, damper in dampers.items()
+    }
+
+
+def _run(out: Path, name: str, content: dict[str, Any]) -> "Result":
     from pycore.files.documents import validate
     from pycore.sim.case import Case
     from pycore.sim.run import run_case
 
-    case = validate(_TURBINE | tables | {"controller": {"settings": settings}}, Case, "the demo")
-    return run_case(case, name, out, out / name, "builtin")
+    return run_case(validate(content, Case, "the demo"), name, out, out / name, "builtin")

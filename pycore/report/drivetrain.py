@@ -43,13 +43,17 @@ def tuning_tables(tuning: Mapping[str, Any]) -> list[list[list[str]]]:
     ]
 
 
-def tuning_scene(tuning: Mapping[str, Any], in_use: bool = False) -> Scene:
-    """`in_use` if the controller kept the tuned damper."""
+def tuning_scene(
+    tuning: Mapping[str, Any], in_use: bool = False, provisional: bool = False
+) -> Scene:
+    """`in_use` if the controller kept the tuned damper, `provisional` if that was under ice."""
     first, curves = tuning["modes"][0], tuning["curves"]
     finding = (
         f"The drivetrain's first mode is at {first['frequency_hz']:.2f} Hz, with "
         f"{first['damping_ratio']:.1%} damping, from {tuning['record_s']:.0f} s of test signal."
     )
+    if provisional:
+        finding += " There was ice, so the tuning is not stored until it has been repeated."
     figure, (poles, spectra) = panels(1, 2, height=3.0)
     _plot_poles(poles, curves)
     for name, label, colour in (("undamped", "no damper", GREY), ("damped", "tuned", BLUE)):
@@ -127,12 +131,16 @@ def _plot_poles(panel: Axes, curves: Curves) -> None:
     panel.legend()
 
 
-def fatigue_scene(undamped: Log, damped: Log) -> Scene:
-    """Two runs in the same wind."""
+def fatigue_scene(undamped: Log, damped: Log, designed: Log | None = None) -> Scene:
+    """Runs in the same wind. `designed` has the damper that the description alone gives."""
     figure, (series, spectra) = panels(1, 2, height=3.0)
-    loads = []
-    for log, label, colour in ((undamped, "no damper", GREY), (damped, "tuned", BLUE)):
-        loads.append(equivalent_load(log["shaft_torque"], log.step_s) / 1e3)
+    loads, rows = {}, [["", "Shaft DEL, kN·m", "Power SD, kW"]]
+    runs = (undamped, "no damper", GREY), (designed, "untuned", ORANGE), (damped, "tuned", BLUE)
+    for log, label, colour in runs:
+        if log is None:
+            continue
+        loads[label] = equivalent_load(log["shaft_torque"], log.step_s) / 1e3
+        rows.append([label.capitalize(), f"{loads[label]:.0f}", f"{log['power'].std() / 1e3:.0f}"])
         excerpt = log.between(log.time[-1] - 20)
         series.plot(excerpt.time, excerpt["shaft_torque"] / 1e3, color=colour, linewidth=0.8)
         spectrum = welch(log["shaft_torque"] / 1e3, 1 / log.step_s, nperseg=1024)
@@ -140,12 +148,14 @@ def fatigue_scene(undamped: Log, damped: Log) -> Scene:
     series.set(xlabel="Time, s", ylabel="Shaft torque, kN·m")
     spectra.set(xlabel="Frequency, Hz", ylabel=_SPECTRUM_LABEL, xlim=(0, 5), ylim=(10, None))
     spectra.legend()
+    change = loads["tuned"] / loads["no damper"] - 1
     finding = (
-        f"In the same wind, the damper changes shaft fatigue by {loads[1] / loads[0] - 1:+.0%} "
-        f"(DEL from {loads[0]:.0f} to {loads[1]:.0f} kN·m), with a power SD of "
-        f"{damped['power'].std() / 1e3:.0f} kW."
+        f"In {damped['wind_speed'].mean():.0f} m/s of wind the turbine made "
+        f"{damped['power'].mean() / 1e6:.2f} MW, and the tuned damper changes shaft fatigue by "
+        f"{change:+.0%} against none"
     )
-    figures = [(figure, "Simulated with and without the damper.")]
-    side = "up" if loads[1] > loads[0] else "down"
-    headline = f"Shaft fatigue is {side} {100 * abs(loads[1] / loads[0] - 1):.0f} %"
-    return Scene("Shaft fatigue", [finding], figures, headline=headline)
+    if designed is not None:
+        finding += f", and by {loads['tuned'] / loads['untuned'] - 1:+.0%} against the untuned one"
+    figures = [(figure, "Simulated with each damper in the same wind: the last 20 s, and spectra.")]
+    headline = f"Shaft fatigue is {'up' if change > 0 else 'down'} {100 * abs(change):.0f} %"
+    return Scene("Shaft fatigue", [f"{finding}."], figures, [rows], headline=headline)

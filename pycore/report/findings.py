@@ -1,6 +1,7 @@
 """The scenes for whatever a controller's findings hold."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from pycore.logs.log import Log
@@ -13,10 +14,9 @@ from pycore.report.rotor import imbalance_scene, inflow_scene
 def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene]:
     """By feature."""
     scenes = {}
-    if tuning := findings.get("drivetrain", {}).get("tuning"):
-        scenes["drivetrain"] = tuning_scene(
-            tuning, findings["drivetrain"].get("source") == "learned"
-        )
+    if tuning := (damper := findings.get("drivetrain", {})).get("tuning"):
+        in_use, provisional = damper.get("source") == "learned", damper.get("provisional", False)
+        scenes["drivetrain"] = tuning_scene(tuning, in_use, provisional)
     for name, scene in (
         ("imbalance", imbalance_scene),
         ("ice", ice_scene),
@@ -24,4 +24,7 @@ def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene
     ):
         if name in findings:
             scenes[name] = scene(findings[name], own_log)
+    if "inflow" in scenes and findings.get("ice", {}).get("verdict") in ("warning", "stop"):
+        doubt = f"{scenes['inflow'].findings[0]} Ice can put that yaw out by several degrees."
+        scenes["inflow"] = replace(scenes["inflow"], findings=[doubt])
     return scenes

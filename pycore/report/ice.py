@@ -35,7 +35,9 @@ def ice_scene(result: Mapping[str, Any], log: Log) -> Scene:
 
     finding = f"The ice monitor ends at “{result['verdict']}”: {result['reason']}."
     iced = [one for one in history if one["verdict"] in _SHADES]
-    if iced and result["verdict"] not in _SHADES:
+    if iced and result["verdict"] in _SHADES:
+        finding = f"The controller warned of ice at {iced[0]['time_s']:.0f} s. {finding}"
+    elif iced:
         most_kg = max(max(one["mass_kg"] or [0]) for one in iced)
         finding = f"From {iced[0]['time_s']:.0f} s it found ice, up to {most_kg:.0f} kg. {finding}"
     caption = (

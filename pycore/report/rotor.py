@@ -23,8 +23,11 @@ def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
         side = "feather" if errors[blade] > 0 else "stall"
         offsets = ", ".join(f"{value:+.2f}°" for value in result["trim_deg"])
         found = f"Blade {blade + 1} was {abs(errors[blade]):.1f}° towards {side}"
-        headline = f"{found}, and is trimmed"
+        borne_out = result["verdict"] in ("balanced", "mass")
+        headline = f"{found}, and {'is trimmed' if borne_out else 'its trim is not yet borne out'}"
         finding = f"{found}, and the blades are now trimmed by {offsets}. {finding}"
+    if result.get("provisional"):
+        finding += " There was ice, so the trim is not stored until the clean rotor bears it out."
     figure, (moments, trims) = panels(2)
     rows = min(round(60 / log.step_s), len(log.time))
     whole = len(log.time) // rows * rows
@@ -54,7 +57,8 @@ def _headline(result: Mapping[str, Any]) -> str:
     if result["verdict"] in ("pitch", "both"):
         error_deg = result["pitch_error_deg"][(blade := result["pitch_blade"]) - 1]
         side = "feather" if error_deg > 0 else "stall"
-        parts.append(f"blade {blade} is {abs(error_deg):.1f}° towards {side}")
+        verb = "may be" if result.get("pitch_may_be_ice") else "is"
+        parts.append(f"blade {blade} {verb} {abs(error_deg):.1f}° towards {side}")
     if result["verdict"] in ("mass", "both"):
         extra_kg = result["mass_kg"][(blade := result["mass_blade"]) - 1]
         parts.append(
