@@ -65,6 +65,9 @@ class InflowWatch(Feature):
             if state.gathered:
                 mean = mean_of(unpack_revolutions(state.gathered))
                 self._journal.publish(self.name, mean)
-                if not mean.in_range:
+                ice = self._journal.findings.results.get("ice", {})
+                if ice.get("verdict") in ("warning", "stop"):
+                    self._journal.say_once("inflow iced", "The wind observer rests under ice.")
+                elif not mean.in_range:
                     self._journal.say_once("inflow range", f"In these ten minutes {OUT_OF_RANGE}.")
             state.gathered, state.since_s = b"", now_s

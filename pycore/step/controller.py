@@ -54,7 +54,8 @@ class Controller:
             return
         self.baseline.update(records, self.clock.time_s, step_s)
         self.yaw.update(records, self.monitors.observer, step_s)
-        self.monitors.derated = self.baseline.power_share < 1.0
+        # Ice (which sets `heating`) misleads the observer too, and so would turn the nacelle.
+        self.monitors.derated = self.baseline.power_share < 1.0 or self.swap.heating
         torque = self.baseline.torque + self._added_torque(self.baseline.torque, step_s)
         for blade in range(3):
             self.offset[blade] = self.trim.lifted[blade] + self.baseline.cyclic.offset[blade]
