@@ -41,8 +41,10 @@ class Clock:
         if not 0.99e-5 <= host_step <= 1.0:
             return
         self.host_step = host_step
-        # Undo float32's rounding of a step that was typed in decimals.
+        # Undo float32's rounding of a step that was typed in decimals, or as a whole rate.
         typed = floor(host_step * 1e6 + 0.5) / 1e6
+        if fabs(typed - host_step) >= 1e-7 * host_step:
+            typed = 1.0 / floor(1.0 / host_step + 0.5)
         self.step_s = typed if fabs(typed - host_step) < 1e-7 * host_step else host_step
         self.origin_s = self.time_s
         self.origin_count = max(self.count - 1, 0)
