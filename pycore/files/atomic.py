@@ -7,6 +7,10 @@ from pathlib import Path
 from pycore.errors import PydisconError
 
 
+class WriteError(PydisconError):
+    """The disk or the folder refused a file."""
+
+
 def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
     """Replace `path` with `content`. If `durable`, the content also survives a power cut."""
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
@@ -21,6 +25,6 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        raise PydisconError(
+        raise WriteError(
             f"cannot write {path} ({error.strerror}); check the folder and its free space."
         ) from error

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from pycore.errors import PydisconError
+from pycore.files.atomic import WriteError
 from pycore.runtime import session as controller_runtime
 from pycore.runtime.parameter_file import configuration_path
 
@@ -99,7 +100,10 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
             raise PydisconError("there is no running controller to save; start one first.")
         session = sessions[link.session]
         if event == SAVE:
-            session.save(Path(text_of(link.infile)), records)
+            try:
+                session.save(Path(text_of(link.infile)), records)
+            except WriteError as error:
+                return f"Control goes on, but this checkpoint is lost: {error}"
         else:
             service(session)
         return session.news()
