@@ -83,7 +83,7 @@ class LearnedStore:
     def read(self) -> Learned:
         try:
             return self._read()
-        except PydisconError as error:
+        except (OSError, PydisconError) as error:
             self._journal.say_once("learned state", f"Starting without learned state: {error}")
             return self._blank
 
@@ -97,7 +97,10 @@ class LearnedStore:
                 self._path.rename(_unused_name(self._path))
             write_json(self._path, replace(learned, **parts))
         except (OSError, PydisconError) as error:
-            self._journal.say(f"What was learned holds for this run only: {error}")
+            self._journal.say_once(
+                f"{' and '.join(parts)} not stored",
+                f"What was learned holds for this run only: {error}",
+            )
         return learned
 
     def take_back(self, part: str, writes: list[Write], iced: bool) -> bool:
