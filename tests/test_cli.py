@@ -61,7 +61,13 @@ def test_demo(tmp_path):
     text = " ".join(result["findings"])
     assert "made 5.00 MW" in text and "first mode is at 1.7" in text and "fatigue by -" in text
     assert "lade 2" in text and "yaw" in text and "ends at “warning”" in text
-    assert Path(result["report"]).read_text().count("data:image/png") >= 4
+    page = Path(result["report"]).read_text()
+    assert page.count("data:image/png") >= 6
+    assert re.findall("<strong>(.*?)</strong>", page) == result["headlines"]
+    damper, fatigue, balance, ice, inflow, _ = result["headlines"]
+    assert "now tuned" in damper and "is down" in fatigue and "Ice on the blades" in ice
+    assert re.fullmatch(r"Blade 2 was (0\.9|1\.0)° towards feather, and is trimmed", balance)
+    assert re.fullmatch("Before the ice, the nacelle was [789]° out of the wind", inflow)
 
 
 def test_a_runs_page_leads_with_plain_words(tmp_path):

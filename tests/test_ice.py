@@ -171,13 +171,13 @@ def test_follows_ice_that_grows_and_sheds_through_stop_and_restart(tmp_path):
     assert said.count("Stopping until") == said.count("Restarting") == 1 and "Feather" not in said
 
 
-def test_derates_and_neither_trims_nor_tunes_nor_learns_while_iced(tmp_path):
+def test_derates_and_neither_trims_nor_tunes_nor_learns_under_heavy_ice(tmp_path):
     settings = {
         "ice": {"action": "derate", "derate_ratio": 0.5},
         "imbalance": {"correct": True},
         "experiment": {"enabled": True, "duration_s": 600},
     }
-    fault = [{"ice": "light"}, {"blades": [1], "pitch_error_deg": 1}]
+    fault = [{"ice": "moderate"}, {"blades": [1], "pitch_error_deg": 1}]
     wind = GUSTY | {"mean_m_s": 17}
     result = simulate(
         tmp_path, duration_s=700, wind=wind, fault=fault, controller={"settings": settings}

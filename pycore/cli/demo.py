@@ -24,7 +24,7 @@ _FAULTS = [
 _FEATURES = {
     "experiment": {"enabled": True},
     "imbalance": {"correct": True},
-    "ice": {"action": "derate", "derate_ratio": 0.9},
+    "ice": {"action": "derate", "derate_ratio": 0.8},
 }
 _NOTE = (
     "One run of half an hour on pydiscon's built-in NREL 5 MW, through the DISCON library, with "

@@ -146,6 +146,7 @@ def fatigue_scene(undamped: Log, damped: Log, designed: Log | None = None) -> Sc
         spectrum = welch(log["shaft_torque"] / 1e3, 1 / log.step_s, nperseg=1024)
         spectra.semilogy(*spectrum, color=colour, label=label)
     series.set(xlabel="Time, s", ylabel="Shaft torque, kN·m")
+    series.locator_params(axis="x", nbins=5)
     spectra.set(xlabel="Frequency, Hz", ylabel=_SPECTRUM_LABEL, xlim=(0, 5), ylim=(10, None))
     spectra.legend()
     change = loads["tuned"] / loads["no damper"] - 1

@@ -1,14 +1,13 @@
 """The scenes for whatever a controller's findings hold."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from pycore.logs.log import Log
 from pycore.report.drivetrain import tuning_scene
-from pycore.report.ice import ice_scene
+from pycore.report.ice import clean_until_s, ice_scene
 from pycore.report.page import Scene
-from pycore.report.rotor import imbalance_scene, inflow_scene
+from pycore.report.rotor import before_the_ice, imbalance_scene, inflow_scene
 
 
 def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene]:
@@ -24,7 +23,6 @@ def finding_scenes(findings: Mapping[str, Any], own_log: Log) -> dict[str, Scene
     ):
         if name in findings:
             scenes[name] = scene(findings[name], own_log)
-    if "inflow" in scenes and findings.get("ice", {}).get("verdict") in ("warning", "stop"):
-        doubt = f"{scenes['inflow'].findings[0]} Ice can put that yaw out by several degrees."
-        scenes["inflow"] = replace(scenes["inflow"], findings=[doubt])
+    if "inflow" in scenes and (clean_s := clean_until_s(findings.get("ice"))) is not None:
+        scenes["inflow"] = before_the_ice(scenes["inflow"], own_log, clean_s)
     return scenes

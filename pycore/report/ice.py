@@ -50,6 +50,15 @@ def ice_scene(result: Mapping[str, Any], log: Log) -> Scene:
     )
 
 
+def clean_until_s(result: Mapping[str, Any] | None) -> float | None:
+    """If it ends with ice: about when the measurement began that first showed any."""
+    if result is None or result["verdict"] not in _SHADES:
+        return None
+    history = result["history"]
+    first = next(at for at, one in enumerate(history) if one["verdict"] in _SHADES)
+    return float(history[first - 2]["time_s"]) if first >= 2 else -np.inf  # they overlap by half
+
+
 def _headline(result: Mapping[str, Any], was_iced: bool) -> str:
     if result["verdict"] == "clear":
         return "The ice has gone" if was_iced else "No ice"

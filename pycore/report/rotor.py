@@ -1,6 +1,7 @@
 """The scenes of the rotor's monitors: imbalance and inflow."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from pycore.report.tables import imbalance_table, inflow_table
 
 # A smaller yaw is within the observer's own error.
 _ALIGNED_DEG = 1.5
+_LEAST_INFLOW_S = 200.0
 
 
 def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
@@ -40,7 +42,7 @@ def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
         trims.plot(log.time, trim_deg, color=colour, label=f"blade {blade + 1}")
     moments.set_ylabel("Root moment, kN·m")
     trims.set(xlabel="Time, s", ylabel="Pitch offset, °")
-    trims.legend(ncols=3)
+    trims.legend(ncols=3, loc="lower left")
     caption = "Each blade's one-minute out-of-plane moment less the rotor's mean, and its trim."
     return Scene(
         "Rotor balance",
@@ -86,11 +88,25 @@ def inflow_scene(mean: Mapping[str, Any], log: Log) -> Scene:
         f"shear of {mean['vertical_shear']:.2f} over one radius"
     ) + ("." if mean["in_range"] else ", but outside the observer's training.")
     caption = "The wind observer's estimates, where they are within its training."
-    headline = f"The nacelle is {abs(mean['yaw_deg']):.0f}° out of the wind"
+    headline = f"The nacelle is {_facing(mean['yaw_deg'])}"
     if not mean["in_range"]:
         headline = "Cannot tell the wind's direction"
-    elif abs(mean["yaw_deg"]) < _ALIGNED_DEG:
-        headline = "The nacelle faces the wind"
     return Scene(
         "Inflow", [finding], [(figure, caption)], [inflow_table([mean])], headline=headline
     )
+
+
+def before_the_ice(scene: Scene, log: Log, until_s: float) -> Scene:
+    """The inflow's scene for a run that ends with ice, which misleads the observer."""
+    seen = (log["inflow_valid"] > 0) & (log.time < until_s)
+    headline, finding = "Ice hides the wind's direction", "Under ice the wind observer rests."
+    if seen.sum() * log.step_s >= _LEAST_INFLOW_S:
+        yaw_deg = float(np.degrees(log["inflow_yaw"][seen].mean()))
+        headline = f"Before the ice, the nacelle was {_facing(yaw_deg)}"
+        finding = f"Up to {until_s:.0f} s, the loads show a yaw of {yaw_deg:.1f}°. {finding}"
+    return replace(scene, findings=[finding], headline=headline, tables=())
+
+
+def _facing(yaw_deg: float) -> str:
+    aligned = abs(yaw_deg) < _ALIGNED_DEG
+    return "facing the wind" if aligned else f"{abs(yaw_deg):.0f}° out of the wind"
