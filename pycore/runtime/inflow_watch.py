@@ -65,8 +65,8 @@ class InflowWatch(Feature):
             if state.gathered:
                 mean = mean_of(unpack_revolutions(state.gathered))
                 self._journal.publish(self.name, mean)
-                ice = self._journal.findings.results.get("ice", {})
-                if ice.get("verdict") in ("warning", "stop"):
+                ice = self._journal.findings.results.get("ice", {}).get("history", [])
+                if any(one["verdict"] in ("warning", "stop") for one in ice[-3:]):
                     self._journal.say_once("inflow iced", "The wind observer rests under ice.")
                 elif not mean.in_range:
                     self._journal.say_once("inflow range", f"In these ten minutes {OUT_OF_RANGE}.")
