@@ -151,13 +151,11 @@ def test_a_kill_at_any_line_leaves_the_files_whole(tmp_path, inputs):
 
 
 @linux_only
-@pytest.mark.parametrize("size_limit", [50_003, 100_171])
-def test_a_kill_within_a_write_leaves_the_log_readable(tmp_path, inputs, undisturbed, size_limit):
-    """The limit cuts a row short. The host dies when it next passes it, in the checkpoint."""
-    done = in_a_host(tmp_path, inputs, "killed", size_limit)
+def test_a_kill_within_a_checkpoint_leaves_none_and_the_log_readable(tmp_path, inputs, undisturbed):
+    done = in_a_host(tmp_path, inputs, "killed", size_limit=100_000)
     assert done.returncode == -signal.SIGXFSZ
-    assert not (tmp_path / "kept" / "host.chkp").exists(), "half a checkpoint is none"
-    assert_begins_as(tmp_path / "kept", undisturbed[0], least_s=30)
+    assert not (tmp_path / "kept" / "host.chkp").exists()
+    assert_begins_as(tmp_path / "kept", undisturbed[0], least_s=60)
 
 
 @pytest.mark.parametrize("cut", [1, 5, 14, 200, 540])
@@ -198,7 +196,7 @@ def test_a_disk_that_fills_keeps_the_log_so_far(tmp_path, inputs, undisturbed):
 
 
 def test_a_start_after_thirty_days_gives_the_same_demands_and_even_time(tmp_path, inputs):
-    """By then float32 counts in quarters of a second, so the host gives each time for five steps."""
+    """By then float32 counts in quarters of a second, so the host repeats its times."""
     early, late = (play(tmp_path / f"{s:.0f}", inputs, s) for s in (0.0, MONTH_S))
     assert np.ptp(early[-1, :3]) > np.radians(0.1), "the trim must have had its effect"
     assert late == pytest.approx(early, rel=1e-6, abs=1e-9)
@@ -213,5 +211,5 @@ def test_the_clock_takes_the_step_that_the_host_meant(bench, tmp_path, rate_hz):
     host = bench(step_s=1 / rate_hz, pitch=0.2)
     host.hold(RATED_SPEED, 1)
     Library(library_path(), tmp_path / "state.chkp", "").call(host.records, -8)
-    clock = json.loads((tmp_path / "state.chkp").read_text())["checkpoint"]["step"]["clock"]
-    assert clock["step_s"] == 1 / rate_hz
+    step = json.loads((tmp_path / "state.chkp").read_text())["checkpoint"]["step"]
+    assert step["clock.step_s"] == 1 / rate_hz

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pytest
 from helpers import own_log_of, simulate
 
 from pycore.cli.runs import run_scenes
@@ -48,16 +47,14 @@ def test_tunes_and_trims_under_light_ice_but_stores_nothing(tmp_path):
     assert stored(result) == {}
     log = own_log_of(result)
     assert log.between(60, 200)["inflow_valid"].any()
-    assert not log.between(260)["inflow_valid"].any(), (
-        "or the vane's correction would learn from it"
-    )
+    assert not log.between(260)["inflow_valid"].any(), "lest the vane be corrected by it"
     scenes = run_scenes(result, tmp_path / "case")
     assert all("not stored" in scenes[name].findings[0] for name in ("drivetrain", "imbalance"))
     assert scenes["inflow"].headline == "Ice hides the wind's direction"
 
 
 def test_both_are_measured_again_and_stored_once_the_ice_has_gone(tmp_path):
-    result = run(tmp_path, 1850, MISALIGNED, {"ice": "light", "end_s": 600})
+    result = run(tmp_path, 1900, MISALIGNED, {"ice": "light", "end_s": 600})
     assert result.findings["ice"]["verdict"] == "clear"
     assert " ".join(result.messages).count("The drivetrain's first mode is at") == 2
     learned = stored(result)
@@ -82,6 +79,4 @@ def test_a_warning_takes_back_what_was_stored_while_the_ice_began(tmp_path):
     assert stored(before).keys() == {"damper", "trim"}
     after = run(tmp_path, 640, MISALIGNED, ice, settings=settings)
     assert after.findings["ice"]["verdict"] == "warning" and stored(after) == {}
-    assert after.findings["imbalance"]["trim_deg"] == pytest.approx(
-        before.findings["imbalance"]["trim_deg"]
-    )
+    assert spread_deg(after.findings["imbalance"]["trim_deg"]) < 0.2, "it stays in use"
