@@ -68,9 +68,9 @@ static bool import_runtime(const char *packages, char *message, size_t size) {
 
 /* The suffix is the version of link.h. Raise it with any change there, so that a stale copy of
    the shim is refused. */
-EXPORTED boot_function pydiscon_boot_2;
+EXPORTED boot_function pydiscon_boot_3;
 
-EXPORTED bool pydiscon_boot_2(const char *python, const char *packages, char *message,
+EXPORTED bool pydiscon_boot_3(const char *python, const char *packages, char *message,
                               size_t size) {
     static PyStatus status; /* a failed start cannot be tried again */
     LOCK(&starting);

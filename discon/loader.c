@@ -50,7 +50,7 @@ python_entry load_python(struct pydiscon_link *link) {
     boot_function *boot = NULL;
     python_entry entry = NULL;
     if (module) {
-        *(void **)&boot = find_symbol(module, "pydiscon_boot_2");
+        *(void **)&boot = find_symbol(module, "pydiscon_boot_3");
         *(void **)&entry = find_symbol(module, "pydiscon_call");
     }
     if (!boot || !entry) {

@@ -64,11 +64,14 @@ FILE *open_for_reading(const char *path) {
 }
 
 static void convert(char *text, size_t size, UINT from, UINT to) {
-    wchar_t *wide = calloc(size, sizeof *wide);
-    if (wide && MultiByteToWideChar(from, 0, text, -1, wide, (int)size))
+    /* Paths and messages fit on the stack, and a step in real time must not allocate. */
+    wchar_t fixed[PATH_SIZE];
+    const size_t length = strlen(text) + 1;
+    wchar_t *wide = length <= PATH_SIZE ? fixed : calloc(length, sizeof *wide);
+    if (wide && MultiByteToWideChar(from, 0, text, -1, wide, (int)length))
         WideCharToMultiByte(to, 0, wide, -1, text, (int)size, NULL, NULL);
     text[size - 1] = '\0';
-    free(wide);
+    if (wide != fixed) free(wide);
 }
 
 void convert_from_host(char *text, size_t size) { convert(text, size, CP_ACP, CP_UTF8); }

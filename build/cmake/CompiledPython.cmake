@@ -8,6 +8,11 @@ set(directives
   "boundscheck=False,wraparound=False,initializedcheck=False,auto_pickle=False,binding=False")
 list(JOIN directives "," directives)
 
+# Beside the translated files, which include them.
+foreach(header link.h machine.h)
+  configure_file(discon/${header} ${header} COPYONLY)
+endforeach()
+
 foreach(declaration IN LISTS declarations)
   cmake_path(GET declaration PARENT_PATH folder)
   cmake_path(GET declaration STEM name)

@@ -4,6 +4,7 @@ import os
 import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,21 +21,38 @@ _TAIL_ROWS = 100
 _WRITE_BYTES = os.O_WRONLY | getattr(os, "O_BINARY", 0)  # else Windows changes line ends
 
 
+class Column(NamedTuple):
+    """Values are divided by `to_si`, to be written in `unit`."""
+
+    name: str
+    unit: str
+    to_si: float = 1.0
+
+
 class LogWriter:
-    """Our own log. `names` are the signals, time first. Row k is at `start_s + k · step_s`.
+    """Our own log. Row k is at `start_s + k · step_s`.
+
+    `names` are the signals that we know, time first. The `further` columns follow them.
 
     The file only ever grows by whole rows, so it can be read while the controller runs.
     `run_id` tells it from the log of another run, even one that began with the same rows.
     """
 
     def __init__(
-        self, path: Path, names: Sequence[str], start_s: float, step_s: float, run_id: str
+        self,
+        path: Path,
+        names: Sequence[str],
+        start_s: float,
+        step_s: float,
+        run_id: str,
+        further: Sequence[Column] = (),
     ) -> None:
-        channels = [CHANNELS[name] for name in names]
+        known = [CHANNELS[name] for name in names]
+        channels = [*(Column(one.column, one.unit, one.to_si) for one in known), *further]
         # OpenFAST's readers expect the names on line 7.
         lines = ["", f"{LOG_MARK}{LOG_VERSION}", f"Run {run_id}", ""]
         lines += [f"From {start_s:g} s by {step_s:g} s", ""]
-        lines += ["\t".join(channel.column for channel in channels)]
+        lines += ["\t".join(channel.name for channel in channels)]
         lines += ["\t".join(f"({channel.unit})" for channel in channels), ""]
         self._header = "\n".join(lines).encode()
         self._formatter = RowFormatter([1 / channel.to_si for channel in channels])

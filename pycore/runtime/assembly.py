@@ -15,6 +15,7 @@ from pycore.step.clock import Clock
 from pycore.step.controller import Controller
 from pycore.step.damper import Damper
 from pycore.step.experiment import Chirp, Experiment, Gate, Prbs
+from pycore.step.extra import Extra
 from pycore.step.harmonics import Demodulator
 from pycore.step.limits import Limits
 from pycore.step.monitors import Monitors
@@ -38,7 +39,9 @@ def assemble(
     test_band_hz: tuple[float, float],
     performance: Performance,
     wrapped: Library | None,
+    plugin_channels: int | None,
 ) -> Controller:
+    """`plugin_channels` is None if there is no plug-in."""
     config, set_point = setup.config, setup.config.pitch.set_point_rad_s
     bounds = Bounds(
         min_pitch=_float32_towards(radians(config.limits.min_pitch_deg), np.inf),
@@ -54,6 +57,8 @@ def assemble(
         max_pitch_rate=radians(config.limits.max_pitch_rate_deg_s),
         **bounds._asdict(),
     )
+    extra = Extra(plugin_channels is not None, *plugin_bounds(config), plugin_channels or 0)
+    extra_count = 0 if plugin_channels is None else 4 + plugin_channels
     return Controller(
         swap=Swap(
             host.record_count,
@@ -71,10 +76,11 @@ def assemble(
         damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
         experiment=_experiment(config, *test_band_hz),
         trim=Trim(radians(config.imbalance.trim_rate_deg_s)),
+        extra=extra,
         monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
         limits=limits,
         adjustment=Adjustment(),
-        window=Window(config.analysis.window_s, _row_spacing_s(config), host.record_count),
+        window=Window(config.analysis.window_s, row_spacing_s(config), host.record_count, extra_count),
     )
 
 
@@ -104,7 +110,13 @@ def make_monitors(
     )
 
 
-def _row_spacing_s(config: Config) -> float:
+def plugin_bounds(config: Config) -> tuple[float, float]:
+    """On its torque, and on its pitch offsets."""
+    plugin = config.plugin
+    return plugin.max_torque_ratio * config.ratings.torque_nm, radians(plugin.max_pitch_deg)
+
+
+def row_spacing_s(config: Config) -> float:
     """Only an experiment needs more rows than the log does, and every window needs some."""
     return 0.0 if config.experiment.enabled or config.log_interval_s > 1 else config.log_interval_s
 

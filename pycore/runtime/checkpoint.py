@@ -68,11 +68,12 @@ def by_column(rows: Floats, names: Sequence[str]) -> dict[str, bytes]:
 
 
 def fill_columns(rows: Floats, names: Sequence[str], columns: Mapping[str, bytes]) -> None:
-    for name, values in columns.items():
-        rows[:, names.index(name)] = unpack(values)
+    """A plug-in may no longer have a channel that it had."""
+    for name in columns.keys() & set(names):
+        rows[:, names.index(name)] = unpack(columns[name])
 
 
-def _state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object, str]]:
+def state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object, str]]:
     """The dotted name, owner and name of each number that the blocks declare public."""
     for name, attribute in vars(type(block)).items():
         if isinstance(attribute, GetSetDescriptorType) and not name.startswith("_"):
@@ -80,7 +81,7 @@ def _state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object
             if isinstance(value, int | float | list):
                 yield prefix + name, block, name
             elif not isinstance(value, np.ndarray):
-                yield from _state_fields(value, f"{prefix}{name}.")
+                yield from state_fields(value, f"{prefix}{name}.")
 
 
 def _spelt(value: Any) -> Any:
@@ -97,11 +98,11 @@ def _unspelt(value: Any) -> Any:
 
 
 def state_of(controller: object) -> dict[str, Any]:
-    return {key: _spelt(getattr(owner, name)) for key, owner, name in _state_fields(controller)}
+    return {key: _spelt(getattr(owner, name)) for key, owner, name in state_fields(controller)}
 
 
 def restore_state(controller: object, state: dict[str, Any]) -> None:
     """A field that is newer than the checkpoint keeps its starting value."""
-    for key, owner, name in _state_fields(controller):
+    for key, owner, name in state_fields(controller):
         if key in state:
             setattr(owner, name, _unspelt(state[key]))

@@ -5,7 +5,7 @@ Each key's description here is also its comment in `discon init` and its line in
 
 from math import radians
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
 
@@ -230,6 +230,53 @@ class Wrap(Strict, frozen=True):
     function: Annotated[str, about("The name that the library exports.")] = "DISCON"
 
 
+class RealTime(Strict, frozen=True):
+    """For a bench that calls by the wall clock. A simulation would outrun the worker."""
+
+    enabled: Annotated[bool, about("Analyse and write files on a worker; no step waits.")] = False
+    budget_s: Annotated[
+        Positive | None,
+        Meta(examples=["0.00005"]),
+        about("A step that takes longer is an overrun. Left out: the host's step."),
+    ] = None
+    backlog_s: Annotated[
+        float, Meta(ge=1, le=3600), about("The worker may fall so far behind, and lose no window.")
+    ] = 120.0
+    worker_cpus: Annotated[
+        Annotated[tuple[Annotated[int, Meta(ge=0, le=4095)], ...], Meta(min_length=1)] | None,
+        Meta(examples=["[0, 1]"]),
+        about("The worker's processors, on Linux. Left out: those of the host's thread."),
+    ] = None
+
+
+class Plugin(Strict, frozen=True):
+    """A class of your own, which adds torque, pitch offsets and log channels."""
+
+    file: Annotated[
+        Annotated[str, Meta(min_length=1)] | None,
+        Meta(examples=['"my_plugin.py"']),
+        about("The Python file that has it."),
+    ] = None
+    class_name: Annotated[
+        Annotated[str, Meta(min_length=1)] | None, Meta(examples=['"MyPlugin"']), about("Its name.")
+    ] = None
+    settings: Annotated[
+        dict[str, Any] | None,
+        Meta(examples=["{gain = 0.5}"]),
+        about("Keyword arguments for its constructor."),
+    ] = None
+    max_torque_ratio: Annotated[
+        float,
+        Meta(ge=0, le=0.25),
+        about("Its largest torque, as a share of rated; at most a quarter of the present."),
+    ] = 0.1
+    max_pitch_deg: Annotated[float, Meta(ge=0, le=90), about("Its largest pitch offset.")] = 5.0
+
+    def __post_init__(self) -> None:
+        if (self.file is None) != (self.class_name is None):
+            raise ValueError("`file` and `class_name` go together; give both")
+
+
 class Config(Strict, frozen=True):
     format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = FORMAT_VERSION
     turbine: Annotated[
@@ -259,6 +306,8 @@ class Config(Strict, frozen=True):
     analysis: Analysis = field(default_factory=Analysis)
     log: Logging = field(default_factory=Logging)
     host: Host = field(default_factory=Host)
+    real_time: RealTime = field(default_factory=RealTime)
+    plugin: Plugin = field(default_factory=Plugin)
 
     def __post_init__(self) -> None:
         if self.limits.min_pitch_deg <= -0.9 * self.pitch.halving_pitch_deg:

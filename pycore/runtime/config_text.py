@@ -26,7 +26,8 @@ class Key(NamedTuple):
 
 def toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {toml_value(part)}" for key, part in value.items()) + "}"
+        keys = (key if key.isascii() and key.isidentifier() else toml_value(key) for key in value)
+        return "{" + ", ".join(map("{} = {}".format, keys, map(toml_value, value.values()))) + "}"
     if isinstance(value, list | tuple) and len(value) > 2 and isinstance(value[0], list | tuple):
         return "[\n" + "".join(f"    {toml_value(row)},\n" for row in value) + "]"
     if isinstance(value, list | tuple):
@@ -101,6 +102,9 @@ def write_working_copy(setup: Setup, folder: Path) -> Path:
     if config.wrap.controller:
         library, infile = (str(setup.path(name)) for name in config.wrap.controller)
         config = replace(config, wrap=replace(config.wrap, controller=(library, infile)))
+    if config.plugin.file:
+        plugin = replace(config.plugin, file=str(setup.path(config.plugin.file)))
+        config = replace(config, plugin=plugin)
     config = replace(
         config,
         turbine="turbine.json",

@@ -1,6 +1,7 @@
 """Leads the damper through its four stages on the running turbine."""
 
 from collections.abc import Callable
+from math import isinf
 from typing import Any
 
 import msgspec
@@ -127,6 +128,8 @@ class DamperTuning(Feature):
             self._journal.say_once(
                 "experiment gated", "The experiment is waiting for wind and speed within its gates."
             )
+        if isinf(self._controller.adjustment.late_s):
+            return  # in real time, the order to play has not reached the step yet
         if experiment.remaining_s == 0 and experiment.level == 0:
             self._tune(window.step_s)
 
@@ -167,7 +170,7 @@ class DamperTuning(Feature):
 
     def _follow_trial(self, window: Log) -> None:
         state, tuning = self._state, self._results["tuning"]
-        latency_s = self._setup.config.analysis.latency_s
+        latency_s = self._setup.config.analysis.latency_s + self._controller.adjustment.late_s
         settled = window.between(window.time[0] + latency_s + _SWITCH_SETTLING_S)
         demand = settled["torque_demand"]
         # At very low load the damper has no room to act, so such a window shows nothing.

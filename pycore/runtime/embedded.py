@@ -14,6 +14,7 @@ from typing import Any, Protocol
 from pycore.errors import PydisconError
 from pycore.runtime import session as controller_runtime
 from pycore.runtime.parameter_file import configuration_path
+from pycore.runtime.real_time import RealTime
 
 START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
 _LONG_SERVICE_S = 0.001  # a shorter one cannot have used much memory
@@ -39,7 +40,7 @@ def _release_free_memory() -> None:
 
 def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
     """The body of the C function `pydiscon_call`."""
-    sessions: dict[int, Served] = {}
+    sessions: dict[int, Served | RealTime] = {}
     keys = itertools.count(1)
     turn = threading.RLock()
 
@@ -51,14 +52,14 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
         ffi.memmove(field, content, len(content))
 
     def end(link: Any, records: Any) -> str:
-        link.step = ffi.NULL
+        link.step = link.save = ffi.NULL
         session, link.session = sessions.pop(link.session, None), 0
         if session is None:
             return ""
         session.stop(records)
         return session.news()
 
-    def begin(link: Any, event: int, records: Any) -> Served:
+    def begin(link: Any, event: int, records: Any) -> Served | RealTime:
         end(link, records)
         name = text_of(link.runtime)
         runtime = importlib.import_module(name) if name else controller_runtime
@@ -70,15 +71,23 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
             )
         path = configuration_path(Path(infile)) if event == START and not name else Path(infile)
         opener = runtime.start if event == START else runtime.restore
-        session: Served = opener(path, outname, records)
+        session: Served | RealTime = opener(path, outname, records)
+        if isinstance(session, controller_runtime.Session) and session.timekeeping:
+            session = RealTime(session)
         link.session = next(keys)
         sessions[link.session] = session
         step, block = session.addresses()
         link.block = ffi.cast("void *", block)
         link.step = ffi.cast(ffi.typeof(link.step), step)
+        outcome = link.step(link.block, records) if event == START else 0
+        if isinstance(session, RealTime):
+            save, notice = session.further_addresses()
+            link.save = ffi.cast(ffi.typeof(link.save), save)
+            link.notice = ffi.cast("char *", notice)
+            session.launch(failed=outcome < 0)
+        elif outcome:
+            session.service()
         if event == START:
-            if link.step(link.block, records):
-                session.service()
             put(link.channels, session.channels)  # a library behind us names them in its first step
         return session
 
@@ -95,9 +104,10 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
             return end(link, records)
         if event in (START, RESTORE):
             return begin(link, event, records).news()
-        if link.session not in sessions:
+        session = sessions.get(link.session)
+        # One in real time is saved without us, unless it has failed.
+        if session is None or isinstance(session, RealTime):
             raise PydisconError("there is no running controller to save; start one first.")
-        session = sessions[link.session]
         if event == SAVE:
             session.save(Path(text_of(link.infile)), records)
         else:

@@ -1,6 +1,7 @@
 """Builds the step, and the features that run beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 import msgspec
@@ -30,8 +31,12 @@ def make_features(
     journal: Journal,
     saved: Mapping[str, Any],
     wrapped: Library | None,
-) -> tuple[Controller, list[Feature]]:
-    """`saved` holds a checkpoint's states by feature. One that it lacks starts afresh."""
+    plugin_channels: int | None,
+) -> tuple[Controller, Callable[[], Controller], list[Feature]]:
+    """The controller, what makes another like it, and its features.
+
+    `saved` holds a checkpoint's states by feature. One that it lacks starts afresh.
+    """
 
     def state_of(feature: type[Feature], kind: type[T]) -> T:
         return msgspec.convert(saved.get(feature.name, {}), kind)
@@ -39,16 +44,20 @@ def make_features(
     damper = state_of(DamperTuning, DamperState) if saved else plan_damper(setup, journal)
     performance = tabulate(setup.turbine, setup.config.ratings)
     signatures = Signatures(setup.turbine, performance)
-    controller = assemble(setup, host, damper.test_band_hz, performance, wrapped)
+    make = partial(
+        assemble, setup, host, damper.test_band_hz, performance, wrapped, plugin_channels
+    )
+    controller = make()
     shared = setup, controller, journal
     examiner = make_examiner(setup, performance, signatures)
     icing = Icing(*shared, state_of(Icing, IcingState), examiner)
     balance = state_of(Balancing, BalanceState)
     # Ice comes first, since it freezes what the others would learn.
-    return controller, [
+    features = [
         Watch(*shared, host.individual_pitch),
         icing,
         DamperTuning(*shared, damper, icing.suspected),
         Balancing(*shared, balance, signatures, host.individual_pitch, icing.suspected),
         InflowWatch(*shared, state_of(InflowWatch, InflowState)),
     ]
+    return controller, make, features

@@ -1,11 +1,14 @@
 """Thins the step's rows to the log's interval and appends them to it."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from pycore.arrays import Floats
 from pycore.files.documents import Strict
-from pycore.logs.writer import LogWriter
+from pycore.logs.writer import Column, LogWriter
 from pycore.runtime.restarts import free_restart, restart_path
 from pycore.step.window import COLUMNS
 
@@ -22,8 +25,8 @@ class LogPosition(Strict, frozen=True):
 
 
 class Recorder:
-    def __init__(self, path: Path, interval_s: float) -> None:
-        self._path = path
+    def __init__(self, path: Path, interval_s: float, further: Sequence[Column]) -> None:
+        self._path, self._further = path, further
         self._interval_s = interval_s
         self._restart = 0
         self._writer: LogWriter | None = None
@@ -39,7 +42,9 @@ class Recorder:
         """Continue the log. If it is gone or is another run's, a new one starts beside it."""
         if position is not None and position.tail_crc32 is not None:
             path = restart_path(self._path, position.restart)
-            writer = LogWriter(path, COLUMNS, position.start_s, position.step_s, position.run_id)
+            writer = LogWriter(
+                path, COLUMNS, position.start_s, position.step_s, position.run_id, self._further
+            )
             if writer.tail_crc32(position.count) == position.tail_crc32:
                 writer.resume(position.count)
                 self._writer, self._restart = writer, position.restart
@@ -55,10 +60,17 @@ class Recorder:
             interval_s = step_s * max(round(self._interval_s / step_s), 1)
             path = restart_path(self._path, self._restart)
             self._writer = LogWriter(
-                path, COLUMNS, float(rows[0, 0]), interval_s, os.urandom(8).hex()
+                path, COLUMNS, float(rows[0, 0]), interval_s, os.urandom(8).hex(), self._further
             )
             self._writer.create()
         self._writer.append(rows, 0.5 * step_s)
+
+    def skip_to(self, time_s: float, step_s: float) -> None:
+        """Mark as missing the rows that fell due before the one at `time_s`."""
+        if self._writer is not None:
+            missing = np.full((1, len(COLUMNS) + len(self._further)), np.nan)
+            missing[0, 0] = time_s - step_s
+            self._writer.append(missing, 0.5 * step_s)
 
     def close(self) -> None:
         if self._writer is not None:

@@ -14,7 +14,11 @@ from pycore.runtime.feature import Feature, revolutions_of, vibration_of, window
 from pycore.runtime.features import make_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
 from pycore.runtime.journal import Findings, Journal
+from pycore.runtime.plugin import Plugin
+from pycore.runtime.plugin_loading import columns_of, load_plugin
+from pycore.runtime.plugin_running import PluginRunning
 from pycore.runtime.recorder import Recorder
+from pycore.runtime.timekeeping import TIMING_COLUMNS, Timekeeping
 from pycore.runtime.watch import halt_reason, stop_reason
 from pycore.runtime.wrapping import Wrapping
 from pycore.step.monitors import COLUMNS as REVOLUTION_COLUMNS
@@ -29,14 +33,29 @@ def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session
             "(DLL_InFile in OpenFAST), or write one with `discon init DIR`."
         )
     setup = with_own_files(read_setup(config_path), outname)
+    return start_from(setup, outname, records)
+
+
+def start_from(
+    setup: Setup, outname: str, records: Sequence[float], plugin: Plugin | None = None
+) -> "Session":
     host = survey_host(records, setup.config)
-    return Session(setup, host, _output_name(setup, outname), outname, None)
+    return Session(setup, host, _output_name(setup, outname), outname, None, plugin)
 
 
 def restore(path: Path, outname: str, records: Sequence[float]) -> "Session":
-    saved = stored.read_checkpoint(path)
+    return restore_from(stored.read_checkpoint(path), path, outname, records)
+
+
+def restore_from(
+    saved: stored.Checkpoint,
+    path: Path,
+    outname: str,
+    records: Sequence[float],
+    plugin: Plugin | None = None,
+) -> "Session":
     name = _output_name(saved.setup, outname) if outname else saved.output_name
-    session = Session(saved.setup, saved.host, name, outname, saved)
+    session = Session(saved.setup, saved.host, name, outname, saved, plugin)
     if session.wrapping:
         session.wrapping.pass_checkpoint(path, records)
     return session
@@ -50,6 +69,11 @@ def _output_name(setup: Setup, outname: str) -> str:
 
 
 class Session:
+    """In real time, `controller` is only a mirror of the one that steps.
+
+    `plugin` is one that is made already, in place of the configuration's.
+    """
+
     def __init__(
         self,
         setup: Setup,
@@ -57,28 +81,39 @@ class Session:
         output_name: str,
         outname: str,
         saved: stored.Checkpoint | None,
+        plugin: Plugin | None,
     ) -> None:
-        self._setup, self._host, self._output_name = setup, host, output_name
+        self.setup, self._host, self._output_name = setup, host, output_name
         log = setup.config.log
-        self._journal = Journal(
+        self.journal = Journal(
             Path(f"{output_name}.pydiscon.json") if log.enabled else None,
             saved.findings if saved else Findings(),
             host.start_s,
         )
+        if plugin is None:
+            plugin = load_plugin(setup, self.journal)
+        added = () if plugin is None else columns_of(plugin, setup.config)
+        self._columns = COLUMNS + tuple(f"plugin.{column.name}" for column in added)
+        further = added + (TIMING_COLUMNS if setup.config.real_time.enabled else ())
         self._recorder = (
-            Recorder(Path(f"{output_name}.pydiscon.out"), setup.config.log_interval_s)
+            Recorder(Path(f"{output_name}.pydiscon.out"), setup.config.log_interval_s, further)
             if log.enabled
             else None
         )
         self.wrapping = Wrapping(setup, outname) if setup.config.wrap.controller else None
-        self._controller, self._features = make_features(
+        self.controller, self.make_controller, self._features = make_features(
             setup,
             host,
-            self._journal,
+            self.journal,
             saved.features if saved else {},
             self.wrapping.library if self.wrapping else None,
+            None if plugin is None else len(added) - 4,
         )
-        self._controller.adjustment.due_s = host.start_s
+        shared = setup, self.controller, self.journal
+        self.timekeeping = Timekeeping(*shared) if setup.config.real_time.enabled else None
+        self._plugin = PluginRunning(*shared, plugin, host.individual_pitch)
+        self._features += filter(None, (self._plugin, self.timekeeping))
+        self.controller.adjustment.due_s = host.start_s
         if saved is None:
             for feature in self._features:
                 feature.begin()
@@ -93,58 +128,65 @@ class Session:
         return CHANNEL_TEXT if self._host.logging_count else ""
 
     def addresses(self) -> tuple[int, int]:
-        return self._controller.addresses()
+        return (self._plugin.interlude or self.controller).addresses()
 
     def service(self) -> None:
         """Do what the step asked for."""
-        controller = self._controller
-        self._journal.time_s = controller.clock.time_s
+        controller = self.controller
+        self.journal.time_s = controller.clock.time_s
+        if not self._plugin.complete_step():
+            return
         if self.wrapping and (outcome := controller.wrapped.outcome):
             controller.wrapped.outcome = 0
             self.wrapping.hear(outcome)
         if controller.baseline.operation.news:
             controller.baseline.operation.news = False
-            self._journal.say(halt_reason(controller))
+            self.journal.say(halt_reason(controller))
         if controller.supervisor.news:
             controller.supervisor.news = False
-            self._journal.say(stop_reason(self._setup.config, controller))
+            self.journal.say(stop_reason(self.setup.config, controller))
         if controller.damper.news:
             controller.damper.news = False
             self._for_each_feature(lambda feature: feature.on_retreat())
         if controller.window.full:
             self._write_log()
             window = window_signals(self._rows(), self._row_step_s())
-            latency_s = self._setup.config.analysis.latency_s
+            latency_s = self.setup.config.analysis.latency_s
             controller.adjustment.due_s = controller.clock.time_s + latency_s
             self._for_each_feature(lambda feature: feature.on_window(window))
-            controller.window.clear()
-            controller.monitors.count = controller.monitors.vibration.count = 0
+            controller.open_window()
 
     def save(self, path: Path, records: Sequence[float] = ()) -> None:
         if self.wrapping:
             self.wrapping.pass_checkpoint(path, records)
-        self._journal.hurry()
+        self.write_checkpoint(path)
+
+    def write_checkpoint(self, path: Path) -> None:
+        """Our own, without a wrapped controller's."""
+        self.journal.hurry()
         self._write_log()
         stored.write_checkpoint(
             path,
             stored.Checkpoint(
-                setup=self._setup,
+                setup=self.setup,
                 host=self._host,
                 output_name=self._output_name,
-                step=stored.state_of(self._controller),
-                window=stored.by_column(self._rows(), COLUMNS),
+                step=stored.state_of(self.controller),
+                window=stored.by_column(self._rows(), self._columns),
                 revolutions=stored.by_column(
-                    revolutions_of(self._controller).rows, REVOLUTION_COLUMNS
+                    revolutions_of(self.controller).rows, REVOLUTION_COLUMNS
                 ),
-                vibration=stored.by_column(vibration_of(self._controller), VIBRATION_COLUMNS),
+                vibration=stored.by_column(vibration_of(self.controller), VIBRATION_COLUMNS),
                 log=self._recorder.position if self._recorder else None,
-                findings=self._journal.findings,
+                findings=self.journal.findings,
                 features={feature.name: feature.state() for feature in self._features},
             ),
         )
 
     def stop(self, records: Sequence[float]) -> None:
-        self._journal.hurry()
+        if self.timekeeping:
+            self.timekeeping.report()
+        self.journal.hurry()
         self._write_log()
         if self._recorder is not None:
             self._recorder.close()
@@ -153,44 +195,54 @@ class Session:
 
     def news(self) -> str:
         passed_on = self.wrapping.news() if self.wrapping else ""
-        return " ".join(filter(None, (passed_on, self._journal.flush())))
+        return " ".join(filter(None, (passed_on, self.journal.flush())))
 
     def _resume(self, saved: stored.Checkpoint) -> None:
-        stored.restore_state(self._controller, saved.step)
-        stored.fill_columns(self._rows(), COLUMNS, saved.window)
+        stored.restore_state(self.controller, saved.step)
+        stored.fill_columns(self._rows(), self._columns, saved.window)
         stored.fill_columns(
-            revolutions_of(self._controller).rows, REVOLUTION_COLUMNS, saved.revolutions
+            revolutions_of(self.controller).rows, REVOLUTION_COLUMNS, saved.revolutions
         )
-        stored.fill_columns(vibration_of(self._controller), VIBRATION_COLUMNS, saved.vibration)
+        stored.fill_columns(vibration_of(self.controller), VIBRATION_COLUMNS, saved.vibration)
         self._logging(lambda recorder: recorder.resume(saved.log))
+        self.journal.time_s = self.controller.clock.time_s
+        self._plugin.resume(saved.features.get(self._plugin.name))
 
     def _rows(self) -> Floats:
-        window = self._controller.window
+        window = self.controller.window
         return np.asarray(window.rows[: window.count])
 
     def _row_step_s(self) -> float:
-        return self._controller.clock.step_s * self._controller.window.stride
+        return self.controller.clock.step_s * self.controller.window.stride
 
     def _write_log(self) -> None:
-        self._logging(lambda recorder: recorder.record(self._rows(), self._row_step_s()))
+        self._logging(self._record)
+
+    def _record(self, recorder: Recorder) -> None:
+        rows, step_s = self._rows(), self._row_step_s()
+        if self.timekeeping and len(rows):
+            if self.timekeeping.tally.lost_windows:
+                recorder.skip_to(float(rows[0, 0]), step_s)
+            rows = np.hstack([rows, np.tile(self.timekeeping.log_cells(), (len(rows), 1))])
+        recorder.record(rows, step_s)
 
     def _logging(self, action: Callable[[Recorder], None]) -> None:
         if self._recorder is not None:
             try:
                 action(self._recorder)
             except (OSError, PydisconError) as error:
-                self._journal.say(f"Control goes on, but the log ends here: {error}")
+                self.journal.say(f"Control goes on, but the log ends here: {error}")
                 self._recorder.close()
                 self._recorder = None
 
     def _for_each_feature(self, action: Callable[[Feature], None]) -> None:
         for feature in self._features:
-            if f"{feature.name} failed" in self._journal.findings.topics:
+            if f"{feature.name} failed" in self.journal.findings.topics:
                 continue
             try:
                 action(feature)
             except Exception as error:  # whatever it was, it must not cost control
-                self._journal.say_once(
+                self.journal.say_once(
                     f"{feature.name} failed",
                     f"Control goes on, but the {feature.name} analysis is off after {error!r}.",
                 )

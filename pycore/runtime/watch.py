@@ -96,7 +96,6 @@ class Watch(Feature):
                 "as it needs six steps in each of its cycles.",
             )
         self._watch_baseline()
-        controller.limits.torque_clipped = controller.damper.clipped = 0
 
     def _watch_baseline(self) -> None:
         config, controller = self._setup.config, self._controller

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import cython
 
+from pycore.step.extra import NOTHING
+
 if not cython.compiled:
     from pycore.step.damper import Damper
     from pycore.step.experiment import Experiment
+    from pycore.step.extra import Extra
     from pycore.step.supervisor import Supervisor
     from pycore.step.swap import Swap
     from pycore.step.torque import TorqueLaw
@@ -14,16 +17,48 @@ if not cython.compiled:
 
 
 class Adjustment:
-    """The runtime fills the fields and sets `due_s`; each `sets_` flag marks a part to apply."""
+    """The runtime fills the fields and sets `due_s`; each `sets_` flag marks a part to apply.
+
+    In real time, `late_s` is how far overdue one was applied in the open window.
+    """
 
     def __init__(self) -> None:
-        self.due_s = self.experiment_s = 0.0
+        self.due_s = self.late_s = self.experiment_s = 0.0
         self.bands = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         self.fallback = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         self.offsets = [0.0, 0.0, 0.0]
         self.sets_damper = self.sets_experiment = self.sets_trim = False
         self.power_share = self.gain_share = 1.0
         self.sets_restraint = self.paused = self.heating = False
+        self.extra, self.sets_extra = list(NOTHING), False
+
+    def is_pending(self) -> bool:
+        tunes = self.sets_damper or self.sets_experiment
+        return tunes or self.sets_trim or self.sets_restraint or self.sets_extra
+
+    def withdraw(self) -> None:
+        self.sets_damper = self.sets_experiment = False
+        self.sets_trim = self.sets_restraint = self.sets_extra = False
+
+    def merge(self, later: Adjustment) -> None:
+        """Take over its time, and the parts that it sets."""
+        self.due_s = later.due_s
+        if later.sets_damper:
+            self.bands, self.fallback, self.sets_damper = later.bands, later.fallback, True
+        if later.sets_experiment:
+            self.experiment_s, self.sets_experiment = later.experiment_s, True
+        if later.sets_trim:
+            self.offsets, self.sets_trim = later.offsets, True
+        if later.sets_restraint:
+            self.power_share, self.gain_share = later.power_share, later.gain_share
+            self.paused, self.heating, self.sets_restraint = later.paused, later.heating, True
+        if later.sets_extra:
+            self.extra, self.sets_extra = later.extra, True
+
+    def add(self, extra: Extra) -> None:
+        if self.sets_extra:
+            extra.wanted = self.extra
+        self.sets_extra = False
 
     def restrain(self, supervisor: Supervisor, law: TorqueLaw, swap: Swap) -> None:
         if self.sets_restraint:

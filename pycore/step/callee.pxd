@@ -13,3 +13,4 @@ cdef class Callee:
     cdef float[3] length
     @cython.locals(outcome=int, own=cython.float[3])
     cdef int call(self, float* records) noexcept nogil
+    cdef int call_with(self, float* records, char* infile, int length) noexcept nogil

@@ -33,3 +33,11 @@ class Callee:
         for index in range(3):
             records[self.at_length[index]] = own[index]
         return outcome
+
+    def call_with(self, records: list[float], infile: Any, length: int) -> int:
+        """As `call`, with another input file for this once."""
+        own_infile, own_length = self.infile, self.length[0]
+        self.infile, self.length[0] = infile, length
+        outcome = self.call(records)
+        self.infile, self.length[0] = own_infile, own_length
+        return outcome

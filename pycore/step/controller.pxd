@@ -5,6 +5,7 @@ from pycore.step.baseline cimport Baseline
 from pycore.step.clock cimport Clock
 from pycore.step.damper cimport Damper
 from pycore.step.experiment cimport Experiment
+from pycore.step.extra cimport Extra
 from pycore.step.filters cimport LowPass
 from pycore.step.limits cimport Limits
 from pycore.step.monitors cimport Monitors
@@ -34,16 +35,23 @@ cdef class Controller:
     cdef public Damper damper
     cdef public Experiment experiment
     cdef public Trim trim
+    cdef public Extra extra
     cdef public Monitors monitors
     cdef public Limits limits
     cdef public Adjustment adjustment
     cdef public Window window
     cdef bint update(self, float* records) noexcept nogil
+    cdef bint sense(self, float* records) noexcept nogil
+    cdef void act(self, float* records) noexcept nogil
+    cdef bint answer(self, float* records) noexcept nogil
     cdef void _control(self, float* records, double step_s) noexcept nogil
+    @cython.locals(idle=bint)
     cdef double _added_torque(self, double torque, double step_s) noexcept nogil
-    cdef bint _has_news(self) noexcept nogil
+    cdef bint has_news(self) noexcept nogil
     cdef void _prepare(self, double step_s) noexcept nogil
     cdef void _start(self) noexcept nogil
     cdef void _record(self, float* records, double step_s) noexcept nogil
+    cdef void describe(self, double* row, float* records) noexcept nogil
+    cpdef void open_window(self) noexcept nogil
 
 cdef int step(void* block, float* records) noexcept nogil

@@ -12,6 +12,7 @@ if not cython.compiled:
     from pycore.step.clock import Clock
     from pycore.step.damper import Damper
     from pycore.step.experiment import Experiment
+    from pycore.step.extra import Extra
     from pycore.step.limits import Limits
     from pycore.step.monitors import Monitors
     from pycore.step.sensors import Sensors
@@ -29,28 +30,42 @@ LOGGING_CHANNELS = ("FilteredSpeed:A/T", "DamperTorque:FL", "TestTorque:FL", "St
 class Controller:
     def update(self, records: list[float]) -> bool:
         """One call of the host. True if the runtime has something to do."""
+        if self.sense(records):
+            self.act(records)
+        return self.answer(records)
+
+    def sense(self, records: list[float]) -> bool:
+        """False if the host is only repeating its last call."""
         self.swap.read(records)
         if self.wrapped.enabled:
             self.wrapped.call(records)
-        if self.clock.advance(self.swap.time, self.swap.step):
-            step_s = self.clock.step_s
-            self.sensors.update(self.swap, step_s)
-            self._prepare(step_s)
-            self._control(records, step_s)
-            self.monitors.update(records, self.clock.time_s, step_s)
-            self._record(records, step_s)
+        if not self.clock.advance(self.swap.time, self.swap.step):
+            return False
+        self.sensors.update(self.swap, self.clock.step_s)
+        self._prepare(self.clock.step_s)
+        return True
+
+    def act(self, records: list[float]) -> None:
+        step_s = self.clock.step_s
+        self._control(records, step_s)
+        self.monitors.update(records, self.clock.time_s, step_s)
+        self._record(records, step_s)
+
+    def answer(self, records: list[float]) -> bool:
         if self.wrapped.enabled:
             self.wrapped.add(records, self.limits)
         else:
             self.swap.write(records, self.limits.torque, self.limits.pitch, self.yaw.rate)
         self.swap.switch_heater(records)
-        return self._has_news()
+        return self.has_news()
 
     def _control(self, records: list[float], step_s: float) -> None:
         self.trim.update(step_s)
         if self.wrapped.enabled:
             added = self._added_torque(self.wrapped.own[3], step_s)
-            self.limits.update_additions(self.wrapped.own, added, self.trim.lifted, step_s)
+            for blade in range(3):
+                self.offset[blade] = self.trim.lifted[blade] + self.extra.pitch[blade]
+            self.limits.update_additions(self.wrapped.own, added, self.offset, step_s)
             return
         self.baseline.update(records, self.clock.time_s, step_s)
         self.yaw.update(records, self.monitors.observer, step_s)
@@ -58,13 +73,20 @@ class Controller:
         torque = self.baseline.torque + self._added_torque(self.baseline.torque, step_s)
         for blade in range(3):
             self.offset[blade] = self.trim.lifted[blade] + self.baseline.cyclic.offset[blade]
+            self.offset[blade] += self.extra.pitch[blade]
         self.limits.update(torque, self.baseline.pitch, self.offset, step_s)
 
     def _added_torque(self, torque: float, step_s: float) -> float:
         test = self.experiment.update(self.sensors, torque, self.baseline.resting, step_s)
-        return test + self.damper.update(self.sensors.speed, 0.5 * torque, step_s)
+        added = test + self.damper.update(self.sensors.speed, 0.5 * torque, step_s)
+        if self.extra.enabled:
+            # Only by its torque does a wrapped controller show that it has stopped.
+            idle = self.wrapped.enabled and not torque > 0.0
+            self.extra.update(torque, self.baseline.resting or idle)
+            added += self.extra.torque
+        return added
 
-    def _has_news(self) -> bool:
+    def has_news(self) -> bool:
         if self.window.full or self.supervisor.news or self.damper.news:
             return True
         return self.baseline.operation.news or self.wrapped.outcome != 0
@@ -87,6 +109,7 @@ class Controller:
                 self.damper, self.experiment, self.trim, self.sensors.speed, step_s
             )
             self.adjustment.restrain(self.supervisor, self.torque_law, self.swap)
+            self.adjustment.add(self.extra)
 
     def _start(self) -> None:
         """Take over from where the turbine is. OpenFAST reports no torque on its first call."""
@@ -102,19 +125,33 @@ class Controller:
         self.swap.offer(records, 3, self.baseline.resting)
         row = self.window.update(records, step_s)
         if row:
-            row[0] = self.clock.time_s
-            row[1] = self.sensors.speed
-            row[2] = self.limits.torque
-            row[3] = self.damper.torque
-            row[4] = self.experiment.torque
-            row[5] = self.limits.collective
-            row[6] = self.baseline.resting
-            row[7], row[8], row[9] = self.trim.offset[0], self.trim.offset[1], self.trim.offset[2]
-            row[10], row[11] = self.monitors.point.wind, self.monitors.observer.valid
-            if self.baseline.estimator.tracking:
-                row[10] = self.baseline.estimator.wind
-            row[12], row[13] = self.monitors.observer.yaw, self.monitors.observer.upflow
-            row[14], row[15] = self.monitors.observer.state[1], self.monitors.observer.state[3]
+            self.describe(row, records)
+
+    def describe(self, row: Any, records: list[float]) -> None:
+        """Fill a row of the window."""
+        row[0] = self.clock.time_s
+        row[1] = self.sensors.speed
+        row[2] = self.limits.torque
+        row[3] = self.damper.torque
+        row[4] = self.experiment.torque
+        row[5] = self.limits.collective
+        row[6] = self.baseline.resting
+        row[7], row[8], row[9] = self.trim.offset[0], self.trim.offset[1], self.trim.offset[2]
+        row[10], row[11] = self.monitors.point.wind, self.monitors.observer.valid
+        if self.baseline.estimator.tracking:
+            row[10] = self.baseline.estimator.wind
+        row[12], row[13] = self.monitors.observer.yaw, self.monitors.observer.upflow
+        row[14], row[15] = self.monitors.observer.state[1], self.monitors.observer.state[3]
+        self.window.pass_records(row, records)
+        if self.extra.enabled:
+            self.extra.record(row + self.window.first_extra)
+
+    def open_window(self) -> None:
+        """Once the runtime has the full one: forget its rows, and what was counted in it."""
+        self.window.clear()
+        self.monitors.count = self.monitors.vibration.count = 0
+        self.limits.torque_clipped = self.damper.clipped = 0
+        self.adjustment.late_s = 0.0
 
     def __init__(
         self,
@@ -129,6 +166,7 @@ class Controller:
         damper: Damper,
         experiment: Experiment,
         trim: Trim,
+        extra: Extra,
         monitors: Monitors,
         limits: Limits,
         adjustment: Adjustment,
@@ -146,6 +184,7 @@ class Controller:
         self.damper = damper
         self.experiment = experiment
         self.trim = trim
+        self.extra = extra
         self.monitors = monitors
         self.limits = limits
         self.adjustment = adjustment

@@ -72,6 +72,6 @@ class Limits:
         self.torque, self.collective = own[3] + self.added_torque, own[4]
         most = self.max_pitch_rate * step_s
         for blade in range(3):
-            room = self.max_pitch - own[blade]
-            target = clamp(offset[blade], 0.0, room) if room > 0.0 else 0.0
+            low, high = self.min_pitch - own[blade], self.max_pitch - own[blade]
+            target = clamp(offset[blade], min(low, 0.0), high) if high > 0.0 else 0.0
             self.added_pitch[blade] = approach(self.added_pitch[blade], target, most)

@@ -55,12 +55,17 @@ COLUMNS = OWN_COLUMNS + tuple([record.name.lower() for record in PASSED_RECORDS]
 
 
 class Window:
-    """Rows about `spacing_s` apart, and at most at 200 Hz. The runtime empties it when `full`."""
+    """Rows about `spacing_s` apart, and at most at 200 Hz. The runtime empties it when `full`.
 
-    def __init__(self, length_s: float, spacing_s: float, record_count: int) -> None:
+    After the COLUMNS come `extra_count` more, for a plug-in.
+    """
+
+    def __init__(
+        self, length_s: float, spacing_s: float, record_count: int, extra_count: int
+    ) -> None:
         self.length_s, self.spacing_s = length_s, spacing_s
         self.capacity = int(200.0 * length_s) + 2
-        self.width = len(COLUMNS)
+        self.first_extra, self.width = len(COLUMNS), len(COLUMNS) + extra_count
         self.rows = np.zeros((self.capacity, self.width))
         self.cells = doubles(self.rows.reshape(-1))
         present = [record for record in PASSED_RECORDS if record <= record_count]
@@ -83,7 +88,7 @@ class Window:
         self.stride = max(self.stride, cython.cast(cython.int, self.spacing_s / step_s + 0.5))
 
     def update(self, records: list[float], step_s: float) -> Any:
-        """Start this step's row, and return it for the own columns. NULL if there is none."""
+        """This step's row, to be filled. NULL if there is none."""
         self.elapsed_s += step_s
         if self.elapsed_s >= self.length_s - 0.5 * step_s or self.count >= self.capacity - 1:
             self.full = True
@@ -93,6 +98,8 @@ class Window:
             return cython.NULL
         row = self.cells + self.count * self.width
         self.count += 1
+        return row
+
+    def pass_records(self, row: list[float], records: list[float]) -> None:
         for index in range(self.passed_count):
             row[self.column[index]] = records[self.source[index]]
-        return row

@@ -1,0 +1,38 @@
+/* What the compiled step needs of the machine to run beside a worker. None of it can block. */
+#pragma once
+
+#ifdef _MSC_VER
+#include <intrin.h>
+static inline long long load_acquire(long long *count) {
+    return _InterlockedCompareExchange64(count, 0, 0);
+}
+static inline void store_release(long long *count, long long value) {
+    _InterlockedExchange64(count, value);
+}
+#else
+static inline long long load_acquire(long long *count) {
+    return __atomic_load_n(count, __ATOMIC_ACQUIRE);
+}
+static inline void store_release(long long *count, long long value) {
+    __atomic_store_n(count, value, __ATOMIC_RELEASE);
+}
+#endif
+
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+static inline long long monotonic_ns(void) {
+    LARGE_INTEGER count, rate;
+    QueryPerformanceCounter(&count);
+    QueryPerformanceFrequency(&rate);
+    return count.QuadPart / rate.QuadPart * 1000000000 +
+           count.QuadPart % rate.QuadPart * 1000000000 / rate.QuadPart;
+}
+#else
+#include <time.h>
+static inline long long monotonic_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * 1000000000LL + now.tv_nsec;
+}
+#endif

@@ -1,0 +1,42 @@
+cimport cython
+from libc.string cimport memcpy, strlen
+
+from pycore.step.adjustment cimport Adjustment
+from pycore.step.controller cimport Controller
+from pycore.step.courier cimport Courier
+from pycore.step.machine cimport STEP_DONE, STEP_FAILED, STEP_WARNS, monotonic_ns
+from pycore.step.notice cimport Notice
+from pycore.step.ring cimport Image, Ring
+from pycore.step.tally cimport Tally
+
+@cython.final
+cdef class Result:
+    cdef public Adjustment adjustment
+    cdef public long long step_count, retreats
+    cdef public bint of_window
+    cdef public int text_bytes
+
+@cython.final
+cdef class Handover:
+    cdef Controller controller
+    cdef Tally tally
+    cdef Courier courier
+    cdef Ring results
+    cdef Result result
+    cdef Image result_image
+    cdef readonly Notice notice
+    cdef bytes says, stops
+    cdef char* says_text
+    cdef char* stops_text
+    cdef char[4200] scratch
+    @cython.locals(whole=bint)
+    cdef int update(self, float* records) noexcept nogil
+    cdef void _take_result(self) noexcept nogil
+    cdef void _send_news(self, bint whole) noexcept nogil
+    cdef int _pass_on(self, int outcome) noexcept nogil
+    @cython.locals(length=int, outcome=int)
+    cdef int checkpoint(self, float* records, char* path) noexcept nogil
+    cpdef bint post(self, Image result, bytes text)
+
+cdef int step(void* block, float* records) noexcept nogil
+cdef int save(void* block, float* records, char* path) noexcept nogil

@@ -1,0 +1,9 @@
+cimport cython
+from libc.string cimport memcpy, strlen
+
+@cython.final
+cdef class Notice:
+    cdef char[2048] text
+    cdef int used
+    cdef void clear(self) noexcept nogil
+    cdef void add(self, char* words) noexcept nogil
