@@ -1,9 +1,10 @@
 /* Steps several DISCON libraries at once, a thread each, with FAST.Farm's output names.
 
-   usage: farm_host CONFIG ROOT FIRST_NUMBER STEPS LIBRARY...
+   usage: farm_host CONFIG ROOT FIRST_NUMBER STEPS PACE_S LIBRARY...
    Turbine n reads ROOT.T<n>.inputs, rows of the first 130 records as float32, in a loop. It
    writes records 41 to 48 after each call to ROOT.T<n>.demands. Each thread loads its own library,
-   and all keep within 80 steps of each other. Prints one JSON object; times are the first's. */
+   and all keep within 80 steps of each other. Calls are PACE_S apart by the clock, or at once
+   for zero. Prints one JSON object; times are the first's. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <pthread.h>
@@ -13,7 +14,7 @@
 #include <time.h>
 
 enum { INPUTS = 130, RECORDS = 3300, FIRST_DEMAND = 40, DEMANDS = 8, STEPS_APART = 80 };
-enum { NAME_BYTES = 4096, FIRST_LIBRARY = 5 };
+enum { NAME_BYTES = 4096, FIRST_LIBRARY = 6 };
 
 static char **arguments;
 static long steps;
@@ -24,6 +25,12 @@ static double now_us(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return 1e6 * (double)now.tv_sec + 1e-3 * (double)now.tv_nsec;
+}
+
+static void sleep_until(double time_us) {
+    const long long ns = (long long)(1e3 * time_us);
+    const struct timespec then = {ns / 1000000000, ns % 1000000000};
+    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &then, NULL)) continue;
 }
 
 static float name_file(char *out, long turbine, const char *ending) {
@@ -51,6 +58,8 @@ static void *run_turbine(void *index) {
     float records[RECORDS] = {0};
     char outname[12601], message[8197];
     int outcome = 0;
+    const double pace_us = 1e6 * atof(arguments[5]);
+    double started_us = 0;
     for (long step = 0; step <= steps; step++) {
         if (step % STEPS_APART == 0) pthread_barrier_wait(&together);
         if (outcome < 0) continue;
@@ -60,6 +69,8 @@ static void *run_turbine(void *index) {
         records[48] = sizeof message;
         records[49] = (float)strlen(arguments[1]) + 1;
         records[50] = name_file(outname, turbine, "SrvD");
+        if (step == 1) started_us = now_us();
+        if (step > 0 && pace_us > 0) sleep_until(started_us + (double)step * pace_us);
         const double began_us = now_us();
         discon(records, &outcome, arguments[1], outname, message);
         if (turbine == 0) step_us[step] = now_us() - began_us;
@@ -97,7 +108,8 @@ int main(int argc, char **argv) {
     while (fgets(line, sizeof line, status)) sscanf(line, "VmHWM: %lf", &peak_kb);
     qsort(step_us + 1, (size_t)steps - 1, sizeof *step_us, by_size);
     printf("{\"first_call_ms\": %g, \"median_us\": %g, \"p99_us\": %g, \"p999_us\": %g, "
-           "\"peak_mb\": %g}\n", step_us[0] / 1e3, step_us[steps / 2], step_us[steps * 99 / 100],
-           step_us[steps * 999 / 1000], peak_kb / 1024);
+           "\"max_us\": %g, \"peak_mb\": %g}\n", step_us[0] / 1e3, step_us[steps / 2],
+           step_us[steps * 99 / 100], step_us[steps * 999 / 1000], step_us[steps - 1],
+           peak_kb / 1024);
     return 0;
 }

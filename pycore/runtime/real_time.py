@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -49,7 +50,8 @@ class RealTime:
     def __init__(self, session: Session) -> None:
         assert session.timekeeping is not None
         self._session, self._mirror = session, session.controller
-        self._seen, config = session.timekeeping.tally, session.setup.config
+        self._timekeeping, config = session.timekeeping, session.setup.config
+        self._seen = self._timekeeping.tally
         live, self._tally = session.make_controller(), Tally(config.real_time.budget_s or 0.0)
         mirrored, image = image_of(self._mirror, self._seen), image_of(live, self._tally)
         mirrored.copy_to(image)
@@ -128,7 +130,7 @@ class RealTime:
     def _serve(self, checkpoint: bytes) -> None:
         mirror, session, asked = self._mirror, self._session, Adjustment()
         self._recall_answers()
-        of_window = mirror.window.full
+        of_window, began_s = mirror.window.full, time.monotonic()
         try:
             if checkpoint:
                 session.journal.time_s = mirror.clock.time_s
@@ -144,6 +146,8 @@ class RealTime:
             cause = str(error) if isinstance(error, PydisconError) else f"{error!r}."
             session.journal.say(f"Control goes on, but the worker failed once: {cause}")
         self._answer(asked, of_window)
+        took_s, timekeeping = time.monotonic() - began_s, self._timekeeping
+        timekeeping.slowest_analysis_s = max(timekeeping.slowest_analysis_s, took_s)
 
     def _recall_answers(self) -> None:
         """Show in the mirror what was still on its way to the step at that moment."""

@@ -34,6 +34,7 @@ class Timekeeping(Feature):
     def __init__(self, setup: Setup, controller: Controller, journal: Journal) -> None:
         self._config, self._controller, self._journal = setup.config, controller, journal
         self.tally = Tally(setup.config.real_time.budget_s or 0.0)
+        self.slowest_analysis_s = 0.0
         self._before_window = np.zeros(len(BIN_EDGES_NS))
 
     def log_cells(self) -> list[float]:
@@ -57,6 +58,7 @@ class Timekeeping(Feature):
                 "step_us": dict(zip(_SHARES, times_us, strict=True)),
                 "budget_us": 1e6 * budget_s,
                 "overruns": tally.overruns,
+                "slowest_analysis_s": round(self.slowest_analysis_s, 3),
                 "late_results": tally.late_results,
                 "most_overdue_s": round(tally.latest_s, 6),
                 "lost_windows": tally.lost_windows,

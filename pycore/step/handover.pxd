@@ -1,10 +1,9 @@
 cimport cython
-from libc.string cimport memcpy, strlen
 
 from pycore.step.adjustment cimport Adjustment
 from pycore.step.controller cimport Controller
 from pycore.step.courier cimport Courier
-from pycore.step.machine cimport STEP_DONE, STEP_FAILED, STEP_WARNS, monotonic_ns
+from pycore.step.machine cimport STEP_DONE, STEP_FAILED, STEP_WARNS, memcpy, monotonic_ns, strlen
 from pycore.step.notice cimport Notice
 from pycore.step.ring cimport Image, Ring
 from pycore.step.tally cimport Tally
@@ -31,7 +30,9 @@ cdef class Handover:
     cdef char[4200] scratch
     @cython.locals(whole=bint)
     cdef int update(self, float* records) noexcept nogil
+    @cython.locals(missed=bint)
     cdef void _take_result(self) noexcept nogil
+    @cython.locals(retreated=bint, urgent=bint)
     cdef void _send_news(self, bint whole) noexcept nogil
     cdef int _pass_on(self, int outcome) noexcept nogil
     @cython.locals(length=int, outcome=int)

@@ -10,15 +10,11 @@ from pycore.step import adjustment as adjustments
 from pycore.step import notice as notices
 
 if not cython.compiled:
-    from ctypes import memmove as memcpy
-
     from pycore.step.controller import Controller
     from pycore.step.courier import Courier
-    from pycore.step.machine import STEP_DONE, STEP_FAILED, STEP_WARNS, monotonic_ns
+    from pycore.step.machine import STEP_DONE, STEP_FAILED, STEP_WARNS, memcpy, monotonic_ns, strlen
     from pycore.step.ring import Image, Ring
     from pycore.step.tally import Tally
-
-    strlen: Any
 
 
 class Result:

@@ -1,3 +1,6 @@
+from libc.math cimport frexp
+from libc.string cimport memcpy, strlen
+
 cdef extern from "machine.h" nogil:
     long long load_acquire(long long* count)
     void store_release(long long* count, long long value)

@@ -1,5 +1,6 @@
 cimport cython
-from libc.string cimport memcpy, strlen
+
+from pycore.step.machine cimport memcpy, strlen
 
 @cython.final
 cdef class Notice:

@@ -7,9 +7,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from ctypes import memmove as memcpy
-
-    strlen: Any
+    from pycore.step.machine import memcpy, strlen
 
 NOTICE_BYTES = 2048  # as in the .pxd, and as the shim's message
 

@@ -1,7 +1,6 @@
 cimport cython
-from libc.string cimport memcpy
 
-from pycore.step.machine cimport load_acquire, store_release
+from pycore.step.machine cimport load_acquire, memcpy, store_release
 
 @cython.final
 cdef class Ring:

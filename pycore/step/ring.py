@@ -7,9 +7,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from ctypes import memmove as memcpy
-
-    from pycore.step.machine import load_acquire, store_release
+    from pycore.step.machine import load_acquire, memcpy, store_release
 
 _MOST_SPANS = 512  # as in the .pxd
 

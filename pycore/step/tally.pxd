@@ -1,5 +1,6 @@
 cimport cython
-from libc.math cimport frexp
+
+from pycore.step.machine cimport frexp
 
 @cython.final
 cdef class Tally:
