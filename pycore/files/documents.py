@@ -44,9 +44,13 @@ def parse_toml(path: Path, kind: str) -> dict[str, Any]:
         else:
             remedy = "complete its last line"
         raise PydisconError(f"{path} is not valid TOML ({error}); {remedy}.") from None
-    if (key := _first_not_finite(content, "")) is not None:
-        raise PydisconError(f"{path}: `{key}` is not a finite number; give it one.")
+    require_finite(content, str(path))
     return content
+
+
+def require_finite(content: dict[str, Any], source: str) -> None:
+    if (key := _first_not_finite(content, "")) is not None:
+        raise PydisconError(f"{source}: `{key}` is not a finite number; give it one.")
 
 
 def read_json(path: Path, kind: str, schema: type[T]) -> T:
