@@ -86,7 +86,9 @@ def _plugin_costs(host: Path, scratch: Path, rows: Floats) -> dict[str, float]:
 
     def median_us(name: str, at: int) -> float:
         folder = scratch / f"{name}_{at}"
-        return run_farm(host, folder, [pycore.library_path()], [rows], configs[name])[0]["median_us"]
+        return run_farm(host, folder, [pycore.library_path()], [rows], configs[name])[0][
+            "median_us"
+        ]
 
     rounds = [[median_us(name, at) for name in configs] for at in range(ROUNDS)]
     return dict(zip(configs, np.median(rounds, axis=0).tolist(), strict=True))

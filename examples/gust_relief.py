@@ -9,9 +9,8 @@ from pycore import Addition, Plugin, Signals
 
 
 class GustRelief(Plugin):
-    channels = {"PeakRootMoment": "N-m"}
-
     def __init__(self, limit_nm: float) -> None:
+        self.channels = {"PeakRootMoment": "N-m"}
         self.limit_nm = limit_nm
 
     def on_window(self, signals: Signals[NDArray[np.float64]]) -> Addition:

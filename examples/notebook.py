@@ -8,7 +8,7 @@ STEP_S = 0.02
 INERTIA_KG_M2 = 4650.0  # of rotor and generator, on the generator's side
 
 speed_rad_s, pitch_rad = 110.0, 0.0
-with pycore.Controller({"damper": {"enabled": False}}, step_s=STEP_S) as controller:
+with pycore.Controller({"imbalance": {"enabled": False}}, step_s=STEP_S) as controller:
     while controller.time_s < 90:
         demands = controller.step(
             pycore.Measurements(generator_speed_rad_s=speed_rad_s, pitch_rad=[pitch_rad] * 3)

@@ -4,9 +4,8 @@ from pycore import Addition, Plugin, Signals
 
 
 class TowerDamper(Plugin):
-    channels = {"SwaySpeed": "m/s"}
-
     def __init__(self, gain_nm_s_m: float) -> None:
+        self.channels = {"SwaySpeed": "m/s"}
         self.gain_nm_s_m = gain_nm_s_m
         self.sway_m_s = 0.0
         self.last_s: float | None = None

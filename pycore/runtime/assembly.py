@@ -80,7 +80,9 @@ def assemble(
         monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
         limits=limits,
         adjustment=Adjustment(),
-        window=Window(config.analysis.window_s, row_spacing_s(config), host.record_count, extra_count),
+        window=Window(
+            config.analysis.window_s, row_spacing_s(config), host.record_count, extra_count
+        ),
     )
 
 

@@ -11,13 +11,14 @@ from _cffi_backend import FFI  # type: ignore[import-untyped]
 from msgspec.structs import replace
 
 from pycore.errors import PydisconError
-from pycore.files.documents import validate
+from pycore.files.documents import require_finite, validate
 from pycore.runtime.checkpoint import read_checkpoint
 from pycore.runtime.config import Config, RealTime, Setup, make_setup, read_setup
 from pycore.runtime.plugin import Plugin
 from pycore.runtime.session import Session, restore_from, start_from
 from pycore.sim.library import blank_records
 from pycore.sim.measurements import RECORD_OF, RECORDS_OF_BLADES, Demands, Measurements
+from pycore.step.clock import LONGEST_STEP_S, SHORTEST_STEP_S
 from pycore.step.records import PITCH_DEMANDS, Record
 
 PathLike = str | os.PathLike[str]
@@ -43,6 +44,9 @@ class Controller:
     `messages` holds what a host would have been told; they also go to `logging`, as warnings.
     """
 
+    messages: list[str]
+    _open: bool
+
     def __init__(
         self,
         config: PathLike | Mapping[str, Any] | None = None,
@@ -52,8 +56,13 @@ class Controller:
         plugin: Plugin | None = None,
         individual_pitch: bool = True,
     ) -> None:
+        if not SHORTEST_STEP_S <= step_s <= LONGEST_STEP_S:
+            raise PydisconError(
+                f"`step_s` is {step_s}; set it between {SHORTEST_STEP_S:g} and {LONGEST_STEP_S:g}."
+            )
         if isinstance(config, Mapping):
-            setup = make_setup(validate(dict(config), Config, "the configuration"), Path())
+            require_finite(content := dict(config), "the configuration")
+            setup = make_setup(validate(content, Config, "the configuration"), Path())
         else:
             setup = read_setup(None if config is None else Path(config))
         self._make_records(step_s, individual_pitch, plugin)
@@ -68,9 +77,10 @@ class Controller:
         self, saved = cls.__new__(cls), read_checkpoint(Path(checkpoint))
         if not saved.step["clock.count"]:
             raise PydisconError(f"{checkpoint} is from before the first step; start afresh.")
-        saved, step_s = replace(saved, setup=_for_python(saved.setup, output)), saved.step[
-            "clock.step_s"
-        ]
+        saved, step_s = (
+            replace(saved, setup=_for_python(saved.setup, output)),
+            saved.step["clock.step_s"],
+        )
         self._make_records(step_s, saved.host.individual_pitch, plugin)
         self._records[_STATUS], outname = _RESTORE, os.fspath(output or "")
         session = restore_from(saved, Path(checkpoint), outname, self._records, plugin)
@@ -143,7 +153,7 @@ class Controller:
         step, block = session.addresses()
         self._step = _FFI.cast("int(*)(void *, float *)", step)
         self._block = _FFI.cast("void *", block)
-        self.messages: list[str] = []
+        self.messages = []
         self._hear()
 
     def _require_open(self) -> None:
@@ -164,7 +174,9 @@ class Controller:
             for number, value in (measured.records or {}).items():
                 records[number - 1] = value
         except (TypeError, ValueError, IndexError, AttributeError, OverflowError):
-            raise PydisconError(f"`{name}` is {getattr(measured, name)!r}; give {wanted}.") from None
+            raise PydisconError(
+                f"`{name}` is {getattr(measured, name)!r}; give {wanted}."
+            ) from None
 
     def _hear(self) -> None:
         if news := self._session.news():
@@ -175,5 +187,7 @@ class Controller:
 def _for_python(setup: Setup, output: PathLike | None) -> Setup:
     """Waiting, and with no log unless it has been given a name."""
     log = setup.config.log
-    log = replace(log, name=None) if output else replace(log, enabled=log.enabled and bool(log.name))
+    log = (
+        replace(log, name=None) if output else replace(log, enabled=log.enabled and bool(log.name))
+    )
     return replace(setup, config=replace(setup.config, real_time=RealTime(), log=log))
