@@ -4,10 +4,10 @@ from math import radians
 
 import numpy as np
 import pytest
-from helpers import NO_DAMPER, RATED_SPEED, RATED_TORQUE, ROOT
+from helpers import NO_DAMPER, RATED_SPEED, RATED_TORQUE, ROOT, probe
 from test_real_time import findings_in, play, steady, table_in, wrapping
 
-from pycore import PydisconError
+from pycore import PydisconError, library_path
 from pycore.logs.reader import read_log
 from pycore.runtime.config import read_setup
 from pycore.runtime.config_text import write_working_copy
@@ -134,6 +134,7 @@ def test_a_collective_host_is_named(bench, tmp_path):
             "mine.py, line 5, raised ZeroDivisionError",
         ),
         ("def on_step(self, s): raise SystemExit(3)", "mine.py, line 4, raised SystemExit: 3"),
+        (r"def on_step(self, s): raise OSError('a\udc80')", "line 4, raised OSError: a?"),
         ("def on_step(self, s): s.speed", "line 4, raised AttributeError"),
         ("def on_step(self): pass", "raised TypeError: Mine.on_step() takes 1"),
         ("def on_step(self, s): return 3.0", "mine.py, line 4, returned a float"),
@@ -221,6 +222,12 @@ def test_each_start_has_its_own_globals(tmp_path):
     """
     first, second = (play(tmp_path, naming(tmp_path, body), steady(5))[0] for _ in range(2))
     assert np.array_equal(first, second) and first[-1, TORQUE] != first[-2, TORQUE]
+
+
+def test_what_it_prints_is_seen_in_a_host_without_python(tmp_path):
+    body = "def on_step(self, signals): print('at', signals.time_s)"
+    (tmp_path / "controller.toml").write_text(naming(tmp_path, body))
+    assert "at 0.0" in probe(library_path(), tmp_path).stdout
 
 
 def test_a_runs_copy_of_the_configuration_keeps_the_plug_in(tmp_path):

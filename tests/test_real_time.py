@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import RATED_SPEED, ROOT, Bench, own_log_of, simulate
+from helpers import ROOT, Bench, own_log_of, simulate
 from weio.fast_output_file import FASTOutputFile
 
 from pycore import PydisconError, library_path
@@ -194,17 +194,23 @@ def test_lost_windows_are_counted_and_leave_a_gap_in_the_log(workers, tmp_path):
     assert len(speeds) == len(whole) and speeds.dropna().equals(whole[speeds.notna()])
 
 
-def test_a_retreat_withdraws_a_switch_that_is_under_way(workers, tmp_path):
-    """The damper's return is ordered at 150 s. Before that is due, its fallback has to retreat."""
-    inputs = steady(200)
+def test_a_retreat_withdraws_a_switch_that_is_under_way(tuning, workers, tmp_path):
+    """The trial's first switch is ordered at 150 s, for 155 s. The retreat comes in between."""
+    inputs = tuning[0][:8500].copy()
     time_s = inputs[:, 1]
-    inputs[:, 19] = RATED_SPEED + 3 * np.sin(2 * np.pi * 1.7 * time_s) * (time_s < 20)
-    inputs[:, 19] += 3 * np.sin(2 * np.pi * 1.7 * time_s) * (time_s > 160)
-    wanted, said = play(tmp_path / "waiting", "", inputs)
-    assert "for now" in said and "back in use" in said and "for good" in said
-    config = ON + "real_time.budget_s = 1000"
-    demands, heard = play(tmp_path, config, inputs, lambda _: workers.run())
-    assert np.array_equal(demands, wanted) and heard == said
+    inputs[:, 19] += 3 * np.sin(2 * np.pi * 1.7 * time_s) * (abs(time_s - 150) < 3.5)
+    wanted, said = play(tmp_path / "waiting", TUNING, inputs)
+    ordered, retreated = findings_in(tmp_path / "waiting")["messages"][-2:]
+    assert "On trial" in ordered["text"] and "for now" in retreated["text"]
+    assert ordered["time_s"] < retreated["time_s"] < 153.9
+    config = TUNING + ON + "real_time.budget_s = 1000"
+    # The step has the order by then, or the worker has not even seen the window.
+    for name, between in (
+        ("taken", lambda _: workers.run()),
+        ("unseen", lambda now_s: 149 < now_s < 153 or workers.run()),
+    ):
+        demands, heard = play(tmp_path / name, config, inputs, between)
+        assert np.array_equal(demands, wanted) and heard == said
 
 
 def test_the_last_call_does_all_that_is_left(workers, tmp_path):

@@ -46,6 +46,7 @@ def describe_failure(error: BaseException, file: str) -> str:
 
 
 def say_failure(journal: Journal, cause: str) -> None:
+    cause = cause.encode(errors="replace").decode()  # the findings file takes only valid text
     journal.say_once(FAILED, f"Control goes on, but the plug-in is off: {cause}.")
 
 

@@ -2,7 +2,9 @@
 
 import inspect
 import json
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from math import isfinite
 from typing import Any
 
@@ -39,7 +41,7 @@ class PluginRunning(Feature):
         individual_pitch: bool,
     ) -> None:
         self._controller, self._journal, self._plugin = controller, journal, plugin
-        self._individual_pitch = individual_pitch
+        self._individual_pitch, self._had_plugin = individual_pitch, plugin is not None
         self._max_torque, self._max_pitch = plugin_bounds(setup.config)
         self._place_of: dict[str, int] = {}
         self.interlude = None
@@ -65,6 +67,13 @@ class PluginRunning(Feature):
             if wanted := self._ask(self._plugin.on_window, list(rows.T.copy())):
                 adjustment = self._controller.adjustment
                 adjustment.extra, adjustment.sets_extra = wanted, True
+        self.flush_output()
+
+    def flush_output(self) -> None:
+        """Python is never finalised in a host, so what the plug-in printed would stay unseen."""
+        if self._had_plugin:
+            with suppress(AttributeError, OSError, ValueError):  # a host may have no stdout
+                sys.stdout.flush()
 
     def abandon(self) -> None:
         """What it added goes: at once if it ran at each step, or else as any window's result."""

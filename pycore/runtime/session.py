@@ -184,6 +184,7 @@ class Session:
         )
 
     def stop(self, records: Sequence[float]) -> None:
+        self._plugin.flush_output()
         if self.timekeeping:
             self.timekeeping.report()
         self.journal.hurry()

@@ -18,7 +18,7 @@ class Interlude:
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller
-        self.row = np.zeros(controller.window.width)
+        self.row = np.zeros(controller.window.rows.shape[1])
         self.cells = doubles(self.row)
         self.wanted, self.paused = True, False
 
