@@ -1,17 +1,7 @@
 # Every Python file with a .pxd beside it is compiled by Cython.
 
 file(GLOB_RECURSE declarations CONFIGURE_DEPENDS RELATIVE "${CMAKE_SOURCE_DIR}" pycore/*.pxd)
-
-# The .pxd files give the C types; the annotations are for mypy.
-set(directives
-  "language_level=3,annotation_typing=False,infer_types=True,cdivision=True,cpow=True"
-  "boundscheck=False,wraparound=False,initializedcheck=False,auto_pickle=False,binding=False")
-list(JOIN directives "," directives)
-
-# Beside the translated files, which include them.
-foreach(header link.h machine.h)
-  configure_file(discon/${header} ${header} COPYONLY)
-endforeach()
+set(translated "${CMAKE_BINARY_DIR}/translated")
 
 foreach(declaration IN LISTS declarations)
   cmake_path(GET declaration PARENT_PATH folder)
@@ -19,16 +9,12 @@ foreach(declaration IN LISTS declarations)
   if(NOT EXISTS "${CMAKE_SOURCE_DIR}/${folder}/${name}.py")
     continue()
   endif()
+  list(APPEND sources "${folder}/${name}.py")
+  list(APPEND translations "${translated}/${folder}/${name}.c")
   string(REPLACE "/" "_" target "${folder}/${name}")
-  set(translated "${CMAKE_BINARY_DIR}/${target}.c")
-  add_custom_command(
-    OUTPUT "${translated}"
-    COMMAND Python::Interpreter -m cython -X "${directives}" --depfile -I "${CMAKE_SOURCE_DIR}"
-            "${CMAKE_SOURCE_DIR}/${folder}/${name}.py" -o "${translated}"
-    DEPENDS "${folder}/${name}.py" "${declaration}"
-    DEPFILE "${translated}.dep"
-    VERBATIM)
-  Python_add_library(${target} MODULE WITH_SOABI "${translated}")
+  Python_add_library(${target} MODULE WITH_SOABI "${translated}/${folder}/${name}.c")
+  add_dependencies(${target} translate)
+  target_include_directories(${target} PRIVATE discon)
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME "${name}" LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/${folder}")
   # No fused multiply-add, so that demands do not depend on the processor. Vectorised loads of
@@ -39,3 +25,12 @@ foreach(declaration IN LISTS declarations)
   endif()
   install(TARGETS ${target} DESTINATION "${folder}")
 endforeach()
+
+add_custom_command(
+  OUTPUT "${translated}/stamp"
+  BYPRODUCTS ${translations}
+  COMMAND Python::Interpreter build/translate.py "${translated}" ${sources}
+  DEPENDS build/translate.py ${sources} ${declarations}
+  WORKING_DIRECTORY "${CMAKE_SOURCE_DIR}"
+  VERBATIM)
+add_custom_target(translate DEPENDS "${translated}/stamp")

@@ -1,2 +1,2 @@
-cdef double* doubles(double[::1] array) except NULL
-cdef float* floats(float[::1] array) except NULL
+cdef double* doubles(object array) except NULL
+cdef float* floats(object array) except NULL

@@ -1,6 +1,7 @@
 """Checked pointers into flat NumPy arrays. The caller keeps the array alive.
 
-Memory views double a module's compile time, so only this one uses them.
+A memory view triples the size of its module, and of each that imports a .pxd with one. So only
+this module uses them, and not in its .pxd.
 """
 
 from typing import Any
@@ -9,8 +10,10 @@ import cython
 
 
 def doubles(array: Any) -> Any:
-    return cython.address(array[0])
+    view = cython.declare(cython.double[::1], array)
+    return cython.address(view[0])
 
 
 def floats(array: Any) -> Any:
-    return cython.address(array[0])
+    view = cython.declare(cython.float[::1], array)
+    return cython.address(view[0])

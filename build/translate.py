@@ -1,0 +1,45 @@
+"""Translates Python files to C with Cython, those that have changed.
+
+usage: translate.py OUTPUT_FOLDER FILE...
+
+One process takes many files, since Cython spends longer on getting ready than on a small one.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+
+# The .pxd files give the C types; the annotations are for mypy.
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "infer_types": True,
+    "cdivision": True,
+    "cpow": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "auto_pickle": False,
+    "binding": False,
+}
+
+
+def main(folder: Path, sources: list[str]) -> None:
+    stamp = folder / "stamp"
+    # Cython follows the files' imports, but not a change of the directives.
+    stale = not stamp.exists() or stamp.stat().st_mtime < Path(__file__).stat().st_mtime
+    cythonize(  # type: ignore[no-untyped-call]
+        sources,
+        build_dir=str(folder),
+        compiler_directives=DIRECTIVES,
+        nthreads=min(os.cpu_count() or 1, 8),
+        force=stale,
+        quiet=True,
+    )
+    stamp.touch()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])
