@@ -9,8 +9,8 @@ import numpy as np
 from pycore.drivetrain.duty import Brief
 from pycore.drivetrain.model import Band, Bands
 from pycore.runtime.baseline_config import Pitch
-from pycore.runtime.config import Band as StoredBand
 from pycore.runtime.config import Setup
+from pycore.runtime.feature_config import Band as StoredBand
 from pycore.turbine.pitch_design import Notch
 from pycore.turbine.turbulence import class_intensity
 

@@ -9,7 +9,8 @@ from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
 from pycore.ice.baseline import Baseline
 from pycore.imbalance.correction import Reading
-from pycore.runtime.config import Band, Damper, Setup
+from pycore.runtime.config import Setup
+from pycore.runtime.feature_config import Band, Damper
 from pycore.runtime.journal import Journal
 
 
