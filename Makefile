@@ -36,6 +36,7 @@ benchmark:
 
 benchmark-hosts: .venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.hosts
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.real_time
 
 # The bridge's tests on the Windows DLLs, and the ports' compilation. Installs Debian's packages.
 WINE_PACKAGES := gcc-mingw-w64-i686-win32 gcc-mingw-w64-x86-64-win32 wine wine64 wine32:i386
@@ -66,7 +67,9 @@ fuzz: .venv/installed
 	cd .cache/fuzz && ../../$(BIN)/python ../../tests/fuzzing.py -max_total_time=$(FUZZ_S) corpus
 
 # Hours, and needs OpenFAST. RESUME=1 keeps the runs that an earlier call finished.
-CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours ice_study other_turbine fixtures
+CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours \
+	ice_study other_turbine against_rosco manoeuvres operations wrapped_rosco performance_tables \
+	all_features under_ice sweep long_log month installs fixtures
 campaigns: .venv/installed
 	$(if $(RESUME),,rm -rf out/campaigns)
 	for name in $(CAMPAIGNS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -1,6 +1,7 @@
 """The cost of a step, of the first call and of memory, beside ROSCO, from a C host.
 
-Both libraries get the same recorded inputs, turn about. Times include the host's two clock reads.
+We run with our defaults, and as `discon init` tunes ROSCO's deck with every block then switched on.
+All get the same recorded inputs, turn about. Times include the host's two clock reads.
 """
 
 import json
@@ -12,18 +13,31 @@ import tempfile
 import time
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from benchmarks.campaign import CASES, ROOT, job, publish
+from pycore.files.documents import validate
 from pycore.installation import library_path
 from pycore.logs.reader import read_log
+from pycore.runtime.commissioning import commission
+from pycore.runtime.config import Config
+from pycore.runtime.config_text import as_toml
 from pycore.sim import rosco
+from pycore.sim.preparation import merged
 from pycore.sim.replay import records_of
 from pycore.sim.run import run_case
+from pycore.turbine.description import built_in_turbine
 
 ROUNDS = 7
 STEPS = 288_000  # an hour at 80 Hz
 _WIDTH = 130
+_OFF_AFTER_INIT = {
+    "exclusion": {"enabled": True},
+    "individual_pitch": {"enabled": True},
+    "yaw": {"enabled": True, "correct_vane": True},
+    "imbalance": {"correct": True},
+}
 
 
 def _rosco_without_log(scratch: Path) -> Path:
@@ -33,6 +47,14 @@ def _rosco_without_log(scratch: Path) -> Path:
     assert found == 1
     (scratch / "DISCON.IN").write_text(text)
     return scratch / "DISCON.IN"
+
+
+def _with_every_block(scratch: Path) -> Path:
+    deck = rosco.deck_path(scratch, rosco.DEFAULT_DECK)
+    tuned = msgspec.to_builtins(commission(built_in_turbine(), deck, {}).config)
+    config = validate(merged(tuned, _OFF_AFTER_INIT), Config, "every block")
+    (path := scratch / "every_block.toml").write_text(as_toml(config))
+    return path
 
 
 def _seconds_of(command: list[str]) -> float:
@@ -59,6 +81,7 @@ def main(scratch: Path) -> None:
     (scratch / "controller.toml").write_text("# the defaults\n")
     libraries = {
         "pydiscon": (library_path(), scratch / "controller.toml"),
+        "every_block": (library_path(), _with_every_block(scratch)),
         "rosco": (rosco.rosco_library(), _rosco_without_log(scratch)),
     }
 
@@ -77,18 +100,28 @@ def main(scratch: Path) -> None:
         return figures
 
     rounds = [{name: measure(name, STEPS) for name in libraries} for _ in range(ROUNDS)]
-    ours, theirs = (
+    ours, every_block, theirs = (
         {key: float(np.median([one[name][key] for one in rounds])) for key in rounds[0][name]}
         for name in libraries
     )
     imports = [_seconds_of([sys.executable, "-c", "import numpy"]) for _ in range(ROUNDS)]
     numpy_ms = 1e3 * float(np.median(imports))
+    times = "median_ns", "mean_ns", "p999_ns"
     publish(
         "step",
         {
             "pydiscon": ours,
             "rosco": theirs,
-            "times_faster": {k: theirs[k] / ours[k] for k in ("median_ns", "mean_ns", "p999_ns")},
+            "times_faster": {key: theirs[key] / ours[key] for key in times},
+            "every_block": every_block,
+            "times_faster_with_every_block": {key: theirs[key] / every_block[key] for key in times},
+            # A stopped turbine would make a cheaper step.
+            "messages_with_every_block": [
+                message["text"]
+                for message in json.loads((scratch / "every_block.pydiscon.json").read_text())[
+                    "messages"
+                ]
+            ],
             "import_numpy_ms": numpy_ms,
             "first_call_over_import_numpy": ours["first_call_ms"] / numpy_ms,
             "peak_mb_at_ten_times_the_length": measure("pydiscon", 10 * STEPS)["peak_mb"],
