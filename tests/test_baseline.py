@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import RATED_SPEED, discon_json, output_of, own_log_of, simulate
+from scipy.signal import welch
 from weio.rosco_performance_file import ROSCOPerformanceFile
 
 from pycore.runtime.config import read_setup
@@ -96,13 +97,15 @@ def test_the_excluded_speeds_are_only_crossed(run):
 
 
 def test_tower_damping_calms_the_tower(run):
-    on, off = (
-        run(turbulent(18), {"load_feedback": {"tower_damping": on, "thrust": False}}).statistics[
-            "del"
-        ]
-        for on in (True, False)
-    )
-    assert on["tower_base_knm"] < 0.95 * off["tower_base_knm"]
+    def loads(damped):
+        result = run(turbulent(18), {"load_feedback": {"tower_damping": damped}})
+        log = output_of(result, 60)
+        hz, density = welch(log["tower_base_moment"], 1 / log.step_s, nperseg=2048)
+        return density[(hz > 0.27) & (hz < 0.39)].sum(), result.statistics["del"]["tower_base_knm"]
+
+    at_the_mode, fatigue = np.divide(loads(True), loads(False))
+    # Most of the fatigue is from gusts far slower than the mode.
+    assert at_the_mode < 0.9 and fatigue < 0.99
 
 
 def test_individual_pitch_cuts_the_root_s_fatigue(run):

@@ -8,6 +8,8 @@ _T = TypeVar("_T")
 compiled: bool
 int = builtins.int
 size_t = builtins.int
+double: Any
+float: Any
 p_char: object
 p_void: object
 NULL: Any
@@ -16,4 +18,5 @@ NULL: Any
 def cast(kind: type[_T], value: object) -> _T: ...
 @overload
 def cast(kind: object, value: object) -> Any: ...
+def declare(kind: object, value: object) -> Any: ...
 def address(value: object) -> Any: ...

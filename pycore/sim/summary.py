@@ -25,7 +25,8 @@ _LOADS = {
 def summarise(log: Log) -> dict[str, dict[str, float]]:
     """Means, standard deviations, maxima, pitch travel and damage-equivalent loads, each by key."""
     scaled = {key: log[name] * factor for key, (name, factor) in _MEANS.items()}
-    travels = [np.abs(np.diff(log[f"pitch_{n}"])).sum() for n in (1, 2, 3)]
+    pitches = [name for n in (1, 2, 3) if (name := f"pitch_{n}") in log.signals]
+    travels = [np.abs(np.diff(log[name])).sum() for name in pitches]
     return {
         "mean": {key: float(values.mean()) for key, values in scaled.items()},
         "sd": {key: float(values.std()) for key, values in scaled.items()},
