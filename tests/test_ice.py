@@ -253,3 +253,9 @@ def test_a_measurement_that_cannot_weigh_does_not_clear_weighed_ice():
     for _ in range(3):
         standing.update(Finding("clear", "no gauges", Sight.UNEVENNESS), persistence=2)
     assert (standing.verdict, standing.reason) == ("stop", "heavy, when last seen; now no gauges")
+
+
+def test_a_stop_in_steady_wind_is_not_taken_for_ice(tmp_path):
+    control = {"settings": {"operation": {"stop_at_s": 100}}}
+    result = simulate(tmp_path, duration_s=910, wind={"mean_m_s": 18}, controller=control)
+    assert {one["verdict"] for one in result.findings["ice"]["history"]} == {"unknown"}

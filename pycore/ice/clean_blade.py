@@ -82,6 +82,7 @@ class CleanBlade:
         self._spinning[:, 3] += beam.mass_kg * radius_m @ moved.real
         self._spinning[:, 4] -= beam.mass_kg * radius_m @ moved.imag
         weight_n = GRAVITY_M_S2 * np.column_stack([beam.mass_kg, ice])
+        self.weight_moment_nm = float(weight_n[:, 0] @ beam.span_m)
         self._weight = forwards @ weight_n * np.cos(self._tilt)
         self._sagging = downwind @ weight_n[:, 0] * np.sin(self._tilt)
         self._coning = downwind @ (beam.mass_kg * radius_m) * -np.sin(cone)

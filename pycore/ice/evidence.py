@@ -8,7 +8,7 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.ice.clean_blade import CleanBlade, Points, sampling_interval_s
-from pycore.ice.tracking import track
+from pycore.ice.tracking import shaking_nm, track
 from pycore.ice.twin import Twin, points_of
 from pycore.logs.averaging import steady_mean
 from pycore.logs.phasor import unevenness
@@ -37,6 +37,8 @@ _EVEN_ENOUGH = 0.001
 _MASS_PER_PITCH = 0.0017
 # An iced blade drags, which sways the tower too: by this share of what its mass does.
 _DRAG_IN_SWAY = 0.15
+# Of a blade's weight moment. A steady wind shakes a parked blade less, and shows no mode.
+_LEAST_SHAKING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -167,6 +169,13 @@ class Examiner:
         if not np.ptp(moments[..., ::16], axis=-1).all():
             return
         mode = self.blade.edge_mode(point)
+        if not found.wind_m_s:
+            lately = moments[..., len(vibration) // 2 :]  # the stop itself rings for a while
+            if (
+                shaking_nm(lately, self._step_s, mode)
+                < _LEAST_SHAKING * self.blade.weight_moment_nm
+            ):
+                return
         if tracked := track(moments, vibration[:, _PITCH], self._step_s, mode):
             found.edge_hz, found.clean_edge_hz = tracked.frequency_hz.tolist(), mode.frequency_hz
             masses = mode.scale_kg * ((mode.frequency_hz / tracked.frequency_hz) ** 2 - 1)

@@ -71,6 +71,14 @@ def track(moments: Floats, pitch_rad: Floats, step_s: float, mode: EdgeMode) -> 
     return Tracked(own, _INEFFICIENCY * sqrt(max(damping, 0.005) / (4 * pi * cycles)))
 
 
+def shaking_nm(moments: Floats, step_s: float, mode: EdgeMode) -> float:
+    """A blade's RMS moment where the mode is searched for."""
+    place, spectra = _spectra(moments)
+    near = slice(*np.searchsorted(place, np.multiply(_SEARCHED, step_s * mode.frequency_hz)))
+    band = spectra[..., near] / (2 * np.sin(pi * place[near])) ** 2
+    return float(np.linalg.norm(band) * sqrt(2 / 3) / moments.shape[-1])
+
+
 def _spectra(series: Floats) -> tuple[Floats, Complexes]:
     """Of the second differences, in which gravity is too small to leak and a spike stands out."""
     bends = series[..., 2:] + series[..., :-2] - 2 * series[..., 1:-1]
