@@ -40,6 +40,9 @@ def test_doctor_says_what_to_change_until_the_deck_is_right(tmp_path, decks):
     servo.set_if_present(PCMode=5, DLL_FileName=made["library"], DLL_InFile=made["config"])
     assert discon_json("doctor", deck.write(tmp_path / "right"))["ok"]
 
+    Path(made["config"]).write_text("yaw.enabled = true")
+    assert "set YCMode to 5" in discon("doctor", deck.write(tmp_path / "yawing")).stdout
+
 
 def test_run_and_report(tmp_path):
     (tmp_path / "a <b>.toml").write_text("duration_s = 100\nwind.mean_m_s = 16")

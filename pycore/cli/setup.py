@@ -12,7 +12,7 @@ from pycore.errors import PydisconError
 from pycore.installation import library_path
 
 if TYPE_CHECKING:
-    from pycore.runtime.config import Wrap
+    from pycore.runtime.config import Config, Wrap
     from pycore.turbine.baseline_design import BaselineDesign
 
 _FROM_ROSCO = "Default: from the deck's ROSCO input file."
@@ -31,7 +31,9 @@ def init(
     ] = None,
     rated_power_kw: Annotated[float | None, typer.Option(help=f"Electrical. {_FROM_ROSCO}")] = None,
     rated_rpm: Annotated[float | None, typer.Option(help=f"The rotor's. {_FROM_ROSCO}")] = None,
-    min_rpm: Annotated[float | None, typer.Option(help=f"The rotor's least. {_FROM_ROSCO}")] = None,
+    min_rpm: Annotated[
+        float | None, typer.Option(min=0, help=f"The rotor's least. {_FROM_ROSCO}")
+    ] = None,
     fine_pitch_deg: Annotated[float | None, typer.Option(min=-20, max=20, help=_FROM_ROSCO)] = None,
     pitch_rate_deg_s: Annotated[
         float | None, typer.Option(min=0.5, max=50, help=f"Its limit. {_FROM_ROSCO} Else 8.")
@@ -86,7 +88,7 @@ def init(
     write_json(description, turbine)
     write_coefficients(tables, turbine)
     settings = replace(made.config, turbine=description.name)
-    write_atomically(config, as_toml(settings, made.summary).encode())
+    write_atomically(config, as_toml(settings, "\n".join([made.summary, *made.notes])).encode())
     result = {"config": config, "turbine": description, "library": library_path()}
     show(
         as_json,
@@ -102,15 +104,21 @@ def init(
             made.summary,
             *(_margins(made.design) if made.design else ()),
             *(f"Note: {note}" for note in made.notes),
-            "In ServoDyn, set PCMode and VSContrl to 5, and:",
+            f"In ServoDyn, set {_modes(settings)}, and:",
             f'  "{library_path()}"  DLL_FileName',
             f'  "{config}"  DLL_InFile',
         ],
     )
 
 
+def _modes(config: "Config") -> str:
+    modes = "PCMode, VSContrl and YCMode" if config.yaw.enabled else "PCMode and VSContrl"
+    return f"{modes} to 5" + ", Ptch_Cntrl to 1" * config.individual_pitch.enabled
+
+
 def _wrap(library: Path | None, deck: Path | None) -> "Wrap | None":
     from pycore.runtime.config import Wrap
+    from pycore.runtime.library import Library
     from pycore.turbine.deck import DeckFile
     from pycore.turbine.rosco_input import controller_input
 
@@ -120,8 +128,15 @@ def _wrap(library: Path | None, deck: Path | None) -> "Wrap | None":
         raise PydisconError("--wrap takes the library's input file from a deck; give --from too.")
     if not library.is_file():
         raise PydisconError(f"{library} does not exist; give --wrap the controller's library.")
-    files = str(library.absolute()), str(controller_input(deck).resolve())
-    return Wrap(files, DeckFile(deck).child("ServoFile").word("DLL_ProcName"))
+    servo, infile = DeckFile(deck).child("ServoFile"), controller_input(deck).resolve()
+    # A library that reads no file is given "unused", as is OpenFAST's custom.
+    if infile.suffix == ".toml" or not (infile.is_file() or infile.name.lower() == "unused"):
+        raise PydisconError(
+            f"{servo.path}: `DLL_InFile` is {infile}, which is missing or ours; name the input "
+            f'file of {library.name} there, or "unused".'
+        )
+    Library(library, infile, "", function := servo.word("DLL_ProcName")).unload()
+    return Wrap((str(library.absolute()), str(infile)), function)
 
 
 def _margins(design: "BaselineDesign") -> list[str]:

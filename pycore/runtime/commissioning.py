@@ -20,6 +20,14 @@ _FLOATING = (
     "With --wrap, the deck's own controller runs, and damper, experiment, imbalance correction "
     "and ice monitor still work."
 )
+_ASSUMED = (
+    "No ROSCO input file or flag gives both ratings, so the NREL 5 MW's stand in, as the rotor is "
+    "like its. If they are wrong, give --rated-power-kw and --rated-rpm."
+)
+_NO_ZONE = (
+    "The zone of `TRA_ExclSpeed` and `TRA_ExclBand` does not lie between the least speed and 95 % "
+    "of rated, so [exclusion] is off."
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,21 +48,24 @@ def commission(
     wrap: Wrap | None = None,
 ) -> Commissioned:
     """`given` holds fields of the nameplate. A wrapped controller needs only the plain tuning."""
-    notes = list(turbine.omissions)
-    if turbine.support == "floating" and not wrap:
-        notes.append(_FLOATING)
+    notes, plate = list(turbine.omissions), nameplate_of(turbine, deck, given)
+    if deck and plate.assumed:
+        notes.append(_ASSUMED)
+    afloat = [_FLOATING] if turbine.support == "floating" and not wrap else []
     is_stock = turbine.resembles(built_in_turbine())
-    if is_stock and not given and (plain_law or not deck):
+    if is_stock and plate.is_nrel_5_mw and not (given or wrap) and (plain_law or not deck):
         summary = "The control law is the NREL 5 MW's published one."
-        return Commissioned(Config(wrap=wrap or Wrap()), summary, notes)
+        return Commissioned(Config(), summary, notes + afloat)
 
-    plate = nameplate_of(turbine, deck, given)
+    if not _can_exclude(turbine, plate):
+        plate = dataclasses.replace(plate, excluded_rotor_rad_s=None)
+        notes.append(_NO_ZONE)
     tuning = tune(turbine, plate)
     design = None if plain_law or wrap else design_baseline(turbine, plate, tuning)
     if design:
         margin_deg = min(point.phase_margin_deg for point in design.pitch_loop)
         tuning = dataclasses.replace(tuning, phase_margin_deg=margin_deg)
-        notes += _doubts(turbine, plate, design)
+        notes += _doubts(turbine, plate, design, tuning.tip_speed_ratio)
     if tuning.phase_margin_deg < 25 or tuning.power_coefficient < 0.3:
         notes.append("That is a poor tuning; check the ratings and the fine pitch before running.")
     if not is_stock:
@@ -69,25 +80,41 @@ def commission(
     if wrap and wrap.controller:
         config = replace(config, wrap=wrap)
         summary = f"{wrap.controller[0]} controls the turbine, and our features go on top."
-    return Commissioned(config, summary, notes, tuning, design)
+    elif 0 < plate.torque_rate_nm_s < config.limits.max_torque_rate_nm_s:
+        notes.append(
+            "The torque law keeps to `VS_MaxRat`, but damper and test signal come on top. If that "
+            "rate is the converter's, make it `limits.max_torque_rate_nm_s`."
+        )
+    return Commissioned(config, summary, notes + afloat, tuning, design)
 
 
-def _doubts(turbine: Turbine, plate: Nameplate, design: BaselineDesign) -> list[str]:
+def _can_exclude(turbine: Turbine, plate: Nameplate) -> bool:
+    if plate.excluded_rotor_rad_s is None:
+        return True
+    low, high = (turbine.drivetrain.gear_ratio * edge for edge in plate.excluded_rotor_rad_s)
+    return plate.least_speed_rad_s <= low < high <= 0.95 * plate.speed_rad_s
+
+
+def _doubts(
+    turbine: Turbine, plate: Nameplate, design: BaselineDesign, best_ratio: float
+) -> list[str]:
     notes = []
     if any(
         point.modulus_margin < 0.9 * MARGIN or point.degraded_modulus_margin < 0.8 * DEGRADED_MARGIN
         for point in design.pitch_loop
     ):
         notes.append("The pitch loop misses its margins; check the deck's inertias and tower.")
+    if abs(design.tip_speed_ratio / best_ratio - 1) > 0.25:
+        notes.append(
+            f"The rotor is best at a tip-speed ratio of {best_ratio:.1f}, far from this one."
+        )
     if turbine.support == "flexible" and not plate.tower_hz:
         notes.append(
             f"The pitch loop takes the tower's frequency as {design.tower_hz:.2f} Hz, give or take "
             "a fifth; give the true one as --tower-hz."
         )
     resonance = 2 * pi * design.tower_hz / 3 * turbine.drivetrain.gear_ratio
-    is_crossed = (
-        max(plate.min_speed_rad_s, 0.25 * plate.speed_rad_s) < resonance < plate.speed_rad_s
-    )
+    is_crossed = plate.least_speed_rad_s < resonance < plate.speed_rad_s
     if is_crossed and "fore_aft_1" not in turbine.locked and not plate.excluded_rotor_rad_s:
         notes.append(
             f"The blades pass at the tower's frequency when the generator turns at {resonance:.3g} "

@@ -227,6 +227,13 @@ class Config(Strict, frozen=True):
                 "only the wrapped controller can stop or derate its turbine; leave out "
                 "`ice.action` and `torque.derate_ratio`, and let it read `ice.heater_record`"
             )
+        orders = "start_at_s", "stop_at_s", "emergency_stop_at_s", "command_record", "power_record"
+        for key in orders if self.wrap.controller else ():
+            if getattr(self.operation, key) is not None:
+                raise ValueError(
+                    f"the wrapped controller would not obey `operation.{key}`; give it the order "
+                    "in its own input file"
+                )
 
     @property
     def user_records(self) -> dict[str, int]:

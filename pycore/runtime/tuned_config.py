@@ -23,6 +23,12 @@ def tuned_config(
     stock, ratings = Config(), tuned.ratings
     stronger = ratings.torque_nm / stock.ratings.torque_nm
     heavier = blade_beam(turbine).mass_kg.sum() / blade_beam(built_in_turbine()).mass_kg.sum()
+    most_nm = stronger * stock.limits.max_torque_nm
+    if plate.max_torque_nm >= ratings.torque_nm:  # else it is from before the power was raised
+        most_nm = min(most_nm, plate.max_torque_nm)
+    law_rate = stronger * stock.torque.max_rate_nm_s
+    if plate.torque_rate_nm_s > 0:
+        law_rate = min(law_rate, plate.torque_rate_nm_s)
     tables: dict[str, dict[str, Any]] = {
         "speed": {"filter_corner_rad_s": tuned.filter_corner_rad_s},
         "torque": {
@@ -33,7 +39,7 @@ def tuned_config(
             "region_2_gain_nm_s2": ratings.region_2_gain_nm_s2,
             "rated_power_w": ratings.shaft_power_w,
             "region_3_pitch_deg": max(degrees(plate.fine_pitch_rad) + 1, 0),
-            "max_rate_nm_s": stronger * stock.torque.max_rate_nm_s,
+            "max_rate_nm_s": law_rate,
         },
         "pitch": {
             "set_point_rad_s": ratings.speed_rad_s,
@@ -42,7 +48,7 @@ def tuned_config(
             "halving_pitch_deg": degrees(tuned.halving_pitch_rad),
         },
         "limits": {
-            "max_torque_nm": stronger * stock.limits.max_torque_nm,
+            "max_torque_nm": most_nm,
             "max_torque_rate_nm_s": stronger * stock.limits.max_torque_rate_nm_s,
             "min_pitch_deg": degrees(plate.fine_pitch_rad),
             "max_pitch_rate_deg_s": degrees(plate.pitch_rate_rad_s),
@@ -69,7 +75,7 @@ def _full_baseline(
         "torque": {
             "law": "pi",
             "region_2_gain_nm_s2": design.region_2_gain_nm_s2,
-            "min_speed_rad_s": max(plate.min_speed_rad_s, 0.25 * plate.speed_rad_s),
+            "min_speed_rad_s": plate.least_speed_rad_s,
             "proportional_gain_nm_s": design.torque_gains[0],
             "integral_gain_nm": design.torque_gains[1],
         },

@@ -154,6 +154,7 @@ def _check_deck(path: Path) -> Iterator[Check]:
         yield Check("problem", f"{servo.path}: DLL_InFile must name our configuration, but {error}")
         setup = read_setup(None)
     else:
+        yield from _demands_are_taken(servo, setup)
         if main.number("CompElast") in (1, 2):
             yield from _same_turbine(main.child("EDFile"), setup)
     yield from _try_library(library, setup)
@@ -187,6 +188,16 @@ def _servo_settings(main: DeckFile, servo: DeckFile, step_s: float) -> Iterator[
         yield Check("note", f"{servo.path}: {text}.")
     if main.flag("Linearize"):
         yield Check("problem", f"{main.path}: set Linearize to False; it rejects any library.")
+
+
+def _demands_are_taken(servo: DeckFile, setup: Setup) -> Iterator[Check]:
+    config = setup.config
+    for key, is_on, entry, value in (
+        ("yaw.enabled", config.yaw.enabled, "YCMode", 5),
+        ("individual_pitch.enabled", config.individual_pitch.enabled, "Ptch_Cntrl", 1),
+    ):
+        if is_on and not config.wrap.controller and servo.number(entry) != value:
+            yield Check("note", f"{servo.path}: set {entry} to {value}, or `{key}` does nothing.")
 
 
 def _same_turbine(structure: DeckFile, setup: Setup) -> Iterator[Check]:

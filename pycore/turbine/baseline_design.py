@@ -64,6 +64,11 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
     speed_per_wind, gain = best_tracking(
         rotor, plate.speed_rad_s, plate.fine_pitch_rad, plate.tip_speed_ratio * per_ratio
     )
+    if gain <= 0:
+        raise PydisconError(
+            "the rotor gives no power at this tip-speed ratio and fine pitch; check "
+            "--tip-speed-ratio and --fine-pitch-deg."
+        )
     # The rotor must also make up for the gearbox's loss.
     ratings = replace(
         tuned.ratings,

@@ -35,8 +35,9 @@ def import_deck(path: Path) -> Turbine:
         )
     if main.number("CompElast") == 2:
         _require_blade_data(structure)
-    servo = main.child("ServoFile") if main.number("CompServo") else None
-    yaw_stiffness = servo.number("YawSpr") if servo else 0.0
+    has_servo = resolve(path.parent, main.word("ServoFile")).is_file()
+    servo = main.child("ServoFile") if main.number("CompServo") or has_servo else None
+    yaw_stiffness = servo.number("YawSpr") if servo and main.number("CompServo") else 0.0
     locked = {name for name, flag in FREEDOM_FLAGS.items() if not structure.flag(flag)}
     content = {
         "name": path.stem,

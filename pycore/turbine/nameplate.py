@@ -2,24 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import isfinite, radians
+from math import isclose, isfinite, radians
 from pathlib import Path
 from typing import Any
 
 from pycore.errors import PydisconError
 from pycore.turbine.description import Turbine, built_in_turbine
-from pycore.turbine.rosco_input import Entries, rosco_entries
+from pycore.turbine.rosco_input import RoscoInput
 
 _NEEDED = {"power_w": "--rated-power-kw", "speed_rad_s": "--rated-rpm"}
 _NUMBERS = {
-    "power_w": "vs_rtpwr",
-    "speed_rad_s": "pc_refspd",
-    "min_speed_rad_s": "vs_minomspd",
-    "fine_pitch_rad": "pc_finepit",
-    "pitch_rate_rad_s": "pc_maxrat",
-    "tip_speed_ratio": "vs_tsropt",
+    "power_w": "VS_RtPwr",
+    "speed_rad_s": "PC_RefSpd",
+    "min_speed_rad_s": "VS_MinOMSpd",
+    "fine_pitch_rad": "PC_FinePit",
+    "pitch_rate_rad_s": "PC_MaxRat",
+    "tip_speed_ratio": "VS_TSRopt",
+    "max_torque_nm": "VS_MaxTq",
+    "torque_rate_nm_s": "VS_MaxRat",
 }
-_SWITCHES = {"constant_power": "vs_constpower", "individual_pitch": "ipc_controlmode"}
 _NREL_5_MW = {"power_w": 5e6, "speed_rad_s": 122.9096, "min_speed_rad_s": 70.16224}
 
 
@@ -28,7 +29,8 @@ class Nameplate:
     """The power is electrical, and the speeds are the generator's.
 
     The thrust is bounded by `max_thrust_ratio`, or else as the `pitch_floor` of wind and pitch did.
-    A `tip_speed_ratio` of zero leaves the choice to us.
+    A `tip_speed_ratio`, `max_torque_nm` or `torque_rate_nm_s` of zero leaves the choice to us.
+    `assumed` if the power or the speed is the NREL 5 MW's only for want of another.
     """
 
     power_w: float
@@ -37,6 +39,8 @@ class Nameplate:
     fine_pitch_rad: float = 0.0
     pitch_rate_rad_s: float = radians(8.0)
     tip_speed_ratio: float = 0.0
+    max_torque_nm: float = 0.0
+    torque_rate_nm_s: float = 0.0
     constant_power: bool = True
     individual_pitch: bool = False
     yaws: bool = False
@@ -44,12 +48,22 @@ class Nameplate:
     pitch_floor: tuple[tuple[float, float], ...] = ()
     excluded_rotor_rad_s: tuple[float, float] | None = None
     tower_hz: float | None = None
+    assumed: bool = False
+
+    @property
+    def least_speed_rad_s(self) -> float:
+        return max(self.min_speed_rad_s, 0.25 * self.speed_rad_s)
+
+    @property
+    def is_nrel_5_mw(self) -> bool:
+        return all(isclose(getattr(self, key), _NREL_5_MW[key], rel_tol=0.002) for key in _NEEDED)
 
 
 def nameplate_of(turbine: Turbine, deck: Path | None, given: Mapping[str, float]) -> Nameplate:
     """What is `given`, by field, goes before what the deck's ROSCO file says."""
     published = _NREL_5_MW if turbine.resembles(built_in_turbine()) else {}
-    values = {**published, **_from_rosco(rosco_entries(deck) if deck else {}), **given}
+    known = {**_from_rosco(RoscoInput(deck), given), **given}
+    values = {**published, **known}
     if missing := [flag for key, flag in _NEEDED.items() if not values.get(key, 0) > 0]:
         raise PydisconError(
             f"nothing gives the ratings of the {turbine.name}, as a ROSCO input file named by its "
@@ -57,7 +71,7 @@ def nameplate_of(turbine: Turbine, deck: Path | None, given: Mapping[str, float]
         )
     if not all(isfinite(value) for value in values.values() if isinstance(value, float)):
         raise PydisconError("a rating is not a finite number; give it one.")
-    plate = Nameplate(**values)
+    plate = Nameplate(**values, assumed=not known.keys() >= _NEEDED.keys())
     tip_m_s = plate.speed_rad_s / turbine.drivetrain.gear_ratio * turbine.rotor.tip_radius_m
     if not 20 < tip_m_s < 150:
         raise PydisconError(
@@ -73,19 +87,28 @@ def nameplate_of(turbine: Turbine, deck: Path | None, given: Mapping[str, float]
     return plate
 
 
-def _from_rosco(entries: Entries) -> dict[str, Any]:
-    def first(name: str) -> float:
-        return entries.get(name, [0.0])[0]
-
-    found: dict[str, Any] = {key: first(name) for key, name in _NUMBERS.items() if name in entries}
-    found |= {key: first(name) >= 1 for key, name in _SWITCHES.items() if name in entries}
-    found["yaws"] = first("y_controlmode") == 1
-    winds, pitches = entries.get("ps_windspeeds", []), entries.get("ps_bldpitchmin", [])
-    if first("ps_mode") and winds and len(winds) == len(pitches):
+def _from_rosco(file: RoscoInput, given: Mapping[str, float]) -> dict[str, Any]:
+    found: dict[str, Any] = {
+        key: file.number(name)
+        for key, name in _NUMBERS.items()
+        if file.has(name) and key not in given
+    }
+    if file.has("VS_ConstPower"):
+        found["constant_power"] = file.number("VS_ConstPower") >= 1
+    elif file.has("VS_ControlMode"):  # which chose it too, in older versions
+        found["constant_power"] = file.number("VS_ControlMode") in (1, 3)
+    found["individual_pitch"] = file.number("IPC_ControlMode") >= 1
+    found["yaws"] = file.number("Y_ControlMode") == 1
+    if file.number("PS_Mode"):
+        winds, pitches = file.numbers("PS_WindSpeeds"), file.numbers("PS_BldPitchMin")
+        if len(winds) != len(pitches):
+            raise PydisconError(
+                f"{file.path}: `PS_WindSpeeds` and `PS_BldPitchMin` differ in length; mend that."
+            )
         found["pitch_floor"] = tuple(zip(winds, pitches, strict=True))
-    elif "ps_mode" in entries:
+    elif file.has("PS_Mode"):
         found["max_thrust_ratio"] = 1.0
-    if first("tra_mode"):
-        centre, half = first("tra_exclspeed"), 0.5 * first("tra_exclband")
+    if file.number("TRA_Mode"):
+        centre, half = file.number("TRA_ExclSpeed"), 0.5 * file.number("TRA_ExclBand")
         found["excluded_rotor_rad_s"] = centre - half, centre + half
     return found

@@ -8,22 +8,39 @@ from pycore.errors import PydisconError
 from pycore.files.text import read_text
 from pycore.turbine.deck import DeckFile, resolve
 
-Entries = dict[str, list[float]]
-
 
 def controller_input(deck: Path) -> Path:
     servo = DeckFile(deck).child("ServoFile")
     return resolve(servo.path.parent, servo.word("DLL_InFile"))
 
 
-def rosco_entries(deck: Path) -> Entries:
-    """Its numbers by name in lower case. Empty if there is no such file, or it is not ROSCO's."""
-    entries = {}
-    with suppress(PydisconError):
-        text = read_text(controller_input(deck), "ROSCO input file")
-        for line in re.finditer(r"^([^!\r\n]+)![ \t]*(\w+)", text, re.MULTILINE):
-            with suppress(ValueError):
-                words = line[1].lower().replace("d", "e").replace(",", " ").split()
-                if words:
-                    entries[line[2].lower()] = [float(word) for word in words]
-    return entries
+class RoscoInput:
+    """Empty without a deck or such a file, or if it is another controller's."""
+
+    def __init__(self, deck: Path | None) -> None:
+        text, self.path = "", None
+        with suppress(PydisconError):
+            self.path = controller_input(deck) if deck else None
+            text = read_text(self.path, "ROSCO input file") if self.path else ""
+        lines = re.findall(r"^([^!\r\n]+)![ \t]*(\w+)", text, re.MULTILINE)
+        self._values = {name.lower(): value.strip() for value, name in lines if value.strip()}
+
+    def has(self, name: str) -> bool:
+        return name.lower() in self._values
+
+    def numbers(self, name: str) -> list[float]:
+        words = self._values.get(name.lower(), "").lower().replace("d", "e").replace(",", " ")
+        try:
+            return [float(word) for word in words.split()]
+        except ValueError:
+            raise self._malformed(name) from None
+
+    def number(self, name: str) -> float:
+        """Zero if it is absent."""
+        if len(numbers := self.numbers(name)) > 1:
+            raise self._malformed(name)
+        return numbers[0] if numbers else 0.0
+
+    def _malformed(self, name: str) -> PydisconError:
+        value = self._values[name.lower()][:60]
+        return PydisconError(f"{self.path}: `{name}` is {value!r}; write a number as 0.035 is.")

@@ -52,8 +52,9 @@ def tune(turbine: Turbine, plate: Nameplate) -> Tuned:
     gain = min(
         torques[best] * shaft.gearbox_efficiency / speed**2, 0.999 * power_w / torque_speed**3
     )
-    least_speed = max(plate.min_speed_rad_s, 0.25 * speed)
-    ratings = Ratings(speed, power_w, float(gain), least_speed, plate.fine_pitch_rad)
+    if gain <= 0:
+        raise PydisconError("at this fine pitch the rotor gives no power; check --fine-pitch-deg.")
+    ratings = Ratings(speed, power_w, float(gain), plate.least_speed_rad_s, plate.fine_pitch_rad)
 
     points = [rotor.trim(wind, ratings) for wind in np.arange(5.0, 25.5, 0.5).tolist()]
     points = [point for point in points if point.pitch_rad > plate.fine_pitch_rad + np.radians(1)]
