@@ -31,6 +31,7 @@ static int run_once(discon_function *discon, char **argv, int steps, int message
     records[AT_MESSAGE_CAPACITY] = (float)message_bytes;
     records[AT_STEP] = STEP_S;
     records[AT_BLADE_COUNT] = 3.0f;
+    records[AT_INDIVIDUAL_PITCH] = 1.0f;
     records[AT_PITCH_1] = records[AT_PITCH_2] = records[AT_PITCH_3] = 0.1f;
 
     int failed = 0;

@@ -40,8 +40,11 @@ def test_doctor_says_what_to_change_until_the_deck_is_right(tmp_path, decks):
     servo.set_if_present(PCMode=5, DLL_FileName=made["library"], DLL_InFile=made["config"])
     assert discon_json("doctor", deck.write(tmp_path / "right"))["ok"]
 
-    Path(made["config"]).write_text("yaw.enabled = true")
-    assert "set YCMode to 5" in discon("doctor", deck.write(tmp_path / "yawing")).stdout
+    Path(made["config"]).write_text("yaw.enabled = true\nindividual_pitch.enabled = true")
+    (tmp_path / "DISCON.IN").write_text(f"READ {made['config']}")
+    servo.set("DLL_InFile", str(tmp_path / "DISCON.IN"))
+    said = discon("doctor", deck.write(tmp_path / "yawing")).stdout
+    assert "set YCMode to 5" in said and "Individual pitch is off" not in said
 
 
 def test_run_and_report(tmp_path):

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from helpers import discon, discon_json, output_of, simulate
 
+from pycore import PydisconError
 from pycore.runtime.config import Config, read_setup
 from pycore.sim.openfast.editing import DeckCopy
+from pycore.turbine.rosco_input import controller_input
 
 SMALL = "NREL_2p8_127/NREL-2p8-127.fst"
 DIRECT = "IEA-15-240-RWT/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst"
@@ -43,6 +45,19 @@ def test_the_tuning_of_the_nrel_5_mw_is_near_the_published_one(tmp_path):
     assert tuned.torque.region_2_gain_nm_s2 == pytest.approx(2.332, rel=0.12)
     assert tuned.ratings.torque_nm == pytest.approx(published.ratings.torque_nm, rel=1e-3)
     assert tuned.pitch.proportional_gain_s == pytest.approx(0.0188, rel=0.35)
+
+
+def test_rosco_runs_a_deck_that_now_names_our_configuration(tmp_path, decks):
+    deck = DeckCopy(decks / SMALL)
+    (ours := tmp_path / "controller.toml").touch()
+    deck.child(deck.main, "ServoFile").set("DLL_InFile", str(ours))
+    turbine = {"deck": str(deck.write(tmp_path / "deck"))}
+    case = {"duration_s": 80, "wind": {"mean_m_s": 16}, "turbine": turbine}
+    with pytest.raises(PydisconError, match="name its own input file"):
+        simulate(tmp_path, controller={"library": "rosco"}, **case)
+    control = {"library": "rosco", "config": str(controller_input(decks / SMALL))}
+    result = simulate(tmp_path, controller=control, **case)
+    assert result.statistics["mean"]["power_kw"] == pytest.approx(2800, rel=0.01)
 
 
 def test_init_asks_for_exactly_the_ratings_that_it_lacks(tmp_path, decks):

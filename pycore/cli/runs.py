@@ -80,7 +80,7 @@ def describe(result: "Result") -> str:
     from pycore.report.tables import SIMULATOR_NAMES
 
     return (
-        f"{result.turbine} under {result.controller}: {result.duration_s:g} s on "
+        f"{result.turbine} under {result.controller}: {result.duration_s:g} s in "
         f"{SIMULATOR_NAMES[result.simulator]}. Figures leave out the first {result.settle_s:g} s."
     )
 

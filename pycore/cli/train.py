@@ -38,12 +38,17 @@ def train(
     from pycore.runtime.config import read_setup
     from pycore.sim import inflow_training as training
     from pycore.sim.case import Case, Control, Machine, OpenFast, Wind
+    from pycore.turbine.description import built_in_turbine
 
     if model_file.exists():
         raise PydisconError(f"{model_file} exists already; move it away or choose another name.")
     setup = read_setup(config, with_observer=calibrate)
     if calibrate and (quadratic or setup.inflow_model is None):
         raise PydisconError("--calibrate needs a model, as `inflow.model`, and keeps its form.")
+    if not (logs or deck or setup.turbine.resembles(built_in_turbine())):
+        raise PydisconError(
+            f"{config} is for another turbine than ours; give its --deck, or --logs."
+        )
     with tempfile.TemporaryDirectory() as scratch:
         if logs:
             samples, source = training.labelled(setup, logs), f"the logs of {logs.name}"

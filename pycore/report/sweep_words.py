@@ -73,7 +73,8 @@ class Summary:
         sweep, seeds = self._sweep, len({case["seed"] for case in self._cases})
         text = (
             f"{len(self._cases) - len(self.unfinished)} of {len(self._cases)} cases finished: "
-            f"{sweep['duration_s']:g} s each on {SIMULATOR_NAMES[sweep['simulator']]}, "
+            f"{sweep['duration_s']:g} s each of the {sweep['turbine']} in "
+            f"{SIMULATOR_NAMES[sweep['simulator']]}, "
         )
         text += f"{seeds} seeds. ± is the 95 % interval." if seeds > 1 else "one seed."
         if coverage := sweep["coverage"]:
@@ -172,6 +173,8 @@ def _judgement(name: str, figures: Sequence[Row]) -> str:
     opening = f"With {name},"
     if any(one["change_low_percent"] is None for one in changed):
         largest = max(changed, key=lambda one: abs(one["change_percent"]))
+        if abs(largest["change_percent"]) < 0.05:
+            return f"{opening} no figure changes by 0.1 %."
         return f"{opening} {_change(largest)}, but that may be chance: add seeds."
     if not (clear := [_change(one) for one in changed if _is_notable(one)]):
         return f"{opening} any change is small or may be chance."

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-SIMULATOR_NAMES = {"builtin": "the built-in turbine", "openfast": "OpenFAST"}
+SIMULATOR_NAMES = {"builtin": "the built-in simulator", "openfast": "OpenFAST"}
 
 
 def replays_table(results: Mapping[Path, Mapping[str, Any]]) -> list[list[str]]:

@@ -13,6 +13,7 @@ from pycore.turbine.baseline_design import BaselineDesign, design_baseline
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.nameplate import Nameplate, nameplate_of
 from pycore.turbine.pitch_design import DEGRADED_MARGIN, MARGIN
+from pycore.turbine.rosco_input import RoscoInput
 from pycore.turbine.tuning import Tuned, tune
 
 _FLOATING = (
@@ -23,6 +24,10 @@ _FLOATING = (
 _ASSUMED = (
     "No ROSCO input file or flag gives both ratings, so the NREL 5 MW's stand in, as the rotor is "
     "like its. If they are wrong, give --rated-power-kw and --rated-rpm."
+)
+_UNTRAINED = (
+    "The wind observer needs a model of this turbine. Run `discon train inflow.json --config "
+    "DIR/controller.toml --deck DECK.fst`, and name the result as `inflow.model`."
 )
 _NO_ZONE = (
     "The zone of `TRA_ExclSpeed` and `TRA_ExclBand` does not lie between the least speed and 95 % "
@@ -48,7 +53,8 @@ def commission(
     wrap: Wrap | None = None,
 ) -> Commissioned:
     """`given` holds fields of the nameplate. A wrapped controller needs only the plain tuning."""
-    notes, plate = list(turbine.omissions), nameplate_of(turbine, deck, given)
+    file = RoscoInput.of_deck(deck)
+    notes, plate = list(turbine.omissions), nameplate_of(turbine, file, given)
     if deck and plate.assumed:
         notes.append(_ASSUMED)
     afloat = [_FLOATING] if turbine.support == "floating" and not wrap else []
@@ -69,13 +75,15 @@ def commission(
     if tuning.phase_margin_deg < 25 or tuning.power_coefficient < 0.3:
         notes.append("That is a poor tuning; check the ratings and the fine pitch before running.")
     if not is_stock:
-        notes.append("The wind observer needs a model of this turbine: run `discon train`.")
+        notes.append(_UNTRAINED)
     rpm = plate.speed_rad_s / turbine.drivetrain.gear_ratio * 30 / pi
     summary = (
         f"Tuned for {plate.power_w / 1e3:g} kW at {rpm:.3g} rpm: Cp "
         f"{tuning.power_coefficient:.3f} at a tip-speed ratio of {tuning.tip_speed_ratio:.1f}, "
         f"and a phase margin of at least {tuning.phase_margin_deg:.0f} deg in the speed loop."
     )
+    if file.has("VS_RtPwr"):
+        summary += f" What no flag gave is from {file.path}."
     config = tuned_config(turbine, plate, tuning, design)
     if wrap and wrap.controller:
         config = replace(config, wrap=wrap)

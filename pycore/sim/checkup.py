@@ -18,6 +18,7 @@ from pycore.installation import library_path, probe_path, settings_path
 from pycore.runtime.config import Setup, read_setup
 from pycore.runtime.config_text import write_working_copy
 from pycore.runtime.library import RECORD_COUNT
+from pycore.runtime.parameter_file import configuration_path
 from pycore.sim.openfast.runner import find_openfast
 from pycore.step.records import GUARANTEED_COUNT
 from pycore.turbine.deck import DeckFile, resolve
@@ -51,7 +52,7 @@ def check_all(deck: Path | None, config: Path | None, library: Path | None = Non
 def _check_library(library: Path, config: Path | None) -> Iterator[Check]:
     if not library.is_file():
         raise PydisconError(f"{library} does not exist; write it with `discon lib --copy`.")
-    yield from _try_library(library, read_setup(config))
+    yield from _try_library(library, read_setup(configuration_path(config) if config else None))
 
 
 def _check_openfast() -> Iterator[Check]:
@@ -149,7 +150,7 @@ def _check_deck(path: Path) -> Iterator[Check]:
         yield Check("problem", f'{servo.path}: set DLL_FileName to "{ours}".')
         library = ours
     try:
-        setup = read_setup(resolve(servo.path.parent, servo.word("DLL_InFile")))
+        setup = read_setup(configuration_path(resolve(servo.path.parent, servo.word("DLL_InFile"))))
     except PydisconError as error:
         yield Check("problem", f"{servo.path}: DLL_InFile must name our configuration, but {error}")
         setup = read_setup(None)

@@ -1,5 +1,6 @@
 """Resolves a case into what both simulators need: turbine, wind, start and controller."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import pi, radians
 from pathlib import Path
@@ -18,7 +19,7 @@ from pycore.sim.wind import WindField, check_covers, make_field, read_field
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.importer import import_deck
 from pycore.turbine.nameplate import nameplate_of
-from pycore.turbine.rosco_input import controller_input
+from pycore.turbine.rosco_input import RoscoInput, controller_input
 from pycore.turbine.rotor import Ratings, SteadyRotor
 from pycore.turbine.tuning import tune
 
@@ -72,11 +73,11 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     if None in (speed_rpm, pitch_deg) and not turbine.resembles(setup.turbine):
         if case.controller.library == "pydiscon":
             raise PydisconError(
-                f"the controller is set up for the {setup.turbine.name}, not for {deck}; write its "
-                "configuration with `discon init DIR --from DECK` and name it as "
-                "`controller.config`."
+                f"the controller is set up for the {setup.turbine.name}, not for "
+                f"{deck or 'the built-in NREL 5 MW'}; name a deck as `turbine.deck`, and what "
+                "`discon init DIR --from DECK` writes for it as `controller.config`."
             )
-        ratings = _ratings_of_deck(turbine, deck)
+        ratings = _ratings_from(config, turbine, deck)
     steady = SteadyRotor(turbine, density).trim(first_wind, ratings)
     steady_speed = steady.generator_speed_rad_s / turbine.drivetrain.gear_ratio
     return Prepared(
@@ -94,13 +95,14 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     )
 
 
-def _ratings_of_deck(turbine: Turbine, deck: Path | None) -> Ratings:
-    try:
-        return tune(turbine, nameplate_of(turbine, deck, {})).ratings
-    except PydisconError:
-        raise PydisconError(
-            "for this turbine, give `start.rotor_speed_rpm` and `start.pitch_deg`."
-        ) from None
+def _ratings_from(config: Path, turbine: Turbine, deck: Path | None) -> Ratings:
+    for file in (RoscoInput(config), RoscoInput.of_deck(deck)):
+        with suppress(PydisconError):
+            return tune(turbine, nameplate_of(turbine, file, {})).ratings
+    raise PydisconError(
+        "no ROSCO input file gives this turbine's ratings, so give `start.rotor_speed_rpm` and "
+        "`start.pitch_deg`."
+    )
 
 
 def _with_drivetrain(turbine: Turbine, case: Case) -> Turbine:
@@ -147,6 +149,11 @@ def _other_controller(case: Case, folder: Path, deck: Path | None) -> tuple[Path
         config = path_from(folder, control.config)
     else:
         config = controller_input(deck or rosco.deck_path(folder, rosco.DEFAULT_DECK))
+    if is_rosco and config.suffix == ".toml":
+        raise PydisconError(
+            f"ROSCO would be given {config}, which is ours; name its own input file as "
+            "`controller.config`."
+        )
     for path, key in ((library, "library"), (config, "config")):
         if not path.is_file():
             raise PydisconError(f"{path} does not exist; correct `controller.{key}`.")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isclose, isfinite, radians
-from pathlib import Path
 from typing import Any
 
 from pycore.errors import PydisconError
@@ -59,10 +58,10 @@ class Nameplate:
         return all(isclose(getattr(self, key), _NREL_5_MW[key], rel_tol=0.002) for key in _NEEDED)
 
 
-def nameplate_of(turbine: Turbine, deck: Path | None, given: Mapping[str, float]) -> Nameplate:
-    """What is `given`, by field, goes before what the deck's ROSCO file says."""
+def nameplate_of(turbine: Turbine, file: RoscoInput, given: Mapping[str, float]) -> Nameplate:
+    """What is `given`, by field, goes before what ROSCO's `file` says."""
     published = _NREL_5_MW if turbine.resembles(built_in_turbine()) else {}
-    known = {**_from_rosco(RoscoInput(deck), given), **given}
+    known = {**_from_rosco(file, given), **given}
     values = {**published, **known}
     if missing := [flag for key, flag in _NEEDED.items() if not values.get(key, 0) > 0]:
         raise PydisconError(

@@ -15,15 +15,20 @@ def controller_input(deck: Path) -> Path:
 
 
 class RoscoInput:
-    """Empty without a deck or such a file, or if it is another controller's."""
+    """Empty if there is no such file, or it is another controller's."""
 
-    def __init__(self, deck: Path | None) -> None:
-        text, self.path = "", None
+    def __init__(self, path: Path | None) -> None:
+        text, self.path = "", path
         with suppress(PydisconError):
-            self.path = controller_input(deck) if deck else None
-            text = read_text(self.path, "ROSCO input file") if self.path else ""
+            text = read_text(path, "ROSCO input file") if path else ""
         lines = re.findall(r"^([^!\r\n]+)![ \t]*(\w+)", text, re.MULTILINE)
         self._values = {name.lower(): value.strip() for value, name in lines if value.strip()}
+
+    @classmethod
+    def of_deck(cls, deck: Path | None) -> "RoscoInput":
+        with suppress(PydisconError):
+            return cls(controller_input(deck) if deck else None)
+        return cls(None)
 
     def has(self, name: str) -> bool:
         return name.lower() in self._values

@@ -34,6 +34,7 @@ class Record(Strict, frozen=True, kw_only=True):
     format_version: int = FORMAT_VERSION
     name: str
     simulator: str
+    turbine: str = "turbine"
     duration_s: float
     site: Site
     cases: list[Entry]

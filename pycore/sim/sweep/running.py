@@ -64,6 +64,7 @@ class SweepRun:
         self.record = Record(
             name=name,
             simulator=simulator,
+            turbine=Path(first.turbine.deck).stem if first.turbine.deck else "NREL 5 MW",
             duration_s=first.duration_s,
             site=plan.sweep.site,
             cases=entries,
