@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pycore.errors import PydisconError
+from pycore.turbine.coefficients import coefficients
 from pycore.turbine.collective import linearise
 from pycore.turbine.description import Turbine
 from pycore.turbine.fore_aft import ROOT, ForeAft, fore_aft_models, tower_frequency_hz
@@ -69,6 +70,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
             "the rotor gives no power at this tip-speed ratio and fine pitch; check "
             "--tip-speed-ratio and --fine-pitch-deg."
         )
+    gain *= _power_left_in_shear(turbine, speed_per_wind / per_ratio, plate.fine_pitch_rad)
     # The rotor must also make up for the gearbox's loss.
     ratings = replace(
         tuned.ratings,
@@ -109,6 +111,12 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         pitch_floor=list(zip(WINDS_M_S.tolist(), floor_deg.tolist(), strict=True)),
         cyclic=_cyclic(models[2][0], spin, plate.pitch_rate_rad_s),
     )
+
+
+def _power_left_in_shear(turbine: Turbine, tip_speed_ratio: float, pitch_rad: float) -> float:
+    """The ratio is of the hub's wind, and shear leaves the whole rotor a little less than that."""
+    at = np.array([tip_speed_ratio]), np.degrees([pitch_rad])
+    return float((coefficients(turbine, *at).power / coefficients(turbine, *at, 0.0).power).item())
 
 
 def _operating_points(rotor: SteadyRotor, ratings: Ratings) -> list[OperatingPoint]:
