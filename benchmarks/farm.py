@@ -25,6 +25,7 @@ def run_farm(
     config: str = "",
     first_number: int = 1,
     pace_s: float = 0.0,
+    spinning: bool = False,
 ) -> tuple[dict[str, float], list[bytes]]:
     """The host's figures, and each turbine's demands as stored. `inputs` has each one's rows."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -32,6 +33,7 @@ def run_farm(
     names = [f"farm.T{first_number + at}" for at in range(len(libraries))]
     for name, rows in zip(names, inputs, strict=True):
         rows.tofile(folder / f"{name}.inputs")
+    pace_s *= -1 if spinning else 1
     command = [host, "controller.toml", "farm", first_number, len(inputs[0]), pace_s, *libraries]
     done = subprocess.run(
         list(map(str, command)), cwd=folder, env={}, capture_output=True, text=True, timeout=1800

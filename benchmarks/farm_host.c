@@ -4,7 +4,7 @@
    Turbine n reads ROOT.T<n>.inputs, rows of the first 130 records as float32, in a loop. It
    writes records 41 to 48 after each call to ROOT.T<n>.demands. Each thread loads its own library,
    and all keep within 80 steps of each other. Calls are PACE_S apart by the clock, or at once
-   for zero. Prints one JSON object; times are the first's. */
+   for zero. The wait is a sleep, or for a negative PACE_S a spin. Prints one JSON object; times are the first's. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <pthread.h>
@@ -27,7 +27,9 @@ static double now_us(void) {
     return 1e6 * (double)now.tv_sec + 1e-3 * (double)now.tv_nsec;
 }
 
-static void sleep_until(double time_us) {
+static void wait_until(double time_us, int spinning) {
+    while (spinning && now_us() < time_us) continue;
+    if (spinning) return;
     const long long ns = (long long)(1e3 * time_us);
     const struct timespec then = {ns / 1000000000, ns % 1000000000};
     while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &then, NULL)) continue;
@@ -58,7 +60,8 @@ static void *run_turbine(void *index) {
     float records[RECORDS] = {0};
     char outname[12601], message[8197];
     int outcome = 0;
-    const double pace_us = 1e6 * atof(arguments[5]);
+    const int spinning = atof(arguments[5]) < 0;
+    const double pace_us = (spinning ? -1e6 : 1e6) * atof(arguments[5]);
     double started_us = 0;
     for (long step = 0; step <= steps; step++) {
         if (step % STEPS_APART == 0) pthread_barrier_wait(&together);
@@ -70,7 +73,7 @@ static void *run_turbine(void *index) {
         records[49] = (float)strlen(arguments[1]) + 1;
         records[50] = name_file(outname, turbine, "SrvD");
         if (step == 1) started_us = now_us();
-        if (step > 0 && pace_us > 0) sleep_until(started_us + (double)step * pace_us);
+        if (step > 0 && pace_us > 0) wait_until(started_us + (double)step * pace_us, spinning);
         const double began_us = now_us();
         discon(records, &outcome, arguments[1], outname, message);
         if (turbine == 0) step_us[step] = now_us() - began_us;

@@ -3,7 +3,8 @@
 usage: python -m benchmarks.real_time [SECONDS]
 
 A C host plays back a closed-loop tuning at 100 Hz by the clock, so the record answers the test
-signal and the analysis is a real one. Only the full five minutes are stored.
+signal and the analysis is a real one. It waits by spinning, and then again by sleeping, which lets
+the caches go cold. Only the full five minutes are stored.
 """
 
 import json
@@ -59,12 +60,16 @@ def _recorded_tuning(folder: Path, duration_s: float, test_s: float) -> Floats:
     return records_of(read_log(Path(result.output).with_name("run.pydiscon.out")), INPUT_WIDTH)
 
 
-def _paced(host: Path, scratch: Path, rows: Floats, test_s: float) -> dict[str, object]:
+def _paced(
+    host: Path, scratch: Path, rows: Floats, test_s: float, spinning: bool
+) -> dict[str, object]:
     config = f"experiment = {{enabled = true, duration_s = {test_s}}}\n"
-    library = [pycore.library_path()]
+    library, scratch = [pycore.library_path()], scratch / f"spinning_{spinning}"
     waiting, wanted = run_farm(host, scratch / "waiting", library, [rows], config)
     config += "real_time = {enabled = true, budget_s = 50e-6}\n"
-    figures, demands = run_farm(host, scratch / "paced", library, [rows], config, pace_s=STEP_S)
+    figures, demands = run_farm(
+        host, scratch / "paced", library, [rows], config, pace_s=STEP_S, spinning=spinning
+    )
     findings = json.loads((scratch / "paced" / "farm.T1.pydiscon.json").read_text())
     return {
         "duration_s": STEP_S * (len(rows) - 1),
@@ -110,7 +115,8 @@ def main(scratch: Path, duration_s: float) -> None:
     host, test_s = build_host(scratch), max(60.0, 0.4 * duration_s)
     rows = _recorded_tuning(scratch, duration_s, test_s)
     figures = {
-        "paced": _paced(host, scratch, rows, test_s),
+        "paced": _paced(host, scratch, rows, test_s, spinning=True),
+        "paced_by_sleeping": _paced(host, scratch, rows, test_s, spinning=False),
         "plugin_step_us": _plugin_costs(host, scratch, rows),
         "python_object_step_us": _object_step_us(scratch),
     }

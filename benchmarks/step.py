@@ -1,7 +1,7 @@
 """The cost of a step, of the first call and of memory, beside ROSCO, from a C host.
 
 We run with our defaults, and as `discon init` tunes ROSCO's deck with every block then switched on.
-All get the same recorded inputs, turn about. Times include the host's two clock reads.
+Each and ROSCO get the same recorded inputs, turn about. Times include the host's two clock reads.
 """
 
 import json
@@ -57,6 +57,16 @@ def _with_every_block(scratch: Path) -> Path:
     return path
 
 
+def _recorded_hour(config: Path) -> Path:
+    """In closed loop, so that the inputs answer this configuration's demands when played back."""
+    tables = {"controller": {"config": str(config)}, "turbine": {"yaw_drive": True}}
+    case = job("turbulent_18", "builtin", duration_s=3631, output_step_s=0.0125, **tables).case
+    result = run_case(case, "inputs", CASES, config.with_suffix(".run"), "builtin")
+    log = read_log(Path(result.output)).between(30)
+    records_of(log, _WIDTH).tofile(path := config.with_suffix(".bin"))
+    return path
+
+
 def _seconds_of(command: list[str]) -> float:
     began = time.perf_counter()
     subprocess.run(command, check=True, env={})
@@ -75,32 +85,27 @@ def main(scratch: Path) -> None:
     host = scratch / "step_host"
     source = ROOT / "benchmarks" / "step_host.c"
     subprocess.run(["cc", "-O2", source, "-o", host, "-ldl"], check=True)
-    case = job("turbulent_18", "builtin", duration_s=3631, output_step_s=0.0125).case
-    log = read_log(Path(run_case(case, "inputs", CASES, scratch / "inputs", "builtin").output))
-    records_of(log.between(30), _WIDTH).tofile(scratch / "inputs.bin")
-    (scratch / "controller.toml").write_text("# the defaults\n")
+    (defaults := scratch / "controller.toml").write_text("# the defaults\n")
+    full, peer = _with_every_block(scratch), (rosco.rosco_library(), _rosco_without_log(scratch))
+    plain_hour, full_hour = _recorded_hour(defaults), _recorded_hour(full)
     libraries = {
-        "pydiscon": (library_path(), scratch / "controller.toml"),
-        "every_block": (library_path(), _with_every_block(scratch)),
-        "rosco": (rosco.rosco_library(), _rosco_without_log(scratch)),
+        "pydiscon": (library_path(), defaults, plain_hour),
+        "rosco": (*peer, plain_hour),
+        "every_block": (library_path(), full, full_hour),
+        "rosco_beside_it": (*peer, full_hour),
     }
 
     def measure(name: str, steps: int) -> dict[str, float]:
         (scratch / f"{name}.pydiscon.out").unlink(missing_ok=True)
         (scratch / "learned.json").unlink(missing_ok=True)
-        command: list[str | Path] = [
-            host,
-            *libraries[name],
-            scratch / name,
-            scratch / "inputs.bin",
-            str(steps),
-        ]
+        library, config, inputs = libraries[name]
+        command: list[str | Path] = [host, library, config, scratch / name, inputs, str(steps)]
         done = subprocess.run(command, check=True, capture_output=True, text=True, env={})
         figures: dict[str, float] = json.loads(re.findall(r"\{.*\}", done.stdout)[-1])
         return figures
 
     rounds = [{name: measure(name, STEPS) for name in libraries} for _ in range(ROUNDS)]
-    ours, every_block, theirs = (
+    ours, theirs, every_block, beside_it = (
         {key: float(np.median([one[name][key] for one in rounds])) for key in rounds[0][name]}
         for name in libraries
     )
@@ -114,7 +119,8 @@ def main(scratch: Path) -> None:
             "rosco": theirs,
             "times_faster": {key: theirs[key] / ours[key] for key in times},
             "every_block": every_block,
-            "times_faster_with_every_block": {key: theirs[key] / every_block[key] for key in times},
+            "rosco_beside_it": beside_it,
+            "times_faster_with_every_block": {k: beside_it[k] / every_block[k] for k in times},
             # A stopped turbine would make a cheaper step.
             "messages_with_every_block": [
                 message["text"]
