@@ -96,6 +96,25 @@ def test_the_excluded_speeds_are_only_crossed(run):
     )
 
 
+def test_the_bend_keeps_the_speed_off_the_tower_s_resonance_at_little_cost(tmp_path, tuned):
+    assert not read_setup(Path(tuned["config"])).config.resonance.enabled  # under its least speed
+    config = discon_json("init", tmp_path / "slow", "--min-rpm", 3.5)["config"]
+    resonance = read_setup(Path(config)).config.resonance
+
+    def run(name, settings):
+        control = {"config": config, "settings": settings}
+        return simulate(tmp_path, name=name, duration_s=900, wind=turbulent(6), controller=control)
+
+    bent, plain = run("bent", {}), run("plain", {"resonance": {"enabled": False}})
+    near = [
+        np.mean(np.abs(output_of(one, 60)["generator_speed"] / resonance.speed_rad_s - 1) < 0.04)
+        for one in (bent, plain)
+    ]
+    assert near[0] < 0.8 * near[1]
+    assert bent.statistics["del"]["tower_base_knm"] < plain.statistics["del"]["tower_base_knm"]
+    assert bent.statistics["mean"]["power_kw"] > 0.995 * plain.statistics["mean"]["power_kw"]
+
+
 def test_tower_damping_calms_the_tower(run):
     def loads(damped):
         result = run(turbulent(18), {"load_feedback": {"tower_damping": damped}})

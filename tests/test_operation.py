@@ -134,6 +134,8 @@ def test_no_wild_signal_lingers_in_any_block(bench, all_blocks, yawed_by_9_deg, 
         ("peak_shaving = {enabled = true, schedule = [[9, 0], [8, 1]]}", "rise"),
         ("operation.command_record = 47", "command_record"),
         ('torque.law = "pi"\nexclusion = {enabled = true, speeds_rad_s = [95, 85]}', "exclusion"),
+        ("resonance.enabled = true", 'torque.law = "pi"'),
+        ("resonance = {width_ratio = 0.1, torque_ratio = 0.1}", "under 0.0859"),
         ("operation.storm_wind_m_s = 20", "restart_wind_m_s"),
     ],
 )

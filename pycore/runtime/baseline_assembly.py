@@ -15,6 +15,7 @@ from pycore.step.load_sensors import LoadSensors
 from pycore.step.operation import Operation, Orders, StartUp, Storm
 from pycore.step.pitch import PitchLaw
 from pycore.step.pitch_floor import PitchFloor
+from pycore.step.resonance import Resonance
 from pycore.step.scheduled_pitch import ScheduledPitch
 from pycore.step.sensors import Sensors
 from pycore.step.set_points import SetPoints
@@ -45,7 +46,7 @@ def make_baseline(
 ) -> Baseline:
     config, drivetrain = setup.config, setup.turbine.drivetrain
     pitch, shaving, smoothing = config.pitch, config.peak_shaving, config.smoothing
-    feedback, cyclic = config.load_feedback, config.individual_pitch
+    feedback, cyclic, resonance = config.load_feedback, config.individual_pitch, config.resonance
     gains = [(radians(row[0]), *row[1:]) for row in pitch.gains if pitch.law == "table"]
     floor = [(wind, radians(angle)) for wind, angle in shaving.schedule if shaving.enabled]
     stop_rate = config.operation.stop_rate_deg_s or 0.5 * config.limits.max_pitch_rate_deg_s
@@ -76,6 +77,9 @@ def make_baseline(
             LowPass(smoothing.corner_rad_s),
         ),
         torque_law=_torque_law(config, bounds),
+        resonance=Resonance(
+            resonance.speed_rad_s, resonance.width_ratio, resonance.enabled * resonance.torque_ratio
+        ),
         speed_hold=_speed_hold(config),
         pitch_floor=PitchFloor(Table(floor), LowPass(shaving.corner_rad_s), bounds.min_pitch),
         pitch_law=PitchLaw(

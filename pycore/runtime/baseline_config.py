@@ -8,6 +8,7 @@ from msgspec import Meta
 
 from pycore.files.documents import NotNegative, Positive, Strict
 from pycore.runtime.schema import UserRecord, about, require_rising
+from pycore.step.resonance import BUMP_PEAK
 from pycore.step.table import MOST_ROWS
 
 Share = Annotated[float, Meta(ge=0, le=1)]
@@ -145,6 +146,25 @@ class Exclusion(Strict, frozen=True):
         95.0,
     )
     crossing_s: Annotated[Positive, about("How long the set point takes to cross.")] = 8.0
+
+
+class Resonance(Strict, frozen=True):
+    """A bend in region 2's torque that nudges the speed off a resonance. Gentler than a zone."""
+
+    enabled: Annotated[bool, about("Bend the torque.")] = False
+    speed_rad_s: Annotated[Positive, about("The generator's, at the resonance.")] = 66.0
+    width_ratio: Annotated[
+        float, Meta(ge=0.02, le=0.5), about("The bend reaches this share of that speed each way.")
+    ] = 0.2
+    torque_ratio: Annotated[Share, about("The most that the torque is eased, above it.")] = 0.15
+
+    def __post_init__(self) -> None:
+        # At the best tip-speed ratio, k Ω² less the rotor's torque rises 3 % for each 1 % of speed.
+        if self.torque_ratio >= (most := 3 * BUMP_PEAK * self.width_ratio):
+            raise ValueError(
+                f"`torque_ratio` must be under {most:.3g} at this `width_ratio`, or the speed "
+                "would jump; for that, use [exclusion]"
+            )
 
 
 class WindEstimator(Strict, frozen=True):

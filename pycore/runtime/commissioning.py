@@ -121,11 +121,10 @@ def _doubts(
             f"The pitch loop takes the tower's frequency as {design.tower_hz:.2f} Hz, give or take "
             "a fifth; give the true one as --tower-hz."
         )
-    resonance = 2 * pi * design.tower_hz / 3 * turbine.drivetrain.gear_ratio
-    is_crossed = plate.least_speed_rad_s < resonance < plate.speed_rad_s
-    if is_crossed and "fore_aft_1" not in turbine.locked and not plate.excluded_rotor_rad_s:
+    if design.resonance_rad_s and not plate.excluded_rotor_rad_s:
         notes.append(
-            f"The blades pass at the tower's frequency when the generator turns at {resonance:.3g} "
-            "rad/s; [exclusion] can keep it away from there."
+            f"The blades pass at the tower's frequency when the generator turns at "
+            f"{design.resonance_rad_s:.3g} rad/s. [resonance] nudges it away from there, and "
+            "[exclusion] keeps it away."
         )
     return notes

@@ -146,6 +146,7 @@ class Config(Strict, frozen=True):
     pitch: baseline.Pitch = field(default_factory=baseline.Pitch)
     smoothing: baseline.Smoothing = field(default_factory=baseline.Smoothing)
     exclusion: baseline.Exclusion = field(default_factory=baseline.Exclusion)
+    resonance: baseline.Resonance = field(default_factory=baseline.Resonance)
     wind_estimator: baseline.WindEstimator = field(default_factory=baseline.WindEstimator)
     peak_shaving: baseline.PeakShaving = field(default_factory=baseline.PeakShaving)
     load_feedback: baseline.LoadFeedback = field(default_factory=baseline.LoadFeedback)
@@ -194,6 +195,7 @@ class Config(Strict, frozen=True):
         needs = (
             (self.smoothing.enabled, "smoothing.enabled", pi_torque, 'torque.law = "pi"'),
             (self.exclusion.enabled, "exclusion.enabled", pi_torque, 'torque.law = "pi"'),
+            (self.resonance.enabled, "resonance.enabled", pi_torque, 'torque.law = "pi"'),
             (
                 self.peak_shaving.enabled,
                 "peak_shaving.enabled",

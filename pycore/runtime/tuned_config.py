@@ -66,10 +66,14 @@ def _full_baseline(
 ) -> dict[str, dict[str, Any]]:
     filters, spin = design.filters, design.rotor_speed_rad_s
     notches = [notch._asdict() for notch in filters.notches]
-    exclusion = {}
+    exclusion, resonance = {}, {}
     if plate.excluded_rotor_rad_s:
         speeds = [turbine.drivetrain.gear_ratio * edge for edge in plate.excluded_rotor_rad_s]
         exclusion = {"enabled": True, "speeds_rad_s": speeds}
+    if design.resonance_rad_s:
+        # A bend beside the true resonance would push the speed onto it.
+        is_known = turbine.support == "rigid" or bool(plate.tower_hz)
+        resonance = {"enabled": is_known and not exclusion, "speed_rad_s": design.resonance_rad_s}
     return {
         "speed": {"filter_corner_rad_s": filters.speed_corner_rad_s, "notches": notches},
         "torque": {
@@ -82,6 +86,7 @@ def _full_baseline(
         "pitch": {"law": "table", "gains": [(at.pitch_deg, *at.gains) for at in design.pitch_loop]},
         "smoothing": {"enabled": True},
         "exclusion": exclusion,
+        "resonance": resonance,
         "wind_estimator": {"enabled": True, "bandwidth_rad_s": ESTIMATOR * spin},
         "peak_shaving": {
             "enabled": True,

@@ -8,6 +8,7 @@ from pycore.step.load_sensors cimport LoadSensors
 from pycore.step.operation cimport Operation
 from pycore.step.pitch cimport PitchLaw
 from pycore.step.pitch_floor cimport PitchFloor
+from pycore.step.resonance cimport Resonance
 from pycore.step.saturation cimport clamp
 from pycore.step.scheduled_pitch cimport ScheduledPitch
 from pycore.step.sensors cimport Sensors
@@ -29,6 +30,7 @@ cdef class Baseline:
     cdef public Operation operation
     cdef public SetPoints set_points
     cdef TorqueLaw torque_law
+    cdef Resonance resonance
     cdef public SpeedHold speed_hold
     cdef public PitchFloor pitch_floor
     cdef PitchLaw pitch_law

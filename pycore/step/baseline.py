@@ -13,6 +13,7 @@ if not cython.compiled:
     from pycore.step.operation import Operation
     from pycore.step.pitch import PitchLaw
     from pycore.step.pitch_floor import PitchFloor
+    from pycore.step.resonance import Resonance
     from pycore.step.saturation import clamp
     from pycore.step.scheduled_pitch import ScheduledPitch
     from pycore.step.sensors import Sensors
@@ -81,6 +82,7 @@ class Baseline:
             pitch = self.limits.collective if self.pitched > 0.0 else self.limits.min_pitch
             return self.torque_law.target(speed, pitch, self.power_share)
         best = self.torque_law.best(speed, self.estimator.torque, self.estimator.tracking)
+        best *= self.resonance.torque_share(speed)
         return self.speed_hold.update(speed, self.set_points.for_torque, best, ceiling, step_s)
 
     def _pitch(self, speed: float, floor: float, step_s: float) -> float:
@@ -136,6 +138,7 @@ class Baseline:
         operation: Operation,
         set_points: SetPoints,
         torque_law: TorqueLaw,
+        resonance: Resonance,
         speed_hold: SpeedHold,
         pitch_floor: PitchFloor,
         pitch_law: PitchLaw,
@@ -147,7 +150,7 @@ class Baseline:
         self.sensors, self.supervisor, self.limits, self.loads = sensors, supervisor, limits, loads
         self.speed_notches, self.speed_filter = speed_notches, speed_filter
         self.estimator, self.operation, self.set_points = estimator, operation, set_points
-        self.torque_law, self.speed_hold = torque_law, speed_hold
+        self.torque_law, self.resonance, self.speed_hold = torque_law, resonance, speed_hold
         self.pitch_floor, self.pitch_law = pitch_floor, pitch_law
         self.scheduled_pitch, self.load_feedback = scheduled_pitch, load_feedback
         self.cyclic, self.stop_rate = cyclic, stop_rate

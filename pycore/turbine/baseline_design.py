@@ -44,7 +44,10 @@ class CyclicDesign:
 
 @dataclass(frozen=True)
 class BaselineDesign:
-    """`pitch_floor` is wind in m/s and pitch in deg. Its thrust is a share of the unshaved peak."""
+    """`pitch_floor` is wind in m/s and pitch in deg. Its thrust is a share of the unshaved peak.
+
+    `resonance_rad_s` is the generator's speed, if in its range, at which 3P shakes the tower.
+    """
 
     rotor_speed_rad_s: float
     tower_hz: float
@@ -56,6 +59,7 @@ class BaselineDesign:
     max_thrust_ratio: float
     pitch_floor: list[tuple[float, float]]
     cyclic: CyclicDesign
+    resonance_rad_s: float | None
 
 
 def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> BaselineDesign:
@@ -97,11 +101,12 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
     floor_deg = np.degrees(line.pitch_floor(thrust_ratio * peak_n))
     root_share = 1.0 if turbine.support == "rigid" else _ROOT_SHARE_AT_SEA
     inertia, loop = drivetrain_inertia_kg_m2(turbine), TORQUE_LOOP * spin
+    tower_hz = plate.tower_hz or min(towers_hz[0], tower_frequency_hz(turbine))
+    passing = 2 * np.pi * tower_hz / 3 * shaft.gear_ratio
+    is_crossed = plate.least_speed_rad_s < passing < plate.speed_rad_s
     return BaselineDesign(
         rotor_speed_rad_s=spin,
-        tower_hz=min(towers_hz[0], tower_frequency_hz(turbine))
-        if not plate.tower_hz
-        else plate.tower_hz,
+        tower_hz=tower_hz,
         filters=filters,
         pitch_loop=design_pitch(models, filters, plate.pitch_rate_rad_s, spin, root_share),
         tip_speed_ratio=speed_per_wind / per_ratio,
@@ -110,6 +115,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         max_thrust_ratio=thrust_ratio,
         pitch_floor=list(zip(WINDS_M_S.tolist(), floor_deg.tolist(), strict=True)),
         cyclic=_cyclic(models[2][0], spin, plate.pitch_rate_rad_s),
+        resonance_rad_s=passing if is_crossed and "fore_aft_1" not in turbine.locked else None,
     )
 
 
