@@ -155,8 +155,8 @@ class Resonance(Strict, frozen=True):
     speed_rad_s: Annotated[Positive, about("The generator's, at the resonance.")] = 66.0
     width_ratio: Annotated[
         float, Meta(ge=0.02, le=0.5), about("The bend reaches this share of that speed each way.")
-    ] = 0.2
-    torque_ratio: Annotated[Share, about("The most that the torque is eased, above it.")] = 0.15
+    ] = 0.25
+    torque_ratio: Annotated[Share, about("The most that the torque is eased, above it.")] = 0.2
 
     def __post_init__(self) -> None:
         # At the best tip-speed ratio, k Ω² less the rotor's torque rises 3 % for each 1 % of speed.
