@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from benchmarks.campaign import Job, publish, run, run_all
-from benchmarks.tuned_turbines import NREL_5MW, TURBINES
+from benchmarks.tuned_turbines import NREL_5MW, TURBINES, TunedTurbine
 
-SEEDS = (1, 2)
+SEEDS = 2
+# At the tower's resonance, the ratios scatter too much from wind to wind for two.
+_MORE_SEEDS = {(NREL_5MW, 7): 6}
 _FIGURES = {
     "energy": ("mean", "power_kw"),
     "speed_sd": ("sd", "generator_speed_rad_s"),
@@ -20,8 +22,9 @@ _FIGURES = {
 }
 
 
-def winds(mean_m_s: int) -> list[dict[str, int]]:
-    return [{"mean_m_s": mean_m_s, "seed": 100 * seed + mean_m_s} for seed in SEEDS]
+def winds(turbine: TunedTurbine, mean_m_s: int) -> list[dict[str, int]]:
+    count = _MORE_SEEDS.get((turbine, mean_m_s), SEEDS)
+    return [{"mean_m_s": mean_m_s, "seed": 100 * (at + 1) + mean_m_s} for at in range(count)]
 
 
 def compared(jobs: list[Job], peers: list[Job]) -> dict[str, Any]:
@@ -41,15 +44,16 @@ def compared(jobs: list[Job], peers: list[Job]) -> dict[str, Any]:
 def main() -> None:
     pairs = {
         f"{turbine.name} at {mean} m/s": (
-            [turbine.ours(wind=wind) for wind in winds(mean)],
-            [turbine.rosco(wind=wind) for wind in winds(mean)],
+            [turbine.ours(wind=wind) for wind in winds(turbine, mean)],
+            [turbine.rosco(wind=wind) for wind in winds(turbine, mean)],
         )
         for turbine in TURBINES
         for mean in (18, round(turbine.rated_wind_m_s), 7)
     }
+    strong = winds(NREL_5MW, 18)
     pairs["nrel_5mw at 18 m/s, individual pitch against none"] = (
-        [NREL_5MW.ours({"individual_pitch": {"enabled": True}}, wind=wind) for wind in winds(18)],
-        [NREL_5MW.ours(wind=wind) for wind in winds(18)],
+        [NREL_5MW.ours({"individual_pitch": {"enabled": True}}, wind=wind) for wind in strong],
+        [NREL_5MW.ours(wind=wind) for wind in strong],
     )
     run_all([one for pair in pairs.values() for side in pair for one in side])
     publish("against_rosco", {name: compared(*pair) for name, pair in pairs.items()})
