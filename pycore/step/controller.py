@@ -120,10 +120,11 @@ class Controller:
         self.torque_law.demand = self.limits.torque
 
     def _record(self, records: list[float], step_s: float) -> None:
-        self.swap.offer(records, 0, self.speed_filter.output)
-        self.swap.offer(records, 1, self.damper.torque)
-        self.swap.offer(records, 2, self.experiment.torque)
-        self.swap.offer(records, 3, self.baseline.resting)
+        if self.swap.logging_count:
+            self.swap.offer(records, 0, self.speed_filter.output)
+            self.swap.offer(records, 1, self.damper.torque)
+            self.swap.offer(records, 2, self.experiment.torque)
+            self.swap.offer(records, 3, self.baseline.resting)
         row = self.window.update(records, step_s)
         if row:
             self.describe(row, records)

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport cos, sin, sqrt
+from libc.math cimport cos, cosf, sin, sinf, sqrt
 
 from pycore.step.load_sensors cimport LoadSensors
 from pycore.step.saturation cimport approach, clamp

@@ -6,6 +6,8 @@ import cython
 
 if not cython.compiled:
     from math import cos, sin, sqrt
+    from math import cos as cosf
+    from math import sin as sinf
 
     from pycore.step.load_sensors import LoadSensors
     from pycore.step.saturation import approach, clamp
@@ -48,7 +50,8 @@ class Cyclic:
         if loads.roots_live and loads.azimuth_gap_s < 0.5:
             wanted = clamp(room, 0.0, self.max_amplitude)
         self.bound = approach(self.bound, wanted, self.max_amplitude * step_s)
-        cosine, sine = cos(loads.azimuth), sin(loads.azimuth)
+        # In single precision, which is quicker and all that the host's azimuth has.
+        cosine, sine = float(cosf(loads.azimuth)), float(sinf(loads.azimuth))
         self.tilt += step_s * (self.gain * (along * cosine - across * sine) - self.leak * self.tilt)
         self.yaw += step_s * (self.gain * (along * sine + across * cosine) - self.leak * self.yaw)
         square = self.tilt * self.tilt + self.yaw * self.yaw
