@@ -32,6 +32,7 @@ cdef class Controller:
     cdef public Yaw yaw
     cdef public Wrapped wrapped
     cdef double[3] offset
+    cdef double[4] channels
     cdef public Damper damper
     cdef public Experiment experiment
     cdef public Trim trim

@@ -120,11 +120,9 @@ class Controller:
         self.torque_law.demand = self.limits.torque
 
     def _record(self, records: list[float], step_s: float) -> None:
-        if self.swap.logging_count:
-            self.swap.offer(records, 0, self.speed_filter.output)
-            self.swap.offer(records, 1, self.damper.torque)
-            self.swap.offer(records, 2, self.experiment.torque)
-            self.swap.offer(records, 3, self.baseline.resting)
+        self.channels[0], self.channels[1] = self.speed_filter.output, self.damper.torque
+        self.channels[2], self.channels[3] = self.experiment.torque, self.baseline.resting
+        self.swap.offer(records, self.channels)
         row = self.window.update(records, step_s)
         if row:
             self.describe(row, records)
@@ -182,7 +180,7 @@ class Controller:
         # Checkpoints know these three by the names that they have here.
         self.speed_filter = self.baseline.speed_filter
         self.torque_law, self.pitch_law = self.baseline.torque_law, self.baseline.pitch_law
-        self.offset = [0.0, 0.0, 0.0]
+        self.offset, self.channels = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0, 0.0]
         self.damper = damper
         self.experiment = experiment
         self.trim = trim

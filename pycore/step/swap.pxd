@@ -15,4 +15,4 @@ cdef class Swap:
     cdef void read(self, float* records) noexcept nogil
     cdef void write(self, float* records, double torque, double* pitch, double yaw_rate) noexcept nogil
     cdef void switch_heater(self, float* records) noexcept nogil
-    cdef void offer(self, float* records, int channel, double value) noexcept nogil
+    cdef void offer(self, float* records, double* channels) noexcept nogil

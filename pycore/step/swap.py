@@ -74,7 +74,7 @@ class Swap:
         if self.at_heater >= 0:
             records[self.at_heater] = self.heating
 
-    def offer(self, records: list[float], channel: int, value: float) -> None:
-        """Fill a logging channel, if the host has room for it."""
-        if channel < self.logging_count:
-            records[self.logging_start + channel] = value
+    def offer(self, records: list[float], channels: list[float]) -> None:
+        """Fill those of the four logging channels that the host has room for."""
+        for channel in range(min(self.logging_count, 4)):
+            records[self.logging_start + channel] = channels[channel]
