@@ -21,8 +21,8 @@ def turbulent(mean_m_s, **others):
 
 @pytest.fixture
 def run(tmp_path, tuned):
-    def one(wind, settings=None, duration_s=400, **tables):
-        control = {"config": tuned["config"], "settings": settings or {}}
+    def one(wind, settings=None, duration_s=400, config=tuned["config"], **tables):
+        control = {"config": config, "settings": settings or {}}
         name = f"run_{len(list(tmp_path.iterdir()))}"
         return simulate(
             tmp_path, name=name, duration_s=duration_s, wind=wind, controller=control, **tables
@@ -96,16 +96,12 @@ def test_the_excluded_speeds_are_only_crossed(run):
     )
 
 
-def test_the_bend_keeps_the_speed_off_the_tower_s_resonance_at_little_cost(tmp_path, tuned):
+def test_the_bend_keeps_the_speed_off_the_tower_s_resonance_at_little_cost(tmp_path, tuned, run):
     assert not read_setup(Path(tuned["config"])).config.resonance.enabled  # under its least speed
     config = discon_json("init", tmp_path / "slow", "--min-rpm", 3.5)["config"]
     resonance = read_setup(Path(config)).config.resonance
-
-    def run(name, settings):
-        control = {"config": config, "settings": settings}
-        return simulate(tmp_path, name=name, duration_s=900, wind=turbulent(6), controller=control)
-
-    bent, plain = run("bent", {}), run("plain", {"resonance": {"enabled": False}})
+    bent = run(turbulent(6), {}, 900, config)
+    plain = run(turbulent(6), {"resonance": {"enabled": False}}, 900, config)
     near = [
         np.mean(np.abs(output_of(one, 60)["generator_speed"] / resonance.speed_rad_s - 1) < 0.04)
         for one in (bent, plain)
