@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PYDISCON_CACHE ?= $(CURDIR)/.cache
 
-COMPILED := $(wildcard pycore/*/*.pxd pycore/*/*/*.pxd)
+COMPILED := $(shell find pycore -name "*.pxd")
 NATIVE := $(COMPILED) $(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
 .PHONY: demo test lint docs benchmark benchmark-hosts campaigns wine fuzz
@@ -24,7 +24,7 @@ lint: .venv/installed
 	$(CC) $(WARNINGS) -Idiscon -fsyntax-only benchmarks/*.c tests/hosts/*.c
 
 docs: .venv/installed
-	$(BIN)/python -c "from pycore.runtime.config_text import as_markdown as m; print(m(), end='')" \
+	$(BIN)/python -c "from pycore.config.text import as_markdown as m; print(m(), end='')" \
 		> docs/configuration.md
 
 # From an ordinary install, since an editable one starts more slowly.

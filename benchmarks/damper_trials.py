@@ -22,9 +22,9 @@ from benchmarks.damper_sweep import (
     with_bands,
 )
 from benchmarks.published_tuning import published_damper
+from pycore.config.schema import read_setup
+from pycore.drivetrain.offline import tune_from_log
 from pycore.logs.reader import read_log
-from pycore.runtime.config import read_setup
-from pycore.runtime.offline_tuning import tune_from_log
 
 EXPERIMENTS = 100
 WINDS_M_S = (6, 7, 8, 9, 10)

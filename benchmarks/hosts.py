@@ -14,7 +14,7 @@ from pycore.arrays import Floats
 from pycore.bridge.libraries import write_bridge
 from pycore.installation import copy_library, library_path
 from pycore.logs.reader import read_log
-from pycore.sim.replay import records_of
+from pycore.sim.open_loop import records_of
 from pycore.sim.run import run_case
 
 ROUNDS = 5

@@ -7,12 +7,12 @@ import numpy as np
 
 from benchmarks.campaign import FOLDER, Job, job, publish, run, run_all
 from pycore.arrays import Floats
+from pycore.config.schema import read_setup
 from pycore.ice.load import gl_limit_kg
 from pycore.ice.polars import SEVERITY
 from pycore.logs.log import Log
 from pycore.logs.reader import read_log
-from pycore.runtime.config import read_setup
-from pycore.sim.monitoring import Replay
+from pycore.replay.monitors import Replay
 from pycore.sim.wind import make_field, write_field
 
 WINDS_M_S = (8, 15)

@@ -13,13 +13,13 @@ from benchmarks import ice_cases as cases
 from benchmarks.campaign import publish
 from benchmarks.ice_pybmodes import pybmodes_hz
 from pycore.arrays import Floats
+from pycore.config.schema import Config
 from pycore.ice.damping import unsafe_wind_ranges
-from pycore.ice.inversion import Fit, fit_zones
 from pycore.ice.load import ZONE_EDGES, IceLoad, gl_limit_kg, gl_load
-from pycore.ice.network import even_ice_samples, train_network
-from pycore.ice.response import IcedBlade
-from pycore.ice.zones import USABLE_MODES, why_unresolved
-from pycore.runtime.config import Config
+from pycore.ice.study.inversion import Fit, fit_zones
+from pycore.ice.study.network import even_ice_samples, train_network
+from pycore.ice.study.response import IcedBlade
+from pycore.ice.study.zones import USABLE_MODES, why_unresolved
 from pycore.turbine.description import built_in_turbine, known_sections
 from pycore.turbine.finite_elements import blade_model
 from pycore.turbine.spinning_blade import BladeModes, Spin, blade_modes

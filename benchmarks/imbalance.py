@@ -10,10 +10,10 @@ from benchmarks.sensor_sets import (
     SHAFT_AND_YAW_GAUGES,
     absent,
 )
+from pycore.config.schema import read_setup
+from pycore.inflow.online import ROOT_GAUGES
 from pycore.logs.reader import read_log
-from pycore.runtime.config import read_setup
-from pycore.runtime.inflow_watch import ROOT_GAUGES
-from pycore.sim.monitoring import Replay
+from pycore.replay.monitors import Replay
 
 _SHOWN = "verdict", "pitch_error_deg", "pitch_error_sd_deg", "mass_kg", "mass_sd_kg", "signals"
 _WITHOUT = {

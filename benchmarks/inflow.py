@@ -12,10 +12,10 @@ import numpy as np
 
 from benchmarks.campaign import FOLDER, Job, job, publish, run, run_all
 from pycore.cli.train import train
+from pycore.config.schema import read_setup
 from pycore.logs.reader import read_log
-from pycore.runtime.config import read_setup
+from pycore.replay.monitors import Replay
 from pycore.sim.inflow_truth import over_revolutions
-from pycore.sim.monitoring import Replay
 from pycore.sim.wind import make_field
 
 # Speed, yaw, shear exponent and upflow.

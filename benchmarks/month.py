@@ -16,7 +16,7 @@ import psutil
 from benchmarks.campaign import CASES, ROOT, job, publish
 from pycore.installation import library_path
 from pycore.logs.reader import read_log, read_output
-from pycore.sim.replay import records_of
+from pycore.sim.open_loop import records_of
 from pycore.sim.run import run_case
 
 DAYS = 30

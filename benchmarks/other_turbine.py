@@ -3,7 +3,7 @@
 import shutil
 
 from benchmarks.campaign import FOLDER, job, publish, run
-from pycore.cli.setup import init
+from pycore.cli.init import init
 from pycore.sim.rosco import deck_path
 
 DECK = "rosco:NREL_2p8_127/NREL-2p8-127.fst"

@@ -9,7 +9,7 @@ from weio.rosco_performance_file import ROSCOPerformanceFile
 from benchmarks.campaign import publish
 from benchmarks.tuned_turbines import TURBINES, TunedTurbine
 from pycore.turbine.coefficients import coefficients
-from pycore.turbine.rosco_input import controller_input
+from pycore.turbine.importers.rosco_input import controller_input
 from pycore.turbine.rotor import SteadyRotor
 
 # A table's entry counts if it is this near to the line.

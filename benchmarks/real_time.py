@@ -22,7 +22,7 @@ from pycore.arrays import Floats
 from pycore.files.documents import validate
 from pycore.logs.reader import read_log
 from pycore.sim.case import Case
-from pycore.sim.replay import records_of
+from pycore.sim.open_loop import records_of
 from pycore.sim.run import run_case
 
 FULL_S = 300.0

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.campaign import publish
+from pycore.config.schema import Config
 from pycore.installation import library_path
 from pycore.logs.reader import read_log
-from pycore.runtime.config import Config
-from pycore.sim.replay import replay_demands
+from pycore.sim.open_loop import replay_demands
 
 
 def differences(path: Path, scratch: Path) -> dict[str, float]:

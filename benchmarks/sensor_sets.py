@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pycore.runtime.inflow_watch import ROOT_GAUGES
+from pycore.inflow.online import ROOT_GAUGES
 
 SHAFT_AND_YAW_GAUGES = ["hub_moment_y", "hub_moment_z", "yaw_bearing_moment_z"]
 ACCELEROMETERS = {

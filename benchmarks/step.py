@@ -17,15 +17,15 @@ import msgspec
 import numpy as np
 
 from benchmarks.campaign import CASES, ROOT, job, publish
+from pycore.commissioning.init import commission
+from pycore.config.schema import Config
+from pycore.config.text import as_toml
 from pycore.files.documents import validate
 from pycore.installation import library_path
 from pycore.logs.reader import read_log
-from pycore.runtime.commissioning import commission
-from pycore.runtime.config import Config
-from pycore.runtime.config_text import as_toml
 from pycore.sim import rosco
+from pycore.sim.open_loop import records_of
 from pycore.sim.preparation import merged
-from pycore.sim.replay import records_of
 from pycore.sim.run import run_case
 from pycore.turbine.description import built_in_turbine
 

@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.campaign import CASES, ROOT
-from pycore.runtime.config_text import toml_value
+from pycore.config.text import toml_value
 from pycore.sim.rosco import rosco_folder
 
 STEP_S = 0.025

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.campaign import FOLDER, Job, job
-from pycore.cli.setup import init
-from pycore.runtime.config import Setup, read_setup
+from pycore.cli.init import init
+from pycore.config.schema import Setup, read_setup
 from pycore.sim.rosco import deck_path
 
 

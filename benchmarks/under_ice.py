@@ -7,7 +7,7 @@ from math import degrees
 from typing import Any
 
 from benchmarks.campaign import in_parallel, job, publish, run
-from pycore.ice.cover import mimic_rad
+from pycore.feature.ice_status import mimic_rad
 from pycore.logs.phasor import unevenness
 from pycore.turbine.description import built_in_turbine
 from pycore.turbine.modes import blade_beam

@@ -10,7 +10,7 @@ from benchmarks.campaign import Job, job, publish, run, run_all
 from benchmarks.tuned_turbines import NREL_5MW
 from pycore.logs.reader import read_log
 from pycore.sim.rosco import rosco_library
-from pycore.turbine.rosco_input import controller_input
+from pycore.turbine.importers.rosco_input import controller_input
 
 SEEDS = (301, 302, 303)
 PITCH_ERROR_DEG = (0.0, 1.0, 0.0)

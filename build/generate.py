@@ -40,7 +40,7 @@ def write_embedding(target: Path) -> None:
 
 
 def write_records(target: Path) -> None:
-    layout = runpy.run_path(str(ROOT / "pycore" / "step" / "records.py"))
+    layout = runpy.run_path(str(ROOT / "pycore" / "step" / "host" / "records.py"))
     lines = [f"    AT_{record.name} = {record.at},\n" for record in layout["Record"]]
     lines.append(f"    GUARANTEED_COUNT = {layout['GUARANTEED_COUNT']},\n")
     target.write_text("#pragma once\nenum {\n" + "".join(lines) + "};\n", encoding="utf-8")

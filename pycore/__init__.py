@@ -21,19 +21,19 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from pycore.runtime.plugin import Addition, Plugin
-    from pycore.runtime.signals import Signals
-    from pycore.sim.measurements import Demands, Measurements
-    from pycore.sim.stepping import Controller
+    from pycore.api.controller import Controller
+    from pycore.api.measurements import Demands, Measurements
+    from pycore.runtime.plugins.interface import Addition, Plugin
+    from pycore.runtime.plugins.signals import Signals
 else:
     # When first used, since the command line and the bridge's listener start without NumPy.
     _MODULE_OF = {
-        "Addition": "runtime.plugin",
-        "Controller": "sim.stepping",
-        "Demands": "sim.measurements",
-        "Measurements": "sim.measurements",
-        "Plugin": "runtime.plugin",
-        "Signals": "runtime.signals",
+        "Addition": "runtime.plugins.interface",
+        "Controller": "api.controller",
+        "Demands": "api.measurements",
+        "Measurements": "api.measurements",
+        "Plugin": "runtime.plugins.interface",
+        "Signals": "runtime.plugins.signals",
     }
 
     def __getattr__(name: str) -> object:

@@ -15,7 +15,7 @@ from helpers import FIXTURES, ROOT
 
 from pycore.installation import settings_path
 from pycore.logs.reader import read_log
-from pycore.sim.replay import records_of
+from pycore.sim.open_loop import records_of
 
 # `make wine` adds win32 and win64.
 SYSTEMS = os.environ.get("BRIDGE_SYSTEMS", "linux").split()

@@ -13,7 +13,7 @@ from pycore.sim.case import Case
 from pycore.sim.library import Library, blank_records
 from pycore.sim.openfast.runner import find_openfast
 from pycore.sim.run import run_case
-from pycore.step.records import PITCH_DEMANDS, PITCHES, Record
+from pycore.step.host.records import PITCH_DEMANDS, PITCHES, Record
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"

@@ -7,15 +7,15 @@ import msgspec
 import numpy as np
 import pytest
 from helpers import FIXTURES
-from test_checkpoint import restore
+from playing import restore
 
+from pycore.config.schema import read_setup
+from pycore.feature.journal import Findings
+from pycore.feature.learned import Learned
 from pycore.files.documents import read_json
 from pycore.inflow.model import read_model
 from pycore.logs.reader import read_log
 from pycore.runtime import checkpoint, session
-from pycore.runtime.config import read_setup
-from pycore.runtime.journal import Findings
-from pycore.runtime.learned import Learned
 from pycore.sim.case import read_case
 from pycore.sim.run import Result
 

@@ -6,7 +6,7 @@ set(shim "${CMAKE_SOURCE_DIR}/discon")
 add_custom_command(
   OUTPUT "${generated}/embedding.c" "${generated}/records.h"
   COMMAND Python::Interpreter "${CMAKE_SOURCE_DIR}/build/generate.py" "${generated}"
-  DEPENDS build/generate.py discon/link.h pycore/step/records.py
+  DEPENDS build/generate.py discon/link.h pycore/step/host/records.py
   VERBATIM)
 add_custom_target(generate DEPENDS "${generated}/embedding.c" "${generated}/records.h")
 

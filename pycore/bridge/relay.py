@@ -15,7 +15,7 @@ from pycore.installation import library_path
 from pycore.runtime.checkpoint import read_checkpoint
 from pycore.runtime.host import shown_record_count
 from pycore.runtime.parameter_file import configuration_path
-from pycore.step.records import GUARANTEED_COUNT, Record
+from pycore.step.host.records import GUARANTEED_COUNT, Record
 
 _FIRST_CALL, _LAST_CALL, _SAVE, _RESTORE = 0, -1, -8, -9
 _RECORD_BYTES = 4

@@ -12,8 +12,8 @@ import typer
 from pycore.cli.output import progress, show, table_lines
 
 if TYPE_CHECKING:
-    from pycore.sim.batch.calls import Call, Outcome
-    from pycore.sim.batch.logs import Analysis
+    from pycore.batch.calls import Call, Outcome
+    from pycore.replay.many_logs import Analysis
 
 Workers = Annotated[
     int | None, typer.Option(min=1, help="Processes for a sweep or many logs. Default: one a core.")
@@ -70,7 +70,7 @@ def run_with_progress(
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    from pycore.sim.batch.pools import DaskPool, LocalPool, Pool
+    from pycore.batch.pools import DaskPool, LocalPool, Pool
 
     if place.workers and place.scheduler:
         raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler.")

@@ -41,8 +41,8 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Show the controller at work on the built-in turbine, through the real shared library."""
+    from pycore.drivetrain.report import fatigue_scene
     from pycore.logs.reader import read_log
-    from pycore.report.drivetrain import fatigue_scene
     from pycore.report.page import write_page
 
     out = out.absolute()

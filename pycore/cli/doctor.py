@@ -17,7 +17,7 @@ def doctor(
     as_json: Json = False,
 ) -> None:
     """Load the library in a fresh process, check a deck, and say what to change."""
-    from pycore.sim.checkup import check_all
+    from pycore.commissioning.doctor import check_all
 
     checks = check_all(deck, config, library)
     healthy = all(check.level != "problem" for check in checks)

@@ -38,9 +38,9 @@ def ice(
     """Study an iced blade: its frequencies, where the ice is, and the winds that are unsafe."""
     from msgspec.structs import replace
 
-    from pycore.ice.study import Survey, study_ice
-    from pycore.report.ice_study import study_lines, write_study
-    from pycore.runtime.config import read_setup
+    from pycore.config.schema import read_setup
+    from pycore.ice.study.blade_study import Survey, study_ice
+    from pycore.ice.study.report import study_lines, write_study
     from pycore.turbine.spinning_blade import Spin
 
     if sum(given is not None for given in (mass, zones, profile, measured)) > 1:

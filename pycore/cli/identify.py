@@ -46,12 +46,12 @@ def identify(
     as_json: Json = False,
 ) -> None:
     """Identify the drivetrain from each recording, and tune its damper."""
-    from pycore.report.drivetrain import tunings_table, write_tunings
-    from pycore.runtime.config import read_setup
-    from pycore.sim.batch.analyses import identified
-    from pycore.sim.batch.logs import Analysis
+    from pycore.config.schema import read_setup
+    from pycore.drivetrain.report import tunings_table, write_tunings
+    from pycore.replay.analyses import identified
+    from pycore.replay.many_logs import Analysis
 
-    setup, preload = read_setup(config), ("pycore.runtime.offline_tuning",)
+    setup, preload = read_setup(config), ("pycore.drivetrain.offline",)
     analysis = Analysis(identified, (setup,), *reading(channels, start, end), preload)
     place = Place(workers, scheduler)
     found = analyse_logs(analysis, log_files, out or Path("out", "identify"), place)
@@ -68,8 +68,8 @@ def identify(
 
 
 def _summary(tuning: Mapping[str, Any]) -> list[str]:
-    from pycore.report.drivetrain import tuning_tables
-    from pycore.runtime.config_text import toml_value
+    from pycore.config.text import toml_value
+    from pycore.drivetrain.report import tuning_tables
 
     lines = [f"{tuning['record_s']:.0f} s of record; delay {tuning['delay_s'] * 1e3:.0f} ms."]
     lines += [line for table in tuning_tables(tuning) for line in table_lines(table)]

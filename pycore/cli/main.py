@@ -5,7 +5,8 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, ice, identify, lib, replay, runs, serve, setup, train
+from pycore.cli import demo, doctor, ice, identify, lib, replay, runs, serve, train
+from pycore.cli import init as setup
 from pycore.cli.output import show
 from pycore.errors import PydisconError
 

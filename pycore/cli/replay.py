@@ -34,13 +34,13 @@ def replay(
     as_json: Json = False,
 ) -> None:
     """Run the monitors over each recording: rotor imbalance, ice and the wind observer."""
+    from pycore.config.schema import read_setup
+    from pycore.feature.journal import Findings, Journal
+    from pycore.feature.learned import LearnedStore
+    from pycore.replay.analyses import replayed
+    from pycore.replay.many_logs import Analysis
+    from pycore.replay.monitors import Healthy, Replay
     from pycore.report.tables import replays_table
-    from pycore.runtime.config import read_setup
-    from pycore.runtime.journal import Findings, Journal
-    from pycore.runtime.learned import LearnedStore
-    from pycore.sim.batch.analyses import replayed
-    from pycore.sim.batch.logs import Analysis
-    from pycore.sim.monitoring import Healthy, Replay
 
     setup, journal = read_setup(config), Journal(None, Findings(), 0.0)
     learned = LearnedStore(setup, journal).read().ice if config and not baseline else None

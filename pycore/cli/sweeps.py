@@ -12,8 +12,6 @@ from pycore.cli.batch import Place, run_with_progress
 from pycore.cli.output import progress, show, table_lines
 from pycore.errors import PydisconError
 from pycore.files.documents import read_json, write_json
-from pycore.report.spreadsheet import CASES_FILE, FIGURES_FILE, write_spreadsheets
-from pycore.report.sweep_words import Summary
 from pycore.sim.case import Simulator
 from pycore.sim.sweep.figures import figures_of
 from pycore.sim.sweep.lifetime import coverage_of
@@ -27,6 +25,8 @@ from pycore.sim.sweep.record import (
     read_record,
 )
 from pycore.sim.sweep.running import SweepRun
+from pycore.sim.sweep.spreadsheet import CASES_FILE, FIGURES_FILE, write_spreadsheets
+from pycore.sim.sweep.words import Summary
 
 _PAGE_FILE = "report.html"
 
@@ -71,7 +71,7 @@ def run_sweep(
 
 
 def report_sweep(out: Path, as_json: bool) -> None:
-    from pycore.report.sweep import write_sweep_page
+    from pycore.sim.sweep.page import write_sweep_page
 
     result, out = _as_plain(read_record(out)), out.absolute()
     write_spreadsheets(out, result)

@@ -32,10 +32,10 @@ def train(
     """Train the wind observer, from simulations or from logs whose wind is known."""
     import tempfile
 
+    from pycore.config.schema import read_setup
     from pycore.errors import PydisconError
     from pycore.files.documents import write_json
     from pycore.inflow import training as fitting
-    from pycore.runtime.config import read_setup
     from pycore.sim import inflow_training as training
     from pycore.sim.case import Case, Control, Machine, OpenFast, Wind
     from pycore.turbine.description import built_in_turbine

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pycore.arrays import Complexes, Floats
-from pycore.drivetrain.duty import Described
-from pycore.drivetrain.identify import Identified, identify
+from pycore.drivetrain.design.design_case import Described
+from pycore.drivetrain.design.tune import Tuner
+from pycore.drivetrain.identification.identify import Identified, identify
+from pycore.drivetrain.identification.record import Stretch
 from pycore.drivetrain.model import Bands, as_settings, closed_loop_poles
-from pycore.drivetrain.record import Stretch
-from pycore.drivetrain.tune import Tuner
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from pycore.arrays import Complexes, Floats
 from pycore.ice.load import IceLoad, gl_load
 from pycore.ice.polars import with_iced_polars
-from pycore.ice.strips import AirLoads, air_loads, steady_flow
+from pycore.ice.study.strips import AirLoads, air_loads, steady_flow
 from pycore.turbine.description import Turbine
 from pycore.turbine.finite_elements import BladeModel, blade_model
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor

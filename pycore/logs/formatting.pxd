@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.string cimport memcpy
 
-from pycore.step.buffers cimport doubles
+from pycore.buffers cimport doubles
 
 @cython.final
 cdef class RowFormatter:

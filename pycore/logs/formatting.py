@@ -11,7 +11,7 @@ if not cython.compiled:
     from ctypes import memmove as memcpy
     from math import fabs
 
-    from pycore.step.buffers import doubles
+    from pycore.buffers import doubles
 
 
 class RowFormatter:

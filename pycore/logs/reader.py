@@ -7,18 +7,18 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.logs.binary import read_binary
-from pycore.logs.bladed import is_bladed, read_bladed
 from pycore.logs.channels import CHANNELS
 from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns
-from pycore.logs.delimited import read_delimited
+from pycore.logs.formats.bladed import is_bladed, read_bladed
+from pycore.logs.formats.delimited import read_delimited
+from pycore.logs.formats.openfast_binary import read_binary
 from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
 from pycore.logs.units import UNITS, is_unit, to_si
 from pycore.logs.wild import LONGEST_RUN, wild_samples
-from pycore.step.window import OWN_COLUMNS
+from pycore.signals import LOGGED, MEASURED
 
 # No sensor gives these.
-_COMPUTED = set(OWN_COLUMNS) - {"generator_speed"}
+_COMPUTED = set(LOGGED) - set(MEASURED)
 _BLOCK_ROWS = 100_000
 
 

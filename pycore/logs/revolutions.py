@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pycore.arrays import Complexes, Floats, Mask
-from pycore.step.monitors import COLUMNS
+from pycore.signals import REVOLUTION_COLUMNS
 
 # How far each blade is ahead of blade 1.
 BLADE_PHASES = np.exp(2j * np.pi * np.arange(3) / 3)
 _MOST_REPEATS = 0.03
-_COLUMN_OF = {name: column for column, name in enumerate(COLUMNS)}
+_COLUMN_OF = {name: column for column, name in enumerate(REVOLUTION_COLUMNS)}
 
 
 @dataclass(frozen=True)

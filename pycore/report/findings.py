@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pycore.drivetrain.report import tuning_scene
+from pycore.ice.report import clean_until_s, ice_scene
 from pycore.logs.log import Log
-from pycore.report.drivetrain import tuning_scene
-from pycore.report.ice import clean_until_s, ice_scene
 from pycore.report.page import Scene
 from pycore.report.rotor import before_the_ice, imbalance_scene, inflow_scene
 

@@ -4,30 +4,30 @@ from math import radians
 
 import numpy as np
 
-from pycore.ice.clean_blade import sampling_interval_s
+from pycore.config.schema import Config, Setup
+from pycore.ice.detection.clean_blade import sampling_interval_s
 from pycore.inflow.model import make_schedule
 from pycore.runtime.baseline_assembly import Bounds, make_baseline, make_yaw
-from pycore.runtime.config import Config, Setup
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
-from pycore.step.adjustment import Adjustment
-from pycore.step.clock import Clock
+from pycore.step.additions.damper import Damper
+from pycore.step.additions.experiment import Chirp, Experiment, Gate, Prbs
+from pycore.step.additions.plugin_demands import PluginDemands
+from pycore.step.additions.trim import Trim
 from pycore.step.controller import Controller
-from pycore.step.damper import Damper
-from pycore.step.experiment import Chirp, Experiment, Gate, Prbs
-from pycore.step.extra import Extra
-from pycore.step.harmonics import Demodulator
-from pycore.step.limits import Limits
-from pycore.step.monitors import Monitors
-from pycore.step.observer import Observer
-from pycore.step.rotor_wind import RotorWind
-from pycore.step.sensors import Sensors
-from pycore.step.supervisor import Supervisor
-from pycore.step.swap import Swap
-from pycore.step.trim import Trim
-from pycore.step.vibration import Vibration
-from pycore.step.window import Window
-from pycore.step.wrapped import Wrapped
+from pycore.step.exchange.adjustment import Adjustment
+from pycore.step.exchange.window import Window
+from pycore.step.host.clock import Clock
+from pycore.step.host.swap import Swap
+from pycore.step.host.wrapped import Wrapped
+from pycore.step.monitors.demodulator import Demodulator
+from pycore.step.monitors.diagram import Monitors
+from pycore.step.monitors.observer import Observer
+from pycore.step.monitors.rotor_wind import RotorWind
+from pycore.step.monitors.vibration import Vibration
+from pycore.step.safety.limits import Limits
+from pycore.step.safety.sensors import Sensors
+from pycore.step.safety.supervisor import Supervisor
 from pycore.turbine.performance import Performance
 
 CHIRP_SWEEP_S = 30.0
@@ -57,7 +57,7 @@ def assemble(
         max_pitch_rate=radians(config.limits.max_pitch_rate_deg_s),
         **bounds._asdict(),
     )
-    extra = Extra(plugin_channels is not None, *plugin_bounds(config), plugin_channels or 0)
+    extra = PluginDemands(plugin_channels is not None, *plugin_bounds(config), plugin_channels or 0)
     extra_count = 0 if plugin_channels is None else 4 + plugin_channels
     return Controller(
         swap=Swap(

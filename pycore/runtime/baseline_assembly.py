@@ -3,28 +3,28 @@
 from math import degrees, inf, pi, radians
 from typing import NamedTuple
 
-from pycore.runtime import baseline_config
-from pycore.runtime.config import Config, Setup
+from pycore.config import baseline as baseline_config
+from pycore.config.schema import Config, Setup
 from pycore.runtime.host import HostFacts
-from pycore.step.baseline import Baseline
-from pycore.step.cyclic import Cyclic
-from pycore.step.filters import LowPass, Notches
-from pycore.step.limits import Limits
-from pycore.step.load_feedback import LoadFeedback, ThrustFeedback, TowerDamping
-from pycore.step.load_sensors import LoadSensors
-from pycore.step.operation import Operation, Orders, StartUp, Storm
-from pycore.step.pitch import PitchLaw
-from pycore.step.pitch_floor import PitchFloor
-from pycore.step.resonance import Resonance
-from pycore.step.scheduled_pitch import ScheduledPitch
-from pycore.step.sensors import Sensors
-from pycore.step.set_points import SetPoints
-from pycore.step.speed_hold import Exclusion, SpeedHold
-from pycore.step.supervisor import Supervisor
-from pycore.step.table import Table
-from pycore.step.torque import TorqueLaw
-from pycore.step.wind_estimator import WindEstimator
-from pycore.step.yaw import Yaw
+from pycore.step.baseline.diagram import Baseline
+from pycore.step.baseline.individual_pitch import IndividualPitch
+from pycore.step.baseline.load_feedback import LoadFeedback, ThrustFeedback, TowerDamping
+from pycore.step.baseline.nrel_pitch import PitchLaw
+from pycore.step.baseline.operation import Operation, Orders, StartUp, Storm
+from pycore.step.baseline.peak_shaving import PeakShaving
+from pycore.step.baseline.resonance import Resonance
+from pycore.step.baseline.scheduled_pitch import ScheduledPitch
+from pycore.step.baseline.set_points import SetPoints
+from pycore.step.baseline.torque_law import TorqueLaw
+from pycore.step.baseline.torque_pi import Exclusion, TorquePI
+from pycore.step.baseline.wind_estimator import WindEstimator
+from pycore.step.baseline.yaw import Yaw
+from pycore.step.common.filters import LowPass, Notches
+from pycore.step.common.table import Table
+from pycore.step.safety.limits import Limits
+from pycore.step.safety.load_sensors import LoadSensors
+from pycore.step.safety.sensors import Sensors
+from pycore.step.safety.supervisor import Supervisor
 from pycore.turbine.performance import Performance
 
 # Cyclic pitch forgets a lasting difference between the blades in this many turns.
@@ -81,7 +81,7 @@ def make_baseline(
             resonance.speed_rad_s, resonance.width_ratio, resonance.enabled * resonance.torque_ratio
         ),
         speed_hold=_speed_hold(config),
-        pitch_floor=PitchFloor(Table(floor), LowPass(shaving.corner_rad_s), bounds.min_pitch),
+        pitch_floor=PeakShaving(Table(floor), LowPass(shaving.corner_rad_s), bounds.min_pitch),
         pitch_law=PitchLaw(
             proportional_gain=pitch.proportional_gain_s,
             integral_gain=pitch.integral_gain,
@@ -102,7 +102,7 @@ def make_baseline(
             LowPass(feedback.corner_rad_s),
             radians(feedback.max_pitch_deg),
         ),
-        cyclic=Cyclic(
+        cyclic=IndividualPitch(
             enabled=cyclic.enabled and host.individual_pitch,
             gain=cyclic.gain_per_nm_s,
             leak=cyclic.leak_rad_s,
@@ -149,10 +149,10 @@ def _torque_law(config: Config, bounds: Bounds) -> TorqueLaw:
     )
 
 
-def _speed_hold(config: Config) -> SpeedHold:
+def _speed_hold(config: Config) -> TorquePI:
     torque, zone = config.torque, config.exclusion
     low, high = zone.speeds_rad_s if zone.enabled else (0.0, 0.0)
-    return SpeedHold(
+    return TorquePI(
         enabled=torque.law == "pi",
         min_speed=torque.min_speed_rad_s,
         proportional_gain=torque.proportional_gain_nm_s,

@@ -11,12 +11,12 @@ import msgspec
 import numpy as np
 
 from pycore.arrays import Floats
+from pycore.config.schema import Setup
 from pycore.errors import PydisconError
+from pycore.feature.journal import Findings
 from pycore.files.atomic import write_atomically
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, validate
-from pycore.runtime.config import Setup
 from pycore.runtime.host import HostFacts
-from pycore.runtime.journal import Findings
 from pycore.runtime.recorder import LogPosition
 
 

@@ -15,7 +15,7 @@ from pycore.errors import PydisconError
 from pycore.files.atomic import WriteError
 from pycore.runtime import session as controller_runtime
 from pycore.runtime.parameter_file import configuration_path
-from pycore.runtime.real_time import RealTime
+from pycore.runtime.real_time.worker import RealTime
 
 START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
 _LONG_SERVICE_S = 0.001  # a shorter one cannot have used much memory

@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 
 from msgspec.structs import replace
 
+from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.files.atomic import write_atomically
-from pycore.runtime.config import Setup
 
 
 def with_own_files(setup: Setup, outname: str) -> Setup:

@@ -6,19 +6,19 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from pycore.config.schema import Setup
+from pycore.drivetrain.online import DamperTuning
+from pycore.drivetrain.plan import DamperState, plan_damper
+from pycore.feature.base import Feature
+from pycore.feature.journal import Journal
+from pycore.ice.online import Icing, IcingState, make_examiner
+from pycore.imbalance.online import BalanceState, Balancing
 from pycore.imbalance.signature import Signatures
+from pycore.inflow.online import InflowState, InflowWatch
+from pycore.runtime.alarms import Alarms
 from pycore.runtime.assembly import assemble
-from pycore.runtime.balancing import BalanceState, Balancing
-from pycore.runtime.config import Setup
-from pycore.runtime.damper_plan import DamperState, plan_damper
-from pycore.runtime.damper_tuning import DamperTuning
-from pycore.runtime.feature import Feature
 from pycore.runtime.host import HostFacts
-from pycore.runtime.icing import Icing, IcingState, make_examiner
-from pycore.runtime.inflow_watch import InflowState, InflowWatch
-from pycore.runtime.journal import Journal
 from pycore.runtime.library import Library
-from pycore.runtime.watch import Watch
 from pycore.step.controller import Controller
 from pycore.turbine.performance import tabulate
 
@@ -54,7 +54,7 @@ def make_features(
     balance = state_of(Balancing, BalanceState)
     # Ice comes first, since it limits what the others may learn.
     features = [
-        Watch(*shared, host.individual_pitch),
+        Alarms(*shared, host.individual_pitch),
         icing,
         DamperTuning(*shared, damper, icing.cover),
         Balancing(*shared, balance, signatures, host.individual_pitch, icing.cover),

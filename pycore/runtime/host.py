@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
+from pycore.config.schema import Config
 from pycore.errors import PydisconError
 from pycore.files.documents import Strict
-from pycore.runtime.config import Config
-from pycore.step.clock import LONGEST_STEP_S, SHORTEST_STEP_S
 from pycore.step.controller import LOGGING_CHANNELS
-from pycore.step.records import GUARANTEED_COUNT, Record
+from pycore.step.host.clock import LONGEST_STEP_S, SHORTEST_STEP_S
+from pycore.step.host.records import GUARANTEED_COUNT, Record
 
 CHANNEL_TEXT = "".join(f"{channel};" for channel in LOGGING_CHANNELS)
 

@@ -12,7 +12,7 @@ from _cffi_backend import FFI  # type: ignore[import-untyped]
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.step.records import Record
+from pycore.step.host.records import Record
 
 RECORD_COUNT = 3300
 OUTNAME_BYTES = 12601

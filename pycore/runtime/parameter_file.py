@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
+from pycore.config.schema import path_from
 from pycore.errors import PydisconError
 from pycore.files.text import read_text
-from pycore.runtime.config import path_from
 
 _GENERATED_NAME = re.compile(r"discon\d*\.in", re.IGNORECASE)
 _QUOTES = "\"'\u2018\u2019\u201c\u201d"

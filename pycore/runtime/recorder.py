@@ -8,9 +8,9 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.files.documents import Strict
+from pycore.files.restarts import free_restart, restart_path
 from pycore.logs.writer import Column, LogWriter
-from pycore.runtime.restarts import free_restart, restart_path
-from pycore.step.window import COLUMNS
+from pycore.signals import LOGGED
 
 
 class LogPosition(Strict, frozen=True):
@@ -43,7 +43,7 @@ class Recorder:
         if position is not None and position.tail_crc32 is not None:
             path = restart_path(self._path, position.restart)
             writer = LogWriter(
-                path, COLUMNS, position.start_s, position.step_s, position.run_id, self._further
+                path, LOGGED, position.start_s, position.step_s, position.run_id, self._further
             )
             if writer.tail_crc32(position.count) == position.tail_crc32:
                 writer.resume(position.count)
@@ -60,7 +60,7 @@ class Recorder:
             interval_s = step_s * max(round(self._interval_s / step_s), 1)
             path = restart_path(self._path, self._restart)
             self._writer = LogWriter(
-                path, COLUMNS, float(rows[0, 0]), interval_s, os.urandom(8).hex(), self._further
+                path, LOGGED, float(rows[0, 0]), interval_s, os.urandom(8).hex(), self._further
             )
             self._writer.create()
         self._writer.append(rows, 0.5 * step_s)
@@ -68,7 +68,7 @@ class Recorder:
     def skip_to(self, time_s: float, step_s: float) -> None:
         """Mark as missing the rows that fell due before the one at `time_s`."""
         if self._writer is not None:
-            missing = np.full((1, len(COLUMNS) + len(self._further)), np.nan)
+            missing = np.full((1, len(LOGGED) + len(self._further)), np.nan)
             missing[0, 0] = time_s - step_s
             self._writer.append(missing, 0.5 * step_s)
 

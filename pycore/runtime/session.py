@@ -6,24 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from pycore.arrays import Floats
+from pycore.config.schema import Setup, read_setup
 from pycore.errors import PydisconError
+from pycore.feature.base import Feature, revolutions_of, vibration_of, window_signals
+from pycore.feature.journal import Findings, Journal
 from pycore.runtime import checkpoint as stored
-from pycore.runtime.config import Setup, read_setup
+from pycore.runtime.alarms import halt_reason, stop_reason
 from pycore.runtime.farm import with_own_files
-from pycore.runtime.feature import Feature, revolutions_of, vibration_of, window_signals
 from pycore.runtime.features import make_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
-from pycore.runtime.journal import Findings, Journal
-from pycore.runtime.plugin import Plugin
-from pycore.runtime.plugin_loading import columns_of, load_plugin
-from pycore.runtime.plugin_running import PluginRunning
+from pycore.runtime.plugins.interface import Plugin
+from pycore.runtime.plugins.loading import columns_of, load_plugin
+from pycore.runtime.plugins.running import PluginRunning
+from pycore.runtime.real_time.timekeeping import TIMING_COLUMNS, Timekeeping
 from pycore.runtime.recorder import Recorder
-from pycore.runtime.timekeeping import TIMING_COLUMNS, Timekeeping
-from pycore.runtime.watch import halt_reason, stop_reason
 from pycore.runtime.wrapping import Wrapping
-from pycore.step.monitors import COLUMNS as REVOLUTION_COLUMNS
-from pycore.step.vibration import COLUMNS as VIBRATION_COLUMNS
-from pycore.step.window import COLUMNS
+from pycore.signals import LOGGED, REVOLUTION_COLUMNS, VIBRATION_COLUMNS
 
 
 def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session":
@@ -93,7 +91,7 @@ class Session:
         if plugin is None:
             plugin = load_plugin(setup, self.journal)
         added = () if plugin is None else columns_of(plugin, setup.config)
-        self._columns = COLUMNS + tuple(f"plugin.{column.name}" for column in added)
+        self._columns = LOGGED + tuple(f"plugin.{column.name}" for column in added)
         further = added + (TIMING_COLUMNS if setup.config.real_time.enabled else ())
         self._recorder = (
             Recorder(Path(f"{output_name}.pydiscon.out"), setup.config.log_interval_s, further)

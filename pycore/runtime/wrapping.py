@@ -5,11 +5,11 @@ import weakref
 from collections.abc import Sequence
 from pathlib import Path
 
+from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.installation import library_path
-from pycore.runtime.config import Setup
 from pycore.runtime.library import Library
-from pycore.step.records import Record
+from pycore.step.host.records import Record
 
 _LAST_CALL = -1
 # A library keeps its state in globals, so one file can serve one turbine.

@@ -17,7 +17,7 @@ from pycore.files.documents import (
 from pycore.files.explain import nearest
 from pycore.logs.channels import CHANNELS
 from pycore.logs.units import UNITS, to_si
-from pycore.step.records import Record
+from pycore.signals import MEASURED
 
 Simulator = Literal["auto", "builtin", "openfast"]
 Speed = Annotated[float, Meta(ge=0.5, le=70)]
@@ -26,8 +26,7 @@ DeckModule = Literal[
     "main", "ElastoDyn", "AeroDyn", "ServoDyn", "InflowWind", "SeaState", "HydroDyn", "SubDyn"
 ]
 
-SENSED = [name for name in CHANNELS if name.upper() in Record.__members__]
-SENSED = [name for name in SENSED if name != "time" and not name.endswith("_demand")]
+SENSED = [name for name in MEASURED if name in CHANNELS]
 
 
 class Wind(Strict, frozen=True):

@@ -9,17 +9,17 @@ from msgspec import Meta
 from msgspec.structs import replace
 
 from pycore.arrays import Floats
+from pycore.config.schema import Setup, path_from
 from pycore.errors import PydisconError
 from pycore.files.documents import FORMAT_VERSION, Strict, parse_toml, validate
+from pycore.inflow.online import ROOT_GAUGES
 from pycore.inflow.training import NODE_WINDS_M_S
 from pycore.logs.columns import read_channel_map
 from pycore.logs.reader import read_log
 from pycore.logs.revolutions import Revolutions
-from pycore.runtime.config import Setup, path_from
-from pycore.runtime.inflow_watch import ROOT_GAUGES
+from pycore.replay.monitors import Replay
 from pycore.sim.case import Actuators, Case, Simulator, Wind
 from pycore.sim.inflow_truth import over_revolutions
-from pycore.sim.monitoring import Replay
 from pycore.sim.run import run_case
 from pycore.sim.wind import make_field
 

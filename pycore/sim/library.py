@@ -5,7 +5,7 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.runtime.library import OUTNAME_BYTES, RECORD_COUNT
 from pycore.runtime.library import Library as Library
-from pycore.step.records import Record
+from pycore.step.host.records import Record
 
 
 def blank_records(step_s: float, individual_pitch: bool = True) -> Floats:

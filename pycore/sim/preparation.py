@@ -8,20 +8,20 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from pycore.config.schema import Config, Setup, make_setup, path_from, read_setup
+from pycore.config.text import write_working_copy
 from pycore.errors import PydisconError
 from pycore.files.documents import parse_toml, validate
 from pycore.installation import library_path
-from pycore.runtime.config import Config, Setup, make_setup, path_from, read_setup
-from pycore.runtime.config_text import write_working_copy
 from pycore.sim import rosco
 from pycore.sim.case import Case
 from pycore.sim.wind import WindField, check_covers, make_field, read_field
 from pycore.turbine.description import Turbine, built_in_turbine
-from pycore.turbine.importer import import_deck
-from pycore.turbine.nameplate import nameplate_of
-from pycore.turbine.rosco_input import RoscoInput, controller_input
+from pycore.turbine.importers.openfast import import_deck
+from pycore.turbine.importers.rosco_input import RoscoInput, controller_input
 from pycore.turbine.rotor import Ratings, SteadyRotor
-from pycore.turbine.tuning import tune
+from pycore.turbine.tuning.nameplate import nameplate_of
+from pycore.turbine.tuning.nrel_law import tune
 
 # Every file of a run starts with this, in the run's own folder.
 RUN_NAME = "run"

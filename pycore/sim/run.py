@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from pycore.feature.journal import Findings
 from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
 from pycore.logs.reader import read_output
-from pycore.runtime.journal import Findings
-from pycore.sim.builtin import run_builtin
+from pycore.sim.builtin.runner import run_builtin
 from pycore.sim.case import Case, Simulator
 from pycore.sim.openfast.runner import find_openfast, run_openfast
 from pycore.sim.preparation import RUN_NAME, prepare

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import msgspec
 
+from pycore.config.schema import path_from
 from pycore.errors import PydisconError
-from pycore.runtime.config import path_from
 from pycore.sim.case import Case
 from pycore.sim.preparation import RUN_NAME, own_config
 

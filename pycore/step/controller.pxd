@@ -1,23 +1,23 @@
 cimport cython
 
-from pycore.step.adjustment cimport Adjustment
-from pycore.step.baseline cimport Baseline
-from pycore.step.clock cimport Clock
-from pycore.step.damper cimport Damper
-from pycore.step.experiment cimport Experiment
-from pycore.step.extra cimport Extra
-from pycore.step.filters cimport LowPass
-from pycore.step.limits cimport Limits
-from pycore.step.monitors cimport Monitors
-from pycore.step.pitch cimport PitchLaw
-from pycore.step.sensors cimport Sensors
-from pycore.step.supervisor cimport Supervisor
-from pycore.step.swap cimport Swap
-from pycore.step.torque cimport TorqueLaw
-from pycore.step.trim cimport Trim
-from pycore.step.window cimport Window
-from pycore.step.wrapped cimport Wrapped
-from pycore.step.yaw cimport Yaw
+from pycore.step.exchange.adjustment cimport Adjustment
+from pycore.step.baseline.diagram cimport Baseline
+from pycore.step.host.clock cimport Clock
+from pycore.step.additions.damper cimport Damper
+from pycore.step.additions.experiment cimport Experiment
+from pycore.step.additions.plugin_demands cimport PluginDemands
+from pycore.step.common.filters cimport LowPass
+from pycore.step.safety.limits cimport Limits
+from pycore.step.monitors.diagram cimport Monitors
+from pycore.step.baseline.nrel_pitch cimport PitchLaw
+from pycore.step.safety.sensors cimport Sensors
+from pycore.step.safety.supervisor cimport Supervisor
+from pycore.step.host.swap cimport Swap
+from pycore.step.baseline.torque_law cimport TorqueLaw
+from pycore.step.additions.trim cimport Trim
+from pycore.step.exchange.window cimport Window
+from pycore.step.host.wrapped cimport Wrapped
+from pycore.step.baseline.yaw cimport Yaw
 
 @cython.final
 cdef class Controller:
@@ -36,7 +36,7 @@ cdef class Controller:
     cdef public Damper damper
     cdef public Experiment experiment
     cdef public Trim trim
-    cdef public Extra extra
+    cdef public PluginDemands extra
     cdef public Monitors monitors
     cdef public Limits limits
     cdef public Adjustment adjustment

@@ -7,21 +7,21 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from pycore.step.adjustment import Adjustment
-    from pycore.step.baseline import Baseline
-    from pycore.step.clock import Clock
-    from pycore.step.damper import Damper
-    from pycore.step.experiment import Experiment
-    from pycore.step.extra import Extra
-    from pycore.step.limits import Limits
-    from pycore.step.monitors import Monitors
-    from pycore.step.sensors import Sensors
-    from pycore.step.supervisor import Supervisor
-    from pycore.step.swap import Swap
-    from pycore.step.trim import Trim
-    from pycore.step.window import Window
-    from pycore.step.wrapped import Wrapped
-    from pycore.step.yaw import Yaw
+    from pycore.step.additions.damper import Damper
+    from pycore.step.additions.experiment import Experiment
+    from pycore.step.additions.plugin_demands import PluginDemands
+    from pycore.step.additions.trim import Trim
+    from pycore.step.baseline.diagram import Baseline
+    from pycore.step.baseline.yaw import Yaw
+    from pycore.step.exchange.adjustment import Adjustment
+    from pycore.step.exchange.window import Window
+    from pycore.step.host.clock import Clock
+    from pycore.step.host.swap import Swap
+    from pycore.step.host.wrapped import Wrapped
+    from pycore.step.monitors.diagram import Monitors
+    from pycore.step.safety.limits import Limits
+    from pycore.step.safety.sensors import Sensors
+    from pycore.step.safety.supervisor import Supervisor
 
 # For hosts that store logging channels: name and dimension code, in the order of `_record`.
 LOGGING_CHANNELS = ("FilteredSpeed:A/T", "DamperTorque:FL", "TestTorque:FL", "Stopping:N")
@@ -166,7 +166,7 @@ class Controller:
         damper: Damper,
         experiment: Experiment,
         trim: Trim,
-        extra: Extra,
+        extra: PluginDemands,
         monitors: Monitors,
         limits: Limits,
         adjustment: Adjustment,

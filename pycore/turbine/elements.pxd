@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport atan2, fabs, floor, pi, sqrt
 
-from pycore.step.buffers cimport doubles
+from pycore.buffers cimport doubles
 
 @cython.final
 cdef class Elements:

@@ -15,7 +15,7 @@ import numpy as np
 if not cython.compiled:
     from math import atan2, fabs, floor, pi, sqrt
 
-    from pycore.step.buffers import doubles
+    from pycore.buffers import doubles
 
 
 class Elements:

@@ -12,7 +12,7 @@ from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.files.explain import nearest
 from pycore.files.text import read_bytes
-from pycore.turbine.deck import plain_label, resolve
+from pycore.turbine.importers.deck import plain_label, resolve
 
 _WORD = r"""(?:"[^"]*"|'[^']*'|[^\s,"']+)"""
 _ENTRY = re.compile(rf"(\s*@?)({_WORD}(?:\s*,\s*{_WORD})*)(\s+)([A-Za-z][\w()]*)(?=[\s!-]|$)")

@@ -7,7 +7,7 @@ from pycore.sim.faults import pitch_errors_rad
 from pycore.sim.library import Library
 from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
 from pycore.sim.rig.rig import Rig
-from pycore.step.records import Record
+from pycore.step.host.records import Record
 
 
 def make_rig(case: Case, library: Library, step_s: float) -> Rig:

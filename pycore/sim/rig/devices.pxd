@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport exp
 
-from pycore.step.buffers cimport doubles
-from pycore.step.saturation cimport clamp
+from pycore.buffers cimport doubles
+from pycore.step.common.saturation cimport clamp
 
 @cython.final
 cdef class Delays:

@@ -10,8 +10,8 @@ import numpy as np
 if not cython.compiled:
     from math import exp
 
-    from pycore.step.buffers import doubles
-    from pycore.step.saturation import clamp
+    from pycore.buffers import doubles
+    from pycore.step.common.saturation import clamp
 
 
 class Delays:

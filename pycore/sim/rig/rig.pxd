@@ -2,11 +2,11 @@ cimport cython
 from libc.math cimport cos, pi, sin
 
 from pycore.sim.rig.devices cimport Converter, Instruments, PitchDrives
-from pycore.step.callee cimport Callee
+from pycore.step.host.library_call cimport LibraryCall
 
 @cython.final
 cdef class Rig:
-    cdef Callee callee
+    cdef LibraryCall callee
     cdef Instruments instruments
     cdef Converter converter
     cdef PitchDrives drives

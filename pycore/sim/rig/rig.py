@@ -6,13 +6,13 @@ from typing import Any
 
 import cython
 
-from pycore.step.records import PITCH_DEMANDS, PITCHES, Record
+from pycore.step.host.records import PITCH_DEMANDS, PITCHES, Record
 
 if not cython.compiled:
     from math import cos, pi, sin
 
     from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
-    from pycore.step.callee import Callee
+    from pycore.step.host.library_call import LibraryCall
 
 
 class Rig:
@@ -21,7 +21,7 @@ class Rig:
     def __init__(
         self, library: Any, instruments: Instruments, converter: Converter, drives: PitchDrives
     ) -> None:
-        self.callee = Callee(library)
+        self.callee = LibraryCall(library)
         self.instruments, self.converter, self.drives = instruments, converter, drives
         self.at_time, self.at_azimuth = Record.TIME.at, Record.AZIMUTH.at
         self.cyclic = [0.0, 0.0]

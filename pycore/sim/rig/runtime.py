@@ -9,7 +9,7 @@ from pycore.sim.case import Case
 from pycore.sim.faults import next_change_s, pitch_errors_rad
 from pycore.sim.library import Library
 from pycore.sim.rig.assembly import make_rig
-from pycore.step.records import Record
+from pycore.step.host.records import Record
 
 _NO_CHECKPOINTS = (
     "a case with sensors, actuators or pitch errors cannot use checkpoints; raise ChkptTime."

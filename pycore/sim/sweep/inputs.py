@@ -9,14 +9,14 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from pycore.batch.fingerprint import Stamp, fingerprint, stamp_of
 from pycore.errors import PydisconError
 from pycore.sim import rosco
-from pycore.sim.batch.fingerprint import Stamp, fingerprint, stamp_of
 from pycore.sim.case import Case
 from pycore.sim.openfast.runner import find_openfast
 from pycore.sim.preparation import own_config
 from pycore.sim.run_folder import named_inputs
-from pycore.turbine.deck import resolve
+from pycore.turbine.importers.deck import resolve
 
 _LARGEST_SEARCHED_BYTES = 4_000_000
 _WORD = re.compile(r""""([^"]{1,250})"|'([^']{1,250})'|([^\s"'=,;@]+)""")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
+from pycore.batch.calls import Call, Outcome
+from pycore.batch.fingerprint import Stamp, require_unchanged
 from pycore.errors import PydisconError
-from pycore.sim.batch.calls import Call, Outcome
-from pycore.sim.batch.fingerprint import Stamp, require_unchanged
 from pycore.sim.case import Case, Simulator
 from pycore.sim.run import Result, chosen_simulator, run_case
 from pycore.sim.run_folder import wait_until_free

@@ -1,0 +1,152 @@
+"""`discon init`."""
+
+from enum import StrEnum
+from math import pi
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pycore.cli.output import Json, show
+from pycore.errors import PydisconError
+from pycore.installation import library_path
+
+if TYPE_CHECKING:
+    from pycore.config.schema import Config, Wrap
+    from pycore.turbine.tuning.baseline_design import BaselineDesign
+
+_FROM_ROSCO = "Default: from the deck's ROSCO input file."
+_FILES = "controller.toml", "turbine.json", "performance.txt"
+
+
+class Law(StrEnum):
+    FULL = "full"
+    NREL = "nrel"
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write the files.")],
+    deck: Annotated[
+        Path | None, typer.Option("--from", help="An OpenFAST .fst. Default: the NREL 5 MW.")
+    ] = None,
+    rated_power_kw: Annotated[float | None, typer.Option(help=f"Electrical. {_FROM_ROSCO}")] = None,
+    rated_rpm: Annotated[float | None, typer.Option(help=f"The rotor's. {_FROM_ROSCO}")] = None,
+    min_rpm: Annotated[
+        float | None, typer.Option(min=0, help=f"The rotor's least. {_FROM_ROSCO}")
+    ] = None,
+    fine_pitch_deg: Annotated[float | None, typer.Option(min=-20, max=20, help=_FROM_ROSCO)] = None,
+    pitch_rate_deg_s: Annotated[
+        float | None, typer.Option(min=0.5, max=50, help=f"Its limit. {_FROM_ROSCO} Else 8.")
+    ] = None,
+    tip_speed_ratio: Annotated[
+        float | None, typer.Option(help=f"To hold below rated. {_FROM_ROSCO} Else the best.")
+    ] = None,
+    max_thrust_ratio: Annotated[
+        float | None,
+        typer.Option(min=0.5, max=1, help=f"Of the unshaved peak. {_FROM_ROSCO} Else 0.85."),
+    ] = None,
+    tower_hz: Annotated[
+        float | None, typer.Option(min=0.05, max=5, help="The first fore-aft mode, if known.")
+    ] = None,
+    law: Annotated[
+        Law, typer.Option(help="With a deck or ratings: all blocks, or the NREL law.")
+    ] = Law.FULL,
+    wrap: Annotated[
+        Path | None, typer.Option(help="A DISCON library to wrap, with the deck's DLL_InFile.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a commented controller.toml, with the turbine's description and its Cp tables."""
+    from msgspec.structs import replace
+
+    from pycore.commissioning.init import commission
+    from pycore.config.text import as_toml
+    from pycore.files.atomic import write_atomically
+    from pycore.files.documents import write_json
+    from pycore.turbine.coefficients import write_coefficients
+    from pycore.turbine.description import built_in_turbine
+    from pycore.turbine.importers.openfast import import_deck
+
+    config, description, tables = (folder.absolute() / name for name in _FILES)
+    for path in (config, description, tables):
+        if path.exists():
+            raise PydisconError(f"{path} exists already; move it away or choose another folder.")
+    turbine = import_deck(deck) if deck else built_in_turbine()
+    per_rpm = pi / 30 * turbine.drivetrain.gear_ratio
+    flags = (
+        ("power_w", rated_power_kw, 1e3),
+        ("speed_rad_s", rated_rpm, per_rpm),
+        ("min_speed_rad_s", min_rpm, per_rpm),
+        ("fine_pitch_rad", fine_pitch_deg, pi / 180),
+        ("pitch_rate_rad_s", pitch_rate_deg_s, pi / 180),
+        ("tip_speed_ratio", tip_speed_ratio, 1.0),
+        ("max_thrust_ratio", max_thrust_ratio, 1.0),
+        ("tower_hz", tower_hz, 1.0),
+    )
+    given = {key: value * factor for key, value, factor in flags if value is not None}
+    made = commission(turbine, deck, given, plain_law=law == Law.NREL, wrap=_wrap(wrap, deck))
+    write_json(description, turbine)
+    write_coefficients(tables, turbine)
+    settings = replace(made.config, turbine=description.name)
+    write_atomically(config, as_toml(settings, "\n".join([made.summary, *made.notes])).encode())
+    result = {"config": config, "turbine": description, "library": library_path()}
+    show(
+        as_json,
+        result
+        | {
+            "performance": tables,
+            "notes": made.notes,
+            "tuning": made.tuning,
+            "baseline": made.design,
+        },
+        [
+            f"Wrote {config}, {description.name} and {tables.name}, for the {turbine.name}.",
+            made.summary,
+            *(_margins(made.design) if made.design else ()),
+            *(f"Note: {note}" for note in made.notes),
+            f"In ServoDyn, set {_modes(settings)}, and:",
+            f'  "{library_path()}"  DLL_FileName',
+            f'  "{config}"  DLL_InFile',
+        ],
+    )
+
+
+def _modes(config: "Config") -> str:
+    modes = "PCMode, VSContrl and YCMode" if config.yaw.enabled else "PCMode and VSContrl"
+    return f"{modes} to 5" + ", Ptch_Cntrl to 1" * config.individual_pitch.enabled
+
+
+def _wrap(library: Path | None, deck: Path | None) -> "Wrap | None":
+    from pycore.config.schema import Wrap
+    from pycore.runtime.library import Library
+    from pycore.turbine.importers.deck import DeckFile
+    from pycore.turbine.importers.rosco_input import controller_input
+
+    if library is None:
+        return None
+    if deck is None:
+        raise PydisconError("--wrap takes the library's input file from a deck; give --from too.")
+    if not library.is_file():
+        raise PydisconError(f"{library} does not exist; give --wrap the controller's library.")
+    servo, infile = DeckFile(deck).child("ServoFile"), controller_input(deck).resolve()
+    # A library that reads no file is given "unused", as is OpenFAST's custom.
+    if infile.suffix == ".toml" or not (infile.is_file() or infile.name.lower() == "unused"):
+        raise PydisconError(
+            f"{servo.path}: `DLL_InFile` is {infile}, which is missing or ours; name the input "
+            f'file of {library.name} there, or "unused".'
+        )
+    Library(library, infile, "", function := servo.word("DLL_ProcName")).unload()
+    return Wrap((str(library.absolute()), str(infile)), function)
+
+
+def _margins(design: "BaselineDesign") -> list[str]:
+    return [
+        f"The tip-speed ratio is held at {design.tip_speed_ratio:.1f}, and the thrust to "
+        f"{design.max_thrust_ratio:.0%} of its peak. Margins of the pitch loop:",
+        "  Wind, m/s  Pitch, deg  Phase, deg  Gain  Modulus  Modulus without load sensors",
+        *(
+            f"  {at.wind_m_s:9.1f}  {at.pitch_deg:10.1f}  {at.phase_margin_deg:10.0f}  "
+            f"{at.gain_margin:4.1f}  {at.modulus_margin:7.2f}  {at.degraded_modulus_margin:7.2f}"
+            for at in design.pitch_loop
+        ),
+    ]

@@ -1,0 +1,119 @@
+"""The configuration for a turbine whose baseline law has been tuned."""
+
+from dataclasses import asdict
+from math import degrees
+from typing import Any
+
+from pycore.config.schema import Config
+from pycore.files.documents import validate
+from pycore.turbine.description import Turbine, built_in_turbine
+from pycore.turbine.modes import blade_beam
+from pycore.turbine.tuning.baseline_design import ESTIMATOR, SHAVING_CORNER, BaselineDesign
+from pycore.turbine.tuning.nameplate import Nameplate
+from pycore.turbine.tuning.nrel_law import Tuned
+
+# Clear of the highest wind of the usual fatigue cases, 25 m/s.
+_STORM_M_S = 27.0
+
+
+def tuned_config(
+    turbine: Turbine, plate: Nameplate, tuned: Tuned, design: BaselineDesign | None = None
+) -> Config:
+    """Limits and tolerances keep the proportions that they have on the NREL 5 MW."""
+    stock, ratings = Config(), tuned.ratings
+    stronger = ratings.torque_nm / stock.ratings.torque_nm
+    heavier = blade_beam(turbine).mass_kg.sum() / blade_beam(built_in_turbine()).mass_kg.sum()
+    most_nm = stronger * stock.limits.max_torque_nm
+    if plate.max_torque_nm >= ratings.torque_nm:  # else it is from before the power was raised
+        most_nm = min(most_nm, plate.max_torque_nm)
+    law_rate = stronger * stock.torque.max_rate_nm_s
+    if plate.torque_rate_nm_s > 0:
+        law_rate = min(law_rate, plate.torque_rate_nm_s)
+    tables: dict[str, dict[str, Any]] = {
+        "speed": {"filter_corner_rad_s": tuned.filter_corner_rad_s},
+        "torque": {
+            "above_rated": "power" if plate.constant_power else "torque",
+            "cut_in_speed_rad_s": 0.97 * ratings.min_speed_rad_s,
+            "region_2_speed_rad_s": 1.1 * ratings.min_speed_rad_s,
+            "rated_speed_rad_s": tuned.torque_speed_rad_s,
+            "region_2_gain_nm_s2": ratings.region_2_gain_nm_s2,
+            "rated_power_w": ratings.shaft_power_w,
+            "region_3_pitch_deg": max(degrees(plate.fine_pitch_rad) + 1, 0),
+            "max_rate_nm_s": law_rate,
+        },
+        "pitch": {
+            "set_point_rad_s": ratings.speed_rad_s,
+            "proportional_gain_s": tuned.proportional_gain_s,
+            "integral_gain": tuned.integral_gain,
+            "halving_pitch_deg": degrees(tuned.halving_pitch_rad),
+        },
+        "limits": {
+            "max_torque_nm": most_nm,
+            "max_torque_rate_nm_s": stronger * stock.limits.max_torque_rate_nm_s,
+            "min_pitch_deg": degrees(plate.fine_pitch_rad),
+            "max_pitch_rate_deg_s": degrees(plate.pitch_rate_rad_s),
+        },
+        "imbalance": {"mass_tolerance_kg": heavier * stock.imbalance.mass_tolerance_kg},
+    }
+    if design:
+        for name, table in _full_baseline(turbine, plate, design).items():
+            tables[name] = tables.get(name, {}) | table
+    return validate(_rounded(tables), Config, f"the tuning for the {turbine.name}")
+
+
+def _full_baseline(
+    turbine: Turbine, plate: Nameplate, design: BaselineDesign
+) -> dict[str, dict[str, Any]]:
+    filters, spin = design.filters, design.rotor_speed_rad_s
+    notches = [notch._asdict() for notch in filters.notches]
+    exclusion, resonance = {}, {}
+    if plate.excluded_rotor_rad_s:
+        speeds = [turbine.drivetrain.gear_ratio * edge for edge in plate.excluded_rotor_rad_s]
+        exclusion = {"enabled": True, "speeds_rad_s": speeds}
+    if design.resonance_rad_s:
+        # A bend beside the true resonance would push the speed onto it.
+        is_known = turbine.support == "rigid" or bool(plate.tower_hz)
+        resonance = {"enabled": is_known and not exclusion, "speed_rad_s": design.resonance_rad_s}
+    return {
+        "speed": {"filter_corner_rad_s": filters.speed_corner_rad_s, "notches": notches},
+        "torque": {
+            "law": "pi",
+            "region_2_gain_nm_s2": design.region_2_gain_nm_s2,
+            "min_speed_rad_s": plate.least_speed_rad_s,
+            "proportional_gain_nm_s": design.torque_gains[0],
+            "integral_gain_nm": design.torque_gains[1],
+        },
+        "pitch": {"law": "table", "gains": [(at.pitch_deg, *at.gains) for at in design.pitch_loop]},
+        "smoothing": {"enabled": True},
+        "exclusion": exclusion,
+        "resonance": resonance,
+        "wind_estimator": {"enabled": True, "bandwidth_rad_s": ESTIMATOR * spin},
+        "peak_shaving": {
+            "enabled": True,
+            "schedule": design.pitch_floor,
+            "corner_rad_s": SHAVING_CORNER * spin,
+        },
+        "load_feedback": {
+            "tower_damping": "fore_aft_1" not in turbine.locked,
+            "thrust": True,
+            "tower_leak_rad_s": filters.tower_leak_rad_s,
+            "thrust_washout_rad_s": filters.thrust_washout_rad_s,
+            "corner_rad_s": filters.load_corner_rad_s,
+            "notches": notches,
+        },
+        "individual_pitch": {"enabled": plate.individual_pitch, **asdict(design.cyclic)},
+        "yaw": {"enabled": plate.yaws},
+        "operation": {
+            "start_up": True,
+            "start_rate_deg_s": min(2.0, degrees(plate.pitch_rate_rad_s)),
+            "storm_wind_m_s": _STORM_M_S,
+        },
+    }
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(part) for part in value]
+    return float(f"{value:.6g}") if isinstance(value, float) else value

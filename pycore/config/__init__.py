@@ -1,0 +1,1 @@
+"""The configuration: its schema, and the text that is made from it."""

@@ -1,0 +1,299 @@
+"""The configuration. Its defaults are the NREL 5 MW's (Jonkman et al. 2009).
+
+Each key's description here is also its comment in `discon init` and its line in the manual.
+"""
+
+from math import radians
+from pathlib import Path
+from typing import Annotated, Any
+
+from msgspec import Meta, field
+
+from pycore.config import baseline
+from pycore.config.features import Damper, Experiment, Ice, Imbalance, Inflow
+from pycore.config.fields import about, require_rising
+from pycore.files.documents import (
+    FORMAT_VERSION,
+    NotNegative,
+    Positive,
+    Strict,
+    parse_toml,
+    validate,
+)
+from pycore.inflow.model import BUILT_IN_PATH, InflowModel, read_model
+from pycore.step.host.records import Record
+from pycore.turbine.description import Turbine, built_in_turbine, read_turbine
+from pycore.turbine.rotor import Ratings
+
+
+class Analysis(Strict, frozen=True):
+    """How the analyses meet the step."""
+
+    window_s: Annotated[
+        float, Meta(ge=15, le=600), about("Signals are analysed and logged in windows this long.")
+    ] = 30.0
+    latency_s: Annotated[
+        NotNegative, about("An adjustment takes effect this long after its window closed.")
+    ] = 5.0
+    state_file: Annotated[str, Meta(min_length=1), about("Where learned state is kept.")] = (
+        "learned.json"
+    )
+
+    def __post_init__(self) -> None:
+        require_rising(self, "latency_s", "window_s")
+
+
+class Logging(Strict, frozen=True):
+    """Our own log and findings: NAME.pydiscon.out and NAME.pydiscon.json."""
+
+    enabled: Annotated[bool, about("Write them.")] = True
+    interval_s: Annotated[
+        Positive | None,
+        Meta(examples=["0.025"]),
+        about("Between rows, in whole steps. Left out: 0.1, or 0.05 with the experiment."),
+    ] = None
+    name: Annotated[
+        Annotated[str, Meta(min_length=1)] | None,
+        Meta(examples=['"logs/turbine"']),
+        about("NAME. Left out: the host's output name."),
+    ] = None
+
+
+class Host(Strict, frozen=True):
+    """What the host does not say for itself."""
+
+    record_count: Annotated[
+        Annotated[int, Meta(ge=84)] | None,
+        Meta(examples=["164"]),
+        about("The length of avrSWAP. Left out: 84, unless the host shows that it has more."),
+    ] = None
+    azimuth_up_deg: Annotated[float, about("The azimuth with blade 1 up (AzimB1Up).")] = 0.0
+    air_density_kg_m3: Annotated[
+        Annotated[float, Meta(ge=0.7, le=1.6)] | None,
+        Meta(examples=["1.15"]),
+        about("Left out: the host's (record 95), or else the description's."),
+    ] = None
+
+
+class Wrap(Strict, frozen=True):
+    """Another DISCON library that does the baseline control, with our features on top."""
+
+    controller: Annotated[
+        tuple[Annotated[str, Meta(min_length=1)], str] | None,
+        Meta(examples=['["libdiscon.so", "DISCON.IN"]']),
+        about("The library and its input file. It replaces [speed] to [protection]."),
+    ] = None
+    function: Annotated[str, about("The name that the library exports.")] = "DISCON"
+
+
+class RealTime(Strict, frozen=True):
+    """For a bench that calls by the wall clock. A simulation would outrun the worker."""
+
+    enabled: Annotated[bool, about("Analyse and write files on a worker; no step waits.")] = False
+    budget_s: Annotated[
+        Positive | None,
+        Meta(examples=["0.00005"]),
+        about("A step that takes longer is an overrun. Left out: the host's step."),
+    ] = None
+    backlog_s: Annotated[
+        float, Meta(ge=1, le=3600), about("The worker may fall so far behind, and lose no window.")
+    ] = 120.0
+    worker_cpus: Annotated[
+        Annotated[tuple[Annotated[int, Meta(ge=0, le=4095)], ...], Meta(min_length=1)] | None,
+        Meta(examples=["[0, 1]"]),
+        about("The worker's processors, on Linux. Left out: those of the host's thread."),
+    ] = None
+
+
+class Plugin(Strict, frozen=True):
+    """A class of your own, which adds torque, pitch offsets and log channels."""
+
+    file: Annotated[
+        Annotated[str, Meta(min_length=1)] | None,
+        Meta(examples=['"my_plugin.py"']),
+        about("The Python file that has it."),
+    ] = None
+    class_name: Annotated[
+        Annotated[str, Meta(min_length=1)] | None, Meta(examples=['"MyPlugin"']), about("Its name.")
+    ] = None
+    settings: Annotated[
+        dict[str, Any] | None,
+        Meta(examples=["{gain = 0.5}"]),
+        about("Keyword arguments for its constructor."),
+    ] = None
+    max_torque_ratio: Annotated[
+        float,
+        Meta(ge=0, le=0.25),
+        about("Its largest torque, as a share of rated; at most a quarter of the present."),
+    ] = 0.1
+    max_pitch_deg: Annotated[float, Meta(ge=0, le=90), about("Its largest pitch offset.")] = 5.0
+
+    def __post_init__(self) -> None:
+        if (self.file is None) != (self.class_name is None):
+            raise ValueError("`file` and `class_name` go together; give both")
+
+
+class Config(Strict, frozen=True):
+    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = FORMAT_VERSION
+    turbine: Annotated[
+        str | None,
+        Meta(examples=['"turbine.json"']),
+        about("The turbine's description. Left out: the built-in NREL 5 MW."),
+    ] = None
+    wrap: Wrap = field(default_factory=Wrap)
+    speed: baseline.Speed = field(default_factory=baseline.Speed)
+    torque: baseline.Torque = field(default_factory=baseline.Torque)
+    pitch: baseline.Pitch = field(default_factory=baseline.Pitch)
+    smoothing: baseline.Smoothing = field(default_factory=baseline.Smoothing)
+    exclusion: baseline.Exclusion = field(default_factory=baseline.Exclusion)
+    resonance: baseline.Resonance = field(default_factory=baseline.Resonance)
+    wind_estimator: baseline.WindEstimator = field(default_factory=baseline.WindEstimator)
+    peak_shaving: baseline.PeakShaving = field(default_factory=baseline.PeakShaving)
+    load_feedback: baseline.LoadFeedback = field(default_factory=baseline.LoadFeedback)
+    individual_pitch: baseline.IndividualPitch = field(default_factory=baseline.IndividualPitch)
+    yaw: baseline.Yaw = field(default_factory=baseline.Yaw)
+    operation: baseline.Operation = field(default_factory=baseline.Operation)
+    limits: baseline.Limits = field(default_factory=baseline.Limits)
+    protection: baseline.Protection = field(default_factory=baseline.Protection)
+    damper: Damper = field(default_factory=Damper)
+    experiment: Experiment = field(default_factory=Experiment)
+    imbalance: Imbalance = field(default_factory=Imbalance)
+    inflow: Inflow = field(default_factory=Inflow)
+    ice: Ice = field(default_factory=Ice)
+    analysis: Analysis = field(default_factory=Analysis)
+    log: Logging = field(default_factory=Logging)
+    host: Host = field(default_factory=Host)
+    real_time: RealTime = field(default_factory=RealTime)
+    plugin: Plugin = field(default_factory=Plugin)
+
+    def __post_init__(self) -> None:
+        if self.limits.min_pitch_deg <= -0.9 * self.pitch.halving_pitch_deg:
+            raise ValueError(
+                "`limits.min_pitch_deg` is so far below zero that the pitch gains grow without "
+                "bound; raise it or `pitch.halving_pitch_deg`"
+            )
+        if self.limits.max_torque_rate_nm_s < self.torque.max_rate_nm_s:
+            raise ValueError("`limits.max_torque_rate_nm_s` must reach `torque.max_rate_nm_s`")
+        if self.experiment.enabled and not self.damper.enabled:
+            raise ValueError("`experiment.enabled` tunes the damper, so set `damper.enabled` too")
+        if self.experiment.enabled and self.analysis.window_s < self.analysis.latency_s + 10:
+            raise ValueError(
+                "a damper's trial needs `analysis.window_s` 10 s longer than `analysis.latency_s`"
+            )
+        if self.imbalance.correct and not self.imbalance.enabled:
+            raise ValueError("`imbalance.correct` needs `imbalance.enabled` too")
+        taken = {record.value for record in Record}
+        for key, number in self.user_records.items():
+            if number in taken:
+                raise ValueError(f"`{key}` is a record with another meaning; choose a free one")
+            taken.add(number)
+        self._check_baseline()
+
+    def _check_baseline(self) -> None:
+        pi_torque, feedback = self.torque.law == "pi", self.load_feedback
+        scheduled, estimator = self.pitch.law == "table", self.wind_estimator.enabled
+        needs = (
+            (self.smoothing.enabled, "smoothing.enabled", pi_torque, 'torque.law = "pi"'),
+            (self.exclusion.enabled, "exclusion.enabled", pi_torque, 'torque.law = "pi"'),
+            (self.resonance.enabled, "resonance.enabled", pi_torque, 'torque.law = "pi"'),
+            (
+                self.peak_shaving.enabled,
+                "peak_shaving.enabled",
+                estimator,
+                "wind_estimator.enabled",
+            ),
+            (
+                feedback.tower_damping,
+                "load_feedback.tower_damping",
+                scheduled,
+                'pitch.law = "table"',
+            ),
+            (feedback.thrust, "load_feedback.thrust", scheduled, 'pitch.law = "table"'),
+            (self.yaw.correct_vane, "yaw.correct_vane", self.inflow.enabled, "inflow.enabled"),
+        )
+        for is_on, key, is_met, need in needs:
+            if is_on and not is_met:
+                raise ValueError(f"`{key}` needs `{need}` too")
+        low, high = self.exclusion.speeds_rad_s
+        if self.exclusion.enabled and not (
+            self.torque.min_speed_rad_s <= low < high <= 0.95 * self.pitch.set_point_rad_s
+        ):
+            raise ValueError(
+                "`exclusion.speeds_rad_s` must rise, and lie between `torque.min_speed_rad_s` and "
+                "95 % of `pitch.set_point_rad_s`"
+            )
+        if pi_torque and self.torque.min_speed_rad_s > 0.9 * self.pitch.set_point_rad_s:
+            raise ValueError("`torque.min_speed_rad_s` is over 90 % of `pitch.set_point_rad_s`")
+        if self.wrap.controller and (self.ice.action != "report" or self.torque.derate_ratio < 1):
+            raise ValueError(
+                "only the wrapped controller can stop or derate its turbine; leave out "
+                "`ice.action` and `torque.derate_ratio`, and let it read `ice.heater_record`"
+            )
+        orders = "start_at_s", "stop_at_s", "emergency_stop_at_s", "command_record", "power_record"
+        for key in orders if self.wrap.controller else ():
+            if getattr(self.operation, key) is not None:
+                raise ValueError(
+                    f"the wrapped controller would not obey `operation.{key}`; give it the order "
+                    "in its own input file"
+                )
+
+    @property
+    def user_records(self) -> dict[str, int]:
+        """The host's records that the user has given a meaning, by key."""
+        numbers = {
+            "ice.temperature_record": self.ice.temperature_record,
+            "ice.heater_record": self.ice.heater_record,
+            "operation.command_record": self.operation.command_record,
+            "operation.power_record": self.operation.power_record,
+        }
+        return {key: number for key, number in numbers.items() if number}
+
+    @property
+    def log_interval_s(self) -> float:
+        return self.log.interval_s or (0.05 if self.experiment.enabled else 0.1)
+
+    @property
+    def ratings(self) -> Ratings:
+        return Ratings(
+            speed_rad_s=self.pitch.set_point_rad_s,
+            shaft_power_w=self.torque.rated_power_w,
+            region_2_gain_nm_s2=self.torque.region_2_gain_nm_s2,
+            min_speed_rad_s=self.torque.least_speed_rad_s,
+            min_pitch_rad=radians(self.limits.min_pitch_deg),
+        )
+
+
+class Setup(Strict, frozen=True):
+    """A configuration, the files that it names, and the folder that its paths start from."""
+
+    config: Config
+    turbine: Turbine
+    folder: str
+    inflow_model: InflowModel | None = None
+
+    def path(self, name: str) -> Path:
+        return path_from(Path(self.folder), name)
+
+
+def path_from(folder: Path, name: str) -> Path:
+    """A path that a user's file names, perhaps with Windows' separators."""
+    return folder / Path(name.replace("\\", "/")).expanduser()
+
+
+def make_setup(config: Config, folder: Path, with_observer: bool = True) -> Setup:
+    named = config.turbine
+    turbine = read_turbine(path_from(folder, named)) if named else built_in_turbine()
+    model, observing = None, with_observer and config.inflow.enabled
+    if observing and config.inflow.model:
+        model = read_model(path_from(folder, config.inflow.model))
+    elif observing and turbine.resembles(built_in_turbine()):
+        model = read_model(BUILT_IN_PATH)
+    return Setup(config, turbine, str(folder.absolute()), model)
+
+
+def read_setup(path: Path | None, with_observer: bool = True) -> Setup:
+    """From a configuration file, or the defaults."""
+    if path is None:
+        return make_setup(Config(), Path(), with_observer)
+    config = validate(parse_toml(path, "configuration"), Config, str(path))
+    return make_setup(config, path.parent, with_observer)

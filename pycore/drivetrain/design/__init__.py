@@ -1,0 +1,1 @@
+"""From a model of the drivetrain to a damper, and its trial."""

@@ -1,0 +1,1 @@
+"""From an experiment's record to a model of the drivetrain."""

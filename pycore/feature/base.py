@@ -1,0 +1,70 @@
+"""What the session expects of an analysis that runs beside control."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.logs.log import Log
+from pycore.logs.revolutions import Revolutions
+from pycore.signals import LOGGED, REVOLUTION_COLUMNS
+from pycore.step.controller import Controller
+
+_COLUMN_OF = {name: column for column, name in enumerate(LOGGED)}
+
+
+class _Columns(Mapping[str, Floats]):
+    """Sliced on demand: most windows are looked at by few analyses, or none."""
+
+    def __init__(self, rows: Floats) -> None:
+        self._rows = rows
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._rows[:, _COLUMN_OF[name]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(LOGGED)
+
+    def __len__(self) -> int:
+        return len(LOGGED)
+
+
+def window_signals(rows: Floats, step_s: float) -> Log:
+    """A view of the step's buffer. Whoever keeps a signal must copy it."""
+    return Log("the host", step_s, _Columns(rows))
+
+
+def revolutions_of(controller: Controller) -> Revolutions:
+    """Those of the open window; also a view."""
+    return Revolutions(controller.monitors.rows[: controller.monitors.count])
+
+
+def vibration_of(controller: Controller) -> Floats:
+    vibration = controller.monitors.vibration
+    return np.asarray(vibration.rows[: vibration.count])
+
+
+def unpack_revolutions(content: bytes) -> Revolutions:
+    return Revolutions(np.frombuffer(content).reshape(-1, len(REVOLUTION_COLUMNS)))
+
+
+class Feature:
+    """A feature changes control only through the controller's `adjustment`."""
+
+    name: str
+
+    def begin(self) -> None:
+        """Before the first step of a fresh start; not after a checkpoint."""
+
+    def on_window(self, window: Log) -> None:
+        """A window has closed."""
+
+    def on_retreat(self) -> None:
+        """The step has left a damper setting that oscillated."""
+
+    def abandon(self) -> None:
+        """This feature has raised, and will not be called again: leave control safe."""
+
+    def state(self) -> object:
+        """What a checkpoint must hold."""
+        return None

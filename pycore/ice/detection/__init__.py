@@ -1,0 +1,1 @@
+"""Detects and weighs ice from what a running turbine measures."""

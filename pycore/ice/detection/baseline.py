@@ -1,0 +1,93 @@
+"""What the healthy turbine shows: how far it is from its description, by sign and by wind.
+
+Each sign's offset is one part for all winds and one for each bin. Until they are learned, both
+are taken as zero within a prior spread.
+"""
+
+from dataclasses import dataclass
+from math import hypot, sqrt
+from typing import NamedTuple
+
+from pycore.ice.detection.evidence import Evidence, Indicator, sign
+
+_BIN_M_S = 2.0
+_PARKED = "parked"
+# A bin forgets over about so many measurements, and so follows the blades' wear.
+_MEMORY = 500
+
+
+class Spread(NamedTuple):
+    """Standard deviations: of the two parts, and of what learning cannot take out."""
+
+    everywhere: float
+    in_bin: float
+    wander: float
+
+
+# In shares of a blade's mass.
+_OF_MASS = {
+    "frequency": Spread(0.0008, 0.0007, 0.0003),
+    "gravity": Spread(0.0013, 0.0005, 0.0003),
+    "uneven_frequency": Spread(0.0005, 0.0005, 0.0003),
+    "uneven_gravity": Spread(0.0005, 0.0002, 0.0002),
+    "uneven_sway": Spread(0.0003, 0.0002, 0.0002),
+}
+# An anemometer drifts, and a yaw error or a new shear moves all three.
+_OF_LOAD = {
+    "speed": Spread(0.02, 0.005, 0.025),
+    "root_moment": Spread(0.03, 0.02, 0.015),
+    "thrust": Spread(0.03, 0.02, 0.015),
+}
+
+# By sign and bin: the mean, whose `sd` is its standard error.
+Baseline = dict[str, dict[str, Indicator]]
+
+
+@dataclass(frozen=True)
+class Residual:
+    """A sign less its offset. `noise` is the part of `sd` that comes from this measurement."""
+
+    value: complex
+    sd: float
+    noise: float
+    learned: bool
+
+
+def _bin(evidence: Evidence) -> str:
+    wind_m_s = evidence.wind_m_s
+    return _PARKED if wind_m_s is None else f"{_BIN_M_S * round(wind_m_s / _BIN_M_S):g} m/s"
+
+
+def learn(baseline: Baseline, evidence: Evidence) -> None:
+    for name, new in evidence.signs.items():
+        bins = baseline.setdefault(name, {})
+        if (old := bins.get(_bin(evidence))) is not None:
+            kept, added = (1 - 1 / _MEMORY) / old.sd**2, 1 / new.sd**2
+            mean = (kept * old.value + added * new.value) / (kept + added)
+            new = sign(mean, 1 / sqrt(kept + added))
+        bins[_bin(evidence)] = new
+
+
+def residuals(baseline: Baseline, evidence: Evidence, blade_kg: float) -> dict[str, Residual]:
+    found = {}
+    for name, seen in evidence.signs.items():
+        spread = _OF_LOAD.get(name) or Spread(*(blade_kg * part for part in _OF_MASS[name]))
+        offset, sd = _offset(bins := baseline.get(name, {}), _bin(evidence), spread)
+        noise = hypot(seen.sd, spread.wander)
+        found[name] = Residual(seen.value - offset, hypot(noise, sd), noise, bool(bins))
+    return found
+
+
+def _offset(bins: dict[str, Indicator], here: str, spread: Spread) -> tuple[complex, float]:
+    def local_variance(at: str) -> float:
+        # The feathered blade swings another way, and leans harder on the model of the tower.
+        return (spread.in_bin * (2.5 if at == _PARKED else 1)) ** 2
+
+    weights = {at: 1 / (mean.sd**2 + local_variance(at)) for at, mean in bins.items()}
+    total, weighted = sum(weights.values()), sum(w * bins[at].value for at, w in weights.items())
+    # A turbine that is far from its description is believed, and not drawn back towards it.
+    prior = max(spread.everywhere, abs(weighted) / total if total else 0.0)
+    variance = 1 / (total + prior**-2)
+    common, own = weighted * variance, local_variance(here) * weights.get(here, 0.0)
+    offset = common + own * (bins[here].value - common) if own else common
+    return offset, sqrt(variance * (1 - own) ** 2 + local_variance(here) * (1 - own))

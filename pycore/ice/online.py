@@ -1,0 +1,169 @@
+"""Watches for ice on the running turbine, and derates, stops or heats as configured."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import msgspec
+
+from pycore.config.schema import Setup
+from pycore.feature.base import Feature, revolutions_of, vibration_of
+from pycore.feature.ice_status import IceStatus
+from pycore.feature.journal import Journal
+from pycore.feature.learned import LearnedStore
+from pycore.ice.detection.decision import Thresholds
+from pycore.ice.detection.evidence import Examiner, Indicator, sign
+from pycore.ice.detection.monitor import Assessment, IceMonitor, MonitorState, Settings
+from pycore.imbalance.estimate import NoEstimateError, estimate
+from pycore.imbalance.signature import Signatures
+from pycore.logs.log import Log
+from pycore.logs.revolutions import Revolutions
+from pycore.step.controller import Controller
+from pycore.turbine.performance import Performance
+
+# A simulation starts undeflected, and rings for a while.
+START_UP_S = 20.0
+_PLAUSIBLE_C = (-70.0, 70.0)
+_HISTORY_LENGTH = 100
+# Default thresholds, as shares of a blade's mass.
+_WARNING_SHARE, _STOP_SHARE = 0.003, 0.02
+_MEASUREMENTS_A_SAVE = 6
+
+
+def _imbalance(signatures: Signatures, turns: Revolutions) -> tuple[float, Indicator | None]:
+    try:
+        found = estimate(turns, signatures)
+    except NoEstimateError:
+        return 0.0, None
+    swayed = found.mass if found.mass and found.mass.source == "side_acceleration" else None
+    pitch_rad = 0.0 if found.pitch.doubt else abs(found.pitch.value)
+    return pitch_rad, sign(swayed.value, swayed.sd) if swayed else None
+
+
+def make_examiner(setup: Setup, performance: Performance, signatures: Signatures) -> Examiner:
+    return Examiner(setup.turbine, performance, partial(_imbalance, signatures))
+
+
+def make_monitor(setup: Setup, examiner: Examiner, state: MonitorState) -> IceMonitor:
+    ice, blade_kg = setup.config.ice, examiner.blade.mass_kg
+    warning_kg = ice.warning_kg or min(_WARNING_SHARE * blade_kg, ice.stop_kg or blade_kg)
+    stop_kg = ice.stop_kg or max(_STOP_SHARE * blade_kg, warning_kg)
+    thresholds = Thresholds(warning_kg, stop_kg, ice.persistence, ice.unsafe_wind_m_s)
+    acting = ice.action != "report" or ice.heater_record is not None or ice.known_clean
+    urgent = acting or setup.config.imbalance.correct or setup.config.experiment.enabled
+    settings = Settings(thresholds, ice.measure_s, ice.icing_below_c, ice.known_clean, urgent)
+    return IceMonitor(examiner, settings, state)
+
+
+def brief(assessment: Assessment) -> dict[str, object]:
+    """An entry of the history."""
+    return {key: getattr(assessment, key) for key in ("time_s", "verdict", "mass_kg", "mass_sd_kg")}
+
+
+@dataclass
+class IcingState:
+    """`saved` is the count of learned measurements that the file has."""
+
+    monitor: MonitorState = field(default_factory=MonitorState)
+    from_s: float = 0.0
+    paused: bool = False
+    gain_share: float = 1.0
+    saved: int = 0
+
+
+class Icing(Feature):
+    """If it fails, a stop for ice stands: nothing would show that the ice has gone."""
+
+    name = "ice"
+
+    def __init__(
+        self,
+        setup: Setup,
+        controller: Controller,
+        journal: Journal,
+        state: IcingState,
+        examiner: Examiner,
+    ) -> None:
+        self._setup, self._settings, self._state = setup, setup.config.ice, state
+        self._controller, self._journal = controller, journal
+        self._monitor = make_monitor(setup, examiner, state.monitor)
+        self._store = LearnedStore(setup, journal)
+
+    def state(self) -> IcingState:
+        return self._state
+
+    def suspected(self) -> bool:
+        return self._state.monitor.standing.iced
+
+    def cover(self) -> IceStatus:
+        return self._state.monitor.cover
+
+    def begin(self) -> None:
+        self._state.from_s = self._journal.time_s + START_UP_S
+        if self._settings.enabled:
+            self._state.monitor.baseline = self._store.read().ice
+
+    def on_window(self, window: Log) -> None:
+        if not self._settings.enabled:
+            return
+        rows, now_s = vibration_of(self._controller), self._journal.time_s
+        if len(rows) and rows[0, 0] < self._state.from_s:
+            rows = rows[rows[:, 0] >= self._state.from_s]
+        turns, length_s = revolutions_of(self._controller), self._controller.window.elapsed_s
+        if self._monitor.add(turns, rows, length_s, self._temperature_c()):
+            self._assess(now_s)
+
+    def _temperature_c(self) -> float | None:
+        if self._settings.temperature_record is None:
+            return None
+        if _PLAUSIBLE_C[0] < (temperature_c := self._controller.swap.temperature) < _PLAUSIBLE_C[1]:
+            return temperature_c
+        self._journal.say_once(
+            "temperature",
+            f"`ice.temperature_record` holds {temperature_c:g}, which is no temperature in deg C; "
+            "ice is judged without it.",
+        )
+        return None
+
+    def _assess(self, now_s: float) -> None:
+        state, journal = self._state, self._journal
+        before, was_iced = state.monitor.standing.verdict, self.suspected()
+        found = self._monitor.assess(now_s, self._controller.clock.step_s)
+        changed = found.verdict != before
+        if changed and (was_iced or self.suspected()):
+            journal.say(f"Ice ({found.verdict}): {found.reason}.")
+        elif state.monitor.standing.stale:
+            journal.say_once("ice unseen", f"Ice ({found.verdict}) stands: {found.reason}.")
+        elif found.verdict == "unknown" and self.name in journal.findings.results:
+            journal.say_once("no ice verdict", f"Ice is unknown: {found.reason}.")
+        if was_iced or self.suspected():
+            self._act(found)
+        history = journal.findings.results.get(self.name, {}).get("history", [])
+        history = [*history[1 - _HISTORY_LENGTH :], brief(found)]
+        journal.publish(self.name, msgspec.to_builtins(found) | {"history": history})
+        unsaved = state.monitor.learned - state.saved
+        if unsaved >= (1 if self._settings.known_clean else _MEASUREMENTS_A_SAVE):
+            state.saved = state.monitor.learned
+            self._store.update(ice=state.monitor.baseline)
+
+    def _act(self, found: Assessment) -> None:
+        state, settings, adjustment = self._state, self._settings, self._controller.adjustment
+        iced, power_share = self.suspected(), self._setup.config.torque.derate_ratio
+        paused = settings.action == "stop" and (found.verdict == "stop" or (state.paused and iced))
+        if paused != state.paused:
+            state.paused = paused
+            self._journal.say("Stopping until the ice has gone." if paused else "Restarting.")
+        if iced and settings.action == "derate":
+            power_share = min(power_share, settings.derate_ratio)
+        if not (iced and settings.ease_torque):
+            state.gain_share = 1.0
+        elif found.evidence:
+            state.gain_share = self._gain_share(found)
+        adjustment.power_share, adjustment.gain_share = power_share, state.gain_share
+        adjustment.paused, adjustment.heating, adjustment.sets_restraint = paused, iced, True
+
+    def _gain_share(self, found: Assessment) -> float:
+        from pycore.ice.detection.relief import gain_share
+
+        speed = found.evidence.get("speed", {"value": 0.0, "sd": 0.0})
+        ice_kg, lost = sum(found.mass_kg or ()) / 3, max(speed["value"] - 2 * speed["sd"], 0.0)
+        return gain_share(self._setup.turbine, self._setup.config.ratings, ice_kg, lost)

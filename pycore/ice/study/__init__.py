@@ -1,0 +1,1 @@
+"""The offline study of one iced blade, behind `discon ice`."""

@@ -1,0 +1,1 @@
+"""What the readers of text tables share: lines, layout, cells and numbers."""

@@ -1,0 +1,1 @@
+"""The monitors over recorded logs."""

@@ -1,0 +1,136 @@
+"""The test signal on generator torque, and the conditions under which it may play."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import exp, fabs, floor, log, pi, sin
+
+    from pycore.step.common.filters import LowPass
+    from pycore.step.common.saturation import approach
+    from pycore.step.safety.sensors import Sensors
+
+
+class Chirp:
+    """A unit sine that sweeps up and down, equally long in each octave, with no jump in phase."""
+
+    def __init__(self, low_hz: float, high_hz: float, sweep_s: float) -> None:
+        self.low_hz = low_hz
+        self.log_span = log(high_hz / low_hz)
+        self.sweep_s = sweep_s
+        self.phase = 0.0  # in turns
+        self.position = 0.0  # 0 to 1 on the way up, 1 to 2 on the way down
+
+    def update(self, step_s: float) -> float:
+        self.position += step_s / self.sweep_s
+        self.position -= 2.0 * floor(0.5 * self.position)
+        self.phase += step_s * self.low_hz * exp(self.log_span * (1.0 - fabs(self.position - 1.0)))
+        self.phase -= floor(self.phase)
+        return sin(2.0 * pi * self.phase)
+
+
+class Prbs:
+    """The maximum-length sequence of x¹⁵ + x¹⁴ + 1 as ±1, rounded off to fit a slew limit."""
+
+    def __init__(self, high_hz: float) -> None:
+        self.bit_s = 0.5 / high_hz
+        self.register = 0x4A81  # any but zero; a lone bit would open with a long run
+        self.held_s = 0.0
+        self.first = LowPass(3.0 * pi * high_hz)
+        self.second = LowPass(3.0 * pi * high_hz)
+
+    def retime(self, step_s: float) -> None:
+        self.first.retime(step_s)
+        self.second.retime(step_s)
+
+    def update(self, step_s: float) -> float:
+        self.held_s += step_s
+        # Bits last whole steps but vary in length, which fills the spectrum's nulls.
+        if self.held_s >= self.bit_s:
+            self.held_s = min(self.held_s - self.bit_s, self.bit_s)
+            feedback = ((self.register >> 14) ^ (self.register >> 13)) & 1
+            self.register = ((self.register << 1) | feedback) & 0x7FFF
+        return self.second.update(self.first.update(1.0 if self.register & 1 else -1.0))
+
+
+class Gate:
+    """Open once wind, speed and load have been fit for five seconds.
+
+    `alarmed` marks the reasons that call for a quick exit: overspeed, load or a bad sensor.
+    """
+
+    def __init__(
+        self,
+        *,
+        min_wind: float,
+        max_wind: float,
+        min_speed: float,
+        max_speed: float,
+        min_torque: float,
+        max_shaft_torque: float,
+    ) -> None:
+        self.min_wind = min_wind
+        self.max_wind = max_wind
+        self.min_speed = min_speed
+        self.max_speed = max_speed
+        self.min_torque = min_torque
+        self.max_shaft_torque = max_shaft_torque
+        self.wind = LowPass(1.0 / 60.0)
+        self.calm_s = 0.0
+        self.alarmed = False
+
+    def update(self, sensors: Sensors, torque: float, step_s: float) -> bool:
+        if self.wind.output == 0.0:
+            self.wind.output = sensors.wind
+        wind = self.wind.update(sensors.wind)
+        self.alarmed = (
+            sensors.speed > self.max_speed
+            or max(fabs(sensors.shaft_torque), torque) > self.max_shaft_torque
+            or sensors.speed_gap_s > 0.1
+        )
+        fit = (
+            (wind == 0.0 or self.min_wind <= wind <= self.max_wind)  # zero: no anemometer
+            and sensors.speed >= self.min_speed
+            and torque >= self.min_torque
+        )
+        self.calm_s = self.calm_s + step_s if fit and not self.alarmed else 0.0
+        return self.calm_s >= 5.0
+
+
+class Experiment:
+    """Plays for `remaining_s` in all, pausing whenever the gate closes."""
+
+    def __init__(
+        self, amplitude: float, use_prbs: bool, chirp: Chirp, prbs: Prbs, gate: Gate
+    ) -> None:
+        self.amplitude = amplitude
+        self.use_prbs = use_prbs
+        self.chirp = chirp
+        self.prbs = prbs
+        self.gate = gate
+        self.remaining_s = self.level = self.torque = 0.0
+        self.aborts = 0
+        self.playing = False
+
+    def retime(self, step_s: float) -> None:
+        self.prbs.retime(step_s)
+        self.gate.wind.retime(step_s)
+
+    def update(self, sensors: Sensors, torque: float, stopping: bool, step_s: float) -> float:
+        """The test torque, given the `torque` of the baseline law."""
+        allowed = self.gate.update(sensors, torque, step_s) and not stopping
+        if self.playing and self.gate.alarmed:
+            self.aborts += 1
+        self.playing = allowed and self.remaining_s > 0.0
+        if self.playing:
+            self.remaining_s = max(self.remaining_s - step_s, 0.0)
+        elif self.level == 0.0:
+            self.torque = 0.0
+            return 0.0
+        fade_s = 0.4 if self.gate.alarmed or stopping else 2.0
+        self.level = approach(self.level, 1.0 if self.playing else 0.0, step_s / fade_s)
+        envelope = self.level * self.level * (3.0 - 2.0 * self.level)
+        signal = self.prbs.update(step_s) if self.use_prbs else self.chirp.update(step_s)
+        self.torque = min(self.amplitude, 0.2 * torque) * envelope * signal
+        return self.torque

@@ -1,0 +1,1 @@
+"""Torque, pitch and yaw control for power, speed and loads."""

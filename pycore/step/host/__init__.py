@@ -1,0 +1,1 @@
+"""The host's array and clock, and a wrapped controller."""

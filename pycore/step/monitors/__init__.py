@@ -1,0 +1,1 @@
+"""What watches the rotor, and never acts."""

@@ -1,0 +1,1 @@
+"""The step beside a worker: a lock-free queue each way."""

@@ -1,0 +1,1 @@
+"""What screens the measurements, stops the turbine and bounds every demand."""

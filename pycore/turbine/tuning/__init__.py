@@ -1,0 +1,1 @@
+"""Tunes the baseline controller from the description and the ratings."""

@@ -1,0 +1,217 @@
+"""Tunes the collective pitch loop on the linear turbine, for speed, travel and fatigue together.
+
+    pitch = F_speed · (Kp + Ki/s) · speed + F_load · (Kt · tower velocity + Kr · root moment)
+
+Each gain moves geometrically with pitch from the first operating point to the last. The eight end
+values minimise a weighted product of the four figures, within stability margins that must hold
+for a quick and a slow pitch drive, a range of tower frequencies, and with either sensor lost.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pycore.arrays import Complexes, Floats
+from pycore.turbine.fatigue import spectral_equivalent_load
+from pycore.turbine.tuning.fore_aft import ROOT, SPEED, TOWER, ForeAft
+
+# Exponents of: the SD of speed, pitch travel, the tower's fatigue, the SD of the root moment.
+WEIGHTS = np.array([1.6, 1.0, 2.0, 1.0])
+# A product alone would let a heavy rotor run free, so an SD near this share of speed costs extra.
+LOOSE_SHARE = 0.04
+# The least distance of the loop from −1: as built, and with load sensors lost or switched off.
+MARGIN, DEGRADED_MARGIN = 0.5, 0.3
+# A pitch drive as a second-order lag with a damping ratio of 0.7, and a step's delay.
+DRIVES_HZ, _DELAY_S = (1.2, 50.0), 0.03
+# The SD of the pitch rate stays under this share of its limit.
+_RATE_SHARE = 0.3
+# Which of speed, tower and root are fed back.
+_SENSOR_SETS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 0], [1, 0, 0]])
+
+
+class Notch(NamedTuple):
+    frequency_hz: float
+    width: float
+    depth: float
+
+
+@dataclass(frozen=True)
+class Filters:
+    speed_corner_rad_s: float
+    load_corner_rad_s: float
+    tower_leak_rad_s: float
+    thrust_washout_rad_s: float
+    notches: tuple[Notch, ...]
+
+    def responses(self, frequency_hz: Floats) -> Complexes:
+        """From the model's output to what each of Kp, Ki, Kt and Kr multiplies."""
+        s = 2j * np.pi * frequency_hz
+        speed, load = (1 / (1 + s / c) for c in (self.speed_corner_rad_s, self.load_corner_rad_s))
+        paths = [
+            speed,
+            speed / s,
+            load * s * s / (s + self.tower_leak_rad_s),
+            load * s / (s + self.thrust_washout_rad_s),
+        ]
+        return np.asarray(paths * notched(self.notches, frequency_hz)[None])
+
+
+@dataclass(frozen=True)
+class LoopPoint:
+    """Gains at one operating point, and its least margins over drives and towers.
+
+    `gain_margin` is the factor by which all gains may rise, up to 100.
+    """
+
+    wind_m_s: float
+    pitch_deg: float
+    gains: tuple[float, float, float, float]
+    modulus_margin: float
+    degraded_modulus_margin: float
+    phase_margin_deg: float
+    gain_margin: float
+    speed_sd_rad_s: float
+
+
+def notched(notches: tuple[Notch, ...], frequency_hz: Floats) -> Complexes:
+    response = np.ones_like(frequency_hz, complex)
+    for centre_hz, width, depth in notches:
+        response *= 1 - depth / (
+            1 + 0.5j / width * (frequency_hz / centre_hz - centre_hz / frequency_hz)
+        )
+    return response
+
+
+def drive_response(drive_hz: float, frequency_hz: Floats) -> Complexes:
+    ratio = 1j * frequency_hz / drive_hz
+    return np.asarray(np.exp(-2j * np.pi * frequency_hz * _DELAY_S) / (1 + 1.4 * ratio + ratio**2))
+
+
+class _Problem:
+    """`models` is operating point × tower, and the first tower is the likeliest."""
+
+    def __init__(
+        self, models: list[list[ForeAft]], filters: Filters, max_rate_rad_s: float
+    ) -> None:
+        frequency_hz = models[0][0].frequency_hz
+        self._omega, self._max_rate = 2 * np.pi * frequency_hz, max_rate_rad_s
+        self._moments = np.gradient(frequency_hz)[:, None] * frequency_hz[:, None] ** [0, 1, 2, 4]
+        per_pitch = np.array([[model.per_pitch for model in row] for row in models])
+        self._speed = models[0][0].point.generator_speed_rad_s
+        self._per_pitch = per_pitch[:, 0]
+        self._per_wind = np.array([row[0].per_wind for row in models])
+        self._spectrum = np.array([row[0].wind_spectrum for row in models])
+        drives = np.array([drive_response(hz, frequency_hz) for hz in DRIVES_HZ])
+        paths, sensed = filters.responses(frequency_hz), [SPEED, SPEED, TOWER, ROOT]
+        self._wind_paths = self._per_wind[:, sensed] * paths * drives[0]
+        # Point × gain × (tower, drive) × frequency.
+        loops = -(per_pitch[:, :, None, sensed] * paths * drives[:, None])
+        self._loops = loops.reshape(len(models), -1, 4, len(frequency_hz)).swapaxes(1, 2)
+        self._sets = _SENSOR_SETS[:, sensed]
+
+    def loops(self, gains: Floats) -> Complexes:
+        """Point × set of sensors × (tower, drive) × frequency, for point × gain."""
+        points, _, variants, _ = self._loops.shape
+        mixed = (gains[:, None] * self._sets + 0j) @ self._loops.reshape(points, 4, -1)
+        return np.asarray(mixed.reshape(points, len(self._sets), variants, -1))
+
+    def figures(self, gains: Floats, loops: Complexes) -> Floats:
+        """Point × those of `WEIGHTS`. Travel is the SD of the pitch rate."""
+        pitch = (gains[:, :, None] * self._wind_paths).sum(axis=1) / (1 + loops[:, 0, 0])
+        outputs = np.concatenate(
+            [self._per_wind + self._per_pitch * pitch[:, None], (pitch * self._omega)[:, None]], 1
+        )
+        moments = (np.abs(outputs) ** 2 * self._spectrum[:, None]) @ self._moments
+        speed, _, root, rate = np.sqrt(moments[..., 0].T)
+        return np.column_stack([speed, rate, spectral_equivalent_load(moments[:, TOWER]), root])
+
+    def cost(self, gains: Floats) -> float:
+        loops = self.loops(gains)
+        figures = self.figures(gains, loops)
+        wanted = np.r_[MARGIN, [DEGRADED_MARGIN] * 3]
+        lacking = np.maximum(wanted - modulus_margins(loops).min(axis=2), 0).max(axis=1)
+        hasty = np.maximum(np.log(figures[:, 1] / (_RATE_SHARE * self._max_rate)), 0)
+        loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
+        return float(np.mean(np.log(figures) @ WEIGHTS + loose + 40 * lacking + 10 * hasty))
+
+
+def modulus_margins(loops: Complexes) -> Floats:
+    """Over the last axis, and negative where the closed loop is unstable."""
+    distance = 1 + loops
+    # The integrator starts the curve below the real axis, or behind it if the rotor alone is
+    # unstable. A stable loop comes to +1 from there, and crosses no more of the negative axis.
+    above, left = distance.imag > 0, distance.real < 0
+    crossings = np.diff(above.astype(np.int8)) * (left[..., 1:] | left[..., :-1])
+    stable = crossings.sum(axis=-1) + above[..., 0] == 0
+    least = np.sqrt((distance.real**2 + distance.imag**2).min(axis=-1))
+    return np.asarray(np.where(stable, least, -least))
+
+
+def design_pitch(
+    models: list[list[ForeAft]],
+    filters: Filters,
+    max_rate_rad_s: float,
+    rotor_rad_s: float,
+    root_share: float,
+) -> list[LoopPoint]:
+    """`root_share` of the best Kr is used at the last point. The margins allow for that."""
+    from scipy.optimize import minimize
+
+    problem = _Problem(models, filters, max_rate_rad_s)
+    pitch = np.array([row[0].point.pitch_rad for row in models])
+    along = ((pitch - pitch[0]) / np.ptp(pitch))[:, None]
+    guess = np.log([_first_guess(row[0], rotor_rad_s) for row in (models[0], models[-1])])
+
+    def gains_of(change: Floats) -> Floats:
+        first, last = guess + change.reshape(2, 4)
+        return np.asarray(np.exp(first + along * (last - first)))
+
+    def cost(change: Floats) -> float:
+        # A gain that does nothing, as on a rigid tower, stays near its guess.
+        return problem.cost(gains_of(change)) + 0.003 * float(change @ change)
+
+    change = np.zeros(8)
+    for size in (0.7, 0.3, 0.1):  # a simplex collapses on the margins' edges, so it starts anew
+        simplex = change + size * np.vstack([np.zeros(8), np.eye(8)])
+        options = {"initial_simplex": simplex, "maxfev": 500, "adaptive": True, "fatol": 1e-3}
+        change = minimize(cost, change, method="Nelder-Mead", options=options).x
+    gains = gains_of(change) * np.array([1, 1, 1, root_share]) ** along
+    loops = problem.loops(gains)
+    margins, figures = modulus_margins(loops), problem.figures(gains, loops)
+    return [
+        LoopPoint(
+            row[0].point.wind_m_s,
+            float(np.degrees(pitch[at])),
+            tuple(gains[at].tolist()),
+            float(margins[at, 0].min()),
+            float(margins[at, 1:].min()),
+            *_classical_margins(loops[at, 0]),
+            float(figures[at, 0]),
+        )
+        for at, row in enumerate(models)
+    ]
+
+
+def _first_guess(model: ForeAft, rotor_rad_s: float) -> list[float]:
+    """A gentle loop, which is stable on any tower."""
+    crossover = 0.2 * rotor_rad_s
+    at = np.searchsorted(model.frequency_hz, crossover / (2 * np.pi))
+    per_pitch = np.abs(model.per_pitch[:, at])
+    sway_m_s = np.abs(model.per_pitch[TOWER] * 2 * np.pi * model.frequency_hz).max()
+    proportional = 1 / per_pitch[SPEED]
+    return [
+        proportional,
+        0.3 * crossover * proportional,
+        min(0.3 / sway_m_s, 0.1),
+        0.2 / per_pitch[ROOT],
+    ]
+
+
+def _classical_margins(loops: Complexes) -> tuple[float, float]:
+    """The least phase margin in degrees and gain margin, of loops over frequency."""
+    size = np.abs(loops)
+    crosses_one = np.diff(size > 1)
+    crosses_axis = np.diff(loops.imag > 0) & (loops.real[:, 1:] < 0) & (size[:, 1:] < 1)
+    phase = np.abs(np.angle(-loops[:, 1:][crosses_one])).min(initial=np.pi)
+    return float(np.degrees(phase)), float(1 / size[:, 1:][crosses_axis].max(initial=0.01))
