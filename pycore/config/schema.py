@@ -5,7 +5,7 @@ Each key's description here is also its comment in `discon init` and its line in
 
 from math import radians
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from msgspec import Meta, field
 
@@ -13,7 +13,6 @@ from pycore.config import baseline
 from pycore.config.features import Damper, Experiment, Ice, Imbalance, Inflow
 from pycore.config.fields import about, require_rising
 from pycore.files.documents import (
-    FORMAT_VERSION,
     NotNegative,
     Positive,
     Strict,
@@ -134,7 +133,8 @@ class Plugin(Strict, frozen=True):
 
 
 class Config(Strict, frozen=True):
-    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = VERSION
     turbine: Annotated[
         str | None,
         Meta(examples=['"turbine.json"']),

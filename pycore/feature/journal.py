@@ -3,12 +3,12 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import msgspec
 
 from pycore.errors import PydisconError
-from pycore.files.documents import FORMAT_VERSION, read_json, write_json
+from pycore.files.documents import read_json, write_json
 from pycore.files.restarts import free_restart, restart_path
 
 # Results that come with no message are written this often; a write costs as much as 5,000 steps.
@@ -27,7 +27,8 @@ class Findings(msgspec.Struct):
     By `restart` and `file_id`, a checkpoint finds its own file and knows it from another run's.
     """
 
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     messages: list[Message] = []
     results: dict[str, Any] = {}
     topics: list[str] = []

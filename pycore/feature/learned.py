@@ -1,6 +1,7 @@
 """What the controller has learned about its turbine, kept from one start to the next."""
 
 from pathlib import Path
+from typing import ClassVar
 
 from msgspec import field
 from msgspec.structs import replace
@@ -9,7 +10,7 @@ from pycore.config.features import Band, Damper
 from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.feature.journal import Journal
-from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.files.documents import Strict, read_json, write_json
 from pycore.ice.detection.baseline import Baseline
 from pycore.imbalance.correction import Reading
 
@@ -52,6 +53,7 @@ class LearnedTrim(Strict, frozen=True):
 
 
 class Learned(Strict, frozen=True):
+    VERSION: ClassVar[int] = 1
     format_version: int
     turbine: Identity
     damper: LearnedDamper | None = None
@@ -79,7 +81,7 @@ class LearnedStore:
         )
         self._path = setup.path(setup.config.analysis.state_file)
         self._journal, self._ice_lookback_s = journal, setup.config.ice.measure_s
-        self._blank = Learned(FORMAT_VERSION, identity)
+        self._blank = Learned(Learned.VERSION, identity)
 
     def read(self) -> Learned:
         try:

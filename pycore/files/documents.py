@@ -1,4 +1,8 @@
-"""Versioned TOML and JSON files, read into validated structures."""
+"""Versioned TOML and JSON files, read into validated structures.
+
+A stored format states its version in its structure, as `VERSION: ClassVar[int]`, and writes it in
+the field `format_version`. A file of a later version is refused.
+"""
 
 import math
 import re
@@ -16,9 +20,6 @@ T = TypeVar("T")
 
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 NotNegative = Annotated[float, msgspec.Meta(ge=0)]
-
-# Of every stored document. Tests open a sample of each, as it was first released.
-FORMAT_VERSION = 1
 
 
 class Strict(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -78,7 +79,7 @@ def write_json(path: Path, document: object, *, durable: bool = True) -> None:
 def validate(content: Any, schema: type[T], source: str) -> T:
     """`content` as `schema`, or an error that names the `source`, the key and the remedy."""
     version = content.get("format_version") if isinstance(content, dict) else None
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    if isinstance(version, int) and version > getattr(schema, "VERSION", 1):
         raise PydisconError(
             f"{source} has format version {version}, from a newer pydiscon; upgrade to read it."
         )

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
 from pycore.arrays import Floats
-from pycore.files.documents import FORMAT_VERSION, Positive, Strict, read_json
+from pycore.files.documents import Positive, Strict, read_json
 
 BUILT_IN_PATH = Path(__file__).with_name("data") / "nrel_5mw.json"
 # Slopes of 4 states and 2 pitch harmonics, a constant, and 10 products of states.
@@ -40,7 +41,8 @@ class Node(Strict, frozen=True):
 class InflowModel(Strict, frozen=True, kw_only=True):
     """The states are sideways flow, vertical shear, upward flow and horizontal shear."""
 
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     turbine: str
     trained_on: str
     density_kg_m3: Positive

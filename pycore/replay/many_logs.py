@@ -8,21 +8,22 @@ from functools import partial
 from logging.handlers import BufferingHandler
 from math import inf
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import msgspec
 
 from pycore.batch.calls import Call
 from pycore.batch.fingerprint import fingerprint, require_unchanged, stamp_of
 from pycore.errors import PydisconError
-from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.files.documents import Strict, read_json, write_json
 from pycore.logs.columns import ChannelMap
 from pycore.logs.formats.bladed import files_of
 from pycore.logs.reader import read_log
 
 
 class LogResult(Strict, frozen=True, kw_only=True):
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     log: str
     warnings: list[str]
     result: dict[str, Any]

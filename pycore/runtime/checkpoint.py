@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import isfinite
 from pathlib import Path
 from types import GetSetDescriptorType
-from typing import Any
+from typing import Any, ClassVar
 
 import msgspec
 import numpy as np
@@ -15,7 +15,7 @@ from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.feature.journal import Findings
 from pycore.files.atomic import write_atomically
-from pycore.files.documents import FORMAT_VERSION, Strict, read_json, validate
+from pycore.files.documents import Strict, read_json, validate
 from pycore.runtime.host import HostFacts
 from pycore.runtime.recorder import LogPosition
 
@@ -36,6 +36,7 @@ class Checkpoint(Strict, frozen=True):
 
 
 class _Envelope(Strict, frozen=True):
+    VERSION: ClassVar[int] = 1
     format_version: int
     crc32: int
     checkpoint: Any
@@ -43,7 +44,7 @@ class _Envelope(Strict, frozen=True):
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
     content = msgspec.json.encode(checkpoint)
-    envelope = _Envelope(FORMAT_VERSION, zlib.crc32(content), msgspec.Raw(content))
+    envelope = _Envelope(_Envelope.VERSION, zlib.crc32(content), msgspec.Raw(content))
     write_atomically(path, msgspec.json.encode(envelope))
 
 

@@ -2,12 +2,11 @@
 
 from math import inf
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, field
 
 from pycore.files.documents import (
-    FORMAT_VERSION,
     NotNegative,
     Positive,
     Strict,
@@ -151,7 +150,8 @@ class OpenFast(Strict, frozen=True):
 
 
 class Case(Strict, frozen=True, kw_only=True):
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     simulator: Simulator = "auto"
     duration_s: Annotated[float, Meta(ge=0.1, le=90_000)] = 660.0
     settle_s: NotNegative = 60.0

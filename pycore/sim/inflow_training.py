@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from msgspec import Meta
@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from pycore.arrays import Floats
 from pycore.config.schema import Setup, path_from
 from pycore.errors import PydisconError
-from pycore.files.documents import FORMAT_VERSION, Strict, parse_toml, validate
+from pycore.files.documents import Strict, parse_toml, validate
 from pycore.inflow.online import ROOT_GAUGES
 from pycore.inflow.training import NODE_WINDS_M_S
 from pycore.logs.columns import read_channel_map
@@ -39,7 +39,8 @@ class LabelledLog(Strict, frozen=True):
 
 
 class Labels(Strict, frozen=True, kw_only=True):
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     channels: str | None = None
     log: Annotated[tuple[LabelledLog, ...], Meta(min_length=1)]
 

@@ -3,10 +3,10 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pycore.feature.journal import Findings
-from pycore.files.documents import FORMAT_VERSION, Strict, read_json, write_json
+from pycore.files.documents import Strict, read_json, write_json
 from pycore.logs.reader import read_output
 from pycore.sim.builtin.runner import run_builtin
 from pycore.sim.case import Case, Simulator
@@ -20,7 +20,8 @@ from pycore.sim.summary import summarise
 class Result(Strict, frozen=True, kw_only=True):
     """`statistics` leave out the first `settle_s`. `findings` are our controller's."""
 
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     name: str
     simulator: str
     controller: str

@@ -4,11 +4,11 @@ from functools import cache
 from itertools import pairwise
 from math import radians, sin
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
-from pycore.files.documents import FORMAT_VERSION, NotNegative, Positive, Strict, read_json
+from pycore.files.documents import NotNegative, Positive, Strict, read_json
 
 BUILT_IN_PATH = Path(__file__).with_name("data") / "nrel_5mw.json"
 
@@ -165,7 +165,8 @@ class Tower(Strict, frozen=True):
 
 
 class Turbine(Strict, frozen=True, kw_only=True):
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     name: str
     credit: str = ""
     # What the source has and this description leaves out.

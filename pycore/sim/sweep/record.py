@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar, Literal
 
 from msgspec import field
 from msgspec.structs import replace
 
 from pycore.errors import PydisconError
-from pycore.files.documents import FORMAT_VERSION, Strict, read_json
+from pycore.files.documents import Strict, read_json
 from pycore.sim.run import RESULT_FILE, Result
 from pycore.sim.run_folder import is_run_folder, locked
 from pycore.sim.sweep.plan import Point, Site
@@ -31,7 +31,8 @@ class Entry(Point, frozen=True, kw_only=True):
 
 
 class Record(Strict, frozen=True, kw_only=True):
-    format_version: int = FORMAT_VERSION
+    VERSION: ClassVar[int] = 1
+    format_version: int = VERSION
     name: str
     simulator: str
     turbine: str = "turbine"
