@@ -1,4 +1,4 @@
-"""The one log reader: OpenFAST text and binary, Bladed results, our own log, and CSV."""
+"""The one log reader: from a file of any format to evenly sampled signals in SI units."""
 
 import logging
 from pathlib import Path
@@ -8,11 +8,9 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.logs.channels import CHANNELS
-from pycore.logs.columns import ChannelMap, Column, Mapped, match_columns
-from pycore.logs.formats.bladed import is_bladed, read_bladed
-from pycore.logs.formats.delimited import read_delimited
-from pycore.logs.formats.openfast_binary import read_binary
+from pycore.logs.columns import ChannelMap, Mapped, Wanted, split_unit
 from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
+from pycore.logs.tables.opening import Found, read_columns
 from pycore.logs.units import UNITS, is_unit, to_si
 from pycore.logs.wild import LONGEST_RUN, wild_samples
 from pycore.signals import LOGGED, MEASURED
@@ -37,17 +35,7 @@ def read_log(
     lifts the limits on length.
     """
     channel_map = channel_map or {}
-    if not path.is_file():
-        raise PydisconError(f"the log {path} is not a file; check the path.")
-    read = read_bladed if is_bladed(path) else read_delimited
-    if path.suffix.lower() == ".outb":
-        read = read_binary
-    try:
-        columns = read(path, channel_map, any_size)
-    except OSError as error:
-        raise PydisconError(
-            f"cannot read the log {path} ({error.strerror}); check the path and its permissions."
-        ) from None
+    columns = read_columns(path, Wanted(CHANNELS, channel_map, any_size))
     # From here on each signal is replaced in turn, so that a long log is never held twice.
     signals, unusable = _to_signals(path, columns, channel_map)
     if "time" not in signals:
@@ -66,32 +54,30 @@ def read_output(path: Path) -> Log:
 
 
 def _to_signals(
-    path: Path, columns: list[Column], channel_map: ChannelMap
+    path: Path, columns: dict[str, Found], channel_map: ChannelMap
 ) -> tuple[dict[str, Floats], dict[str, str]]:
     """Uses up `columns`. A fault of the map is raised; a column's waits until it is asked for."""
-    found = match_columns([column.heading for column in columns], channel_map)
-    matches = {signal: [columns[at] for at in positions] for signal, positions in found.items()}
-    columns.clear()
     signals, unusable = {}, {}
-    for signal in found:
-        first, *twins = matches.pop(signal)
-        mapped = channel_map.get(signal, Mapped(first.name))
+    for signal in list(columns):
+        heading, first, doubled = columns.pop(signal)
+        name, beside = split_unit(heading)
+        mapped, stated = channel_map.get(signal, Mapped(name)), first.unit or beside
         quantity = CHANNELS[signal].quantity
-        unit = mapped.unit or first.unit
+        unit = mapped.unit or stated
         if signal == "time" and not unit.strip("-()[] ") and not _may_be_days(first.values):
             unit = "s"
         factor = to_si(unit, quantity)
-        if any(not np.array_equal(first.values, twin.values, equal_nan=True) for twin in twins):
-            unusable[signal] = f"two different columns are called {first.name}; rename one"
-        elif is_unit(first.unit) and to_si(first.unit, quantity) != factor:
+        if doubled:
+            unusable[signal] = f"two different columns are called {name}; rename one"
+        elif is_unit(stated) and to_si(stated, quantity) != factor:
             raise PydisconError(
-                f"{path} gives {first.name} in {first.unit!r} but the channel map says "
+                f"{path} gives {name} in {stated!r} but the channel map says "
                 f"{mapped.unit!r}; remove the map's `unit`, or correct the one that is wrong."
             )
         elif first.problem:
             unusable[signal] = first.problem
         elif factor is None:
-            unusable[signal] = _unit_advice(first.name, unit, quantity)
+            unusable[signal] = _unit_advice(name, unit, quantity)
         else:
             signals[signal] = first.values * (factor * mapped.scale)
     return signals, unusable

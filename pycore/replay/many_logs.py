@@ -17,8 +17,8 @@ from pycore.batch.fingerprint import fingerprint, require_unchanged, stamp_of
 from pycore.errors import PydisconError
 from pycore.files.documents import Strict, read_json, write_json
 from pycore.logs.columns import ChannelMap
-from pycore.logs.formats.bladed import files_of
 from pycore.logs.reader import read_log
+from pycore.logs.tables.opening import files_of
 
 
 class LogResult(Strict, frozen=True, kw_only=True):

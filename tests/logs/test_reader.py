@@ -12,6 +12,7 @@ from pycore.logs.columns import read_channel_map
 from pycore.logs.formats import delimited
 from pycore.logs.formats import openfast_binary as binary
 from pycore.logs.reader import read_log
+from pycore.logs.text import rows as text_rows
 
 TIME = np.arange(200) * 0.05
 RPM = np.round(1100 + 20 * np.sin(TIME), 3)
@@ -97,8 +98,8 @@ def test_reads_as_people_save(tmp_path, form):
 @pytest.fixture
 def as_if_long(monkeypatch):
     """Many blocks, single precision, and more rows than were estimated."""
-    monkeypatch.setattr(delimited, "_BLOCK_CELLS", 201)
-    monkeypatch.setattr(delimited, "_SETTLING_ROWS", 2)
+    monkeypatch.setattr(text_rows, "_BLOCK_CELLS", 201)
+    monkeypatch.setattr(text_rows, "_SETTLING_ROWS", 2)
     monkeypatch.setattr(binary, "_BLOCK_VALUES", 1000)
     monkeypatch.setattr(reader, "_BLOCK_ROWS", 20)
     monkeypatch.setattr(delimited, "estimated_rows", lambda path: 90)

@@ -8,31 +8,29 @@ from pathlib import Path
 import numpy as np
 
 from pycore.errors import PydisconError
-from pycore.logs.columns import ChannelMap, Column, wanted_positions
-from pycore.logs.size import MOST_VALUES, require_within_limits, value_type
+from pycore.logs.columns import Wanted
+from pycore.logs.size import MOST_VALUES
+from pycore.logs.tables.table import Column, Format, Table
 
 # A group is read whole, so this is as many values as we hold of any log, in single precision.
 _MOST_BYTES = 4 * MOST_VALUES
 
 
-def is_bladed(path: Path) -> bool:
+def _is_bladed(path: Path, head: bytes) -> bool:
     return bool(re.fullmatch(r"\.[$%]\w+", path.suffix))
 
 
-def files_of(path: Path) -> list[Path]:
-    """Those that make up a log, of any format."""
-    if not (is_bladed(path) and path.is_file()):
-        return [path]
+def _files_of(path: Path) -> list[Path]:
     beside = (one for one in path.parent.iterdir() if one.stem == path.stem)
     return sorted(one for one in beside if re.fullmatch(r"\.[$%]\d+", one.suffix))
 
 
-def read_bladed(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Column]:
-    """The columns that match a signal, from the groups at the fastest rate."""
+def _open(path: Path, wanted: Wanted) -> Table:
+    """The groups at the fastest rate."""
     from weio.bladed_out_file import read_bladed_output
 
-    files, groups = files_of(path), []
-    if not any_size and sum(file.stat().st_size for file in files) > _MOST_BYTES:
+    files, groups = _files_of(path), []
+    if not wanted.any_size and sum(file.stat().st_size for file in files) > _MOST_BYTES:
         raise PydisconError(
             f"the Bladed run {path} is over the limit of {_MOST_BYTES / 1e6:.0f} MB; copy only the "
             "groups that are needed to another folder, or save it at a lower rate."
@@ -49,17 +47,13 @@ def read_bladed(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Col
             f"with its {path.stem}.$NN, in a folder whose path has no % in it."
         )
     time = max((group[0] for group in groups), key=len)
-    columns = [Column("Time", "s", time)] + [
-        Column(name, unit, values)
-        for own_time, names, units, data in groups
-        if len(own_time) == len(time)
-        for name, unit, values in zip(names, units, data.T, strict=False)
-    ]
-    wanted = wanted_positions(path, [column.heading for column in columns], channel_map)
-    if not any_size:
-        require_within_limits(path, len(time), len(wanted))
-    kind = value_type(len(time), len(wanted))
-    return [
-        columns[at]._replace(values=columns[at].values.astype(kind if at else float, copy=False))
-        for at in wanted
-    ]
+    headings, columns = ["Time"], [Column(time, "s")]
+    for own_time, names, units, data in groups:
+        if len(own_time) == len(time):
+            for name, unit, values in zip(names, units, data.T, strict=False):
+                headings.append(name)
+                columns.append(Column(values, unit))
+    return Table.whole(headings, columns)
+
+
+FORMAT = Format("Bladed results (.$NN, .%NN, .$PJ)", _is_bladed, _open, _files_of)

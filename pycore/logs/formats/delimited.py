@@ -1,211 +1,22 @@
-"""Tables in text: OpenFAST's .out, and CSV as spreadsheets and loggers save it.
+"""Tables in text: OpenFAST's .out, our own log, and CSV as spreadsheets and loggers save it."""
 
-They are read block by block, so memory goes only to the values that are kept.
-"""
-
-import io
-import re
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from pycore.arrays import Floats
-from pycore.errors import PydisconError
-from pycore.logs.columns import ChannelMap, Column, match_columns, split_unit, wanted_positions
-from pycore.logs.size import require_within_limits, value_type
-from pycore.logs.text.cells import BadCellsError, holds_timestamps, numbers_in, seconds_in
-from pycore.logs.text.layout import Layout, find_layout
-from pycore.logs.text.lines import Line, estimated_rows
-from pycore.logs.text.numbers import Notation, notation_of, tidied
-from pycore.logs.units import is_unit, same_unit
-
-_BLOCK_CELLS = 400_000
-# The decimal mark is settled by the first so many rows that show one.
-_SETTLING_ROWS = 1000
-# An estimate of the rows refuses a file only with this much to spare. The count decides the rest.
-_ESTIMATE_MARGIN = 1.02
+from pycore.files.text import PADDING, encoding_of
+from pycore.logs.columns import Wanted
+from pycore.logs.tables.table import Format, Table
+from pycore.logs.text.layout import find_layout
+from pycore.logs.text.lines import estimated_rows
 
 
-class _Block:
-    """Some rows, as a table with `width` columns."""
-
-    def __init__(self, layout: Layout, rows: list[Line], width: int) -> None:
-        self._layout, self._rows, self._width = layout, rows, width
-        self._text = "".join(line for _, line in rows)
-        self.lines = [number for number, _ in rows]
-
-    @cached_property
-    def cells(self) -> pd.DataFrame:
-        return self.parsed(dtype=str)
-
-    @property
-    def has_commas_in_cells(self) -> bool:
-        return ('"' if self._layout.delimiter == "," else ",") in self._text
-
-    def tidy(self, index: int) -> pd.Series:
-        return tidied(self.cells[index].fillna("").str.strip())
-
-    def parsed(self, **options: Any) -> pd.DataFrame:
-        path, delimiter = self._layout.path, self._layout.delimiter
-        try:
-            table = pd.read_csv(
-                io.StringIO(self._text),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                header=None,
-                names=range(max(self._width, len(self._layout.cells(self._rows[0][1])))),
-                low_memory=False,
-                skipinitialspace=True,
-                **options,
-            )
-        except pd.errors.ParserError as error:
-            if not (row := re.search(r"line (\d+)", str(error))):
-                raise PydisconError(
-                    f"{path} has a quote that is never closed; correct it."
-                ) from None
-            raise self._too_wide(int(row[1]) - 1) from None
-        beyond = table.iloc[:, len(self._layout.headings) :].notna().any(axis=1)
-        if beyond.any():
-            raise self._too_wide(int(beyond.argmax()))
-        return table
-
-    def _too_wide(self, row: int) -> PydisconError:
-        number, line = self._rows[row]
-        return PydisconError(
-            f"{self._layout.path}: line {number} has more cells than the rest; correct it."
-            if len(self._layout.cells(line)) > self._width
-            else _mismatch(self._layout, self._width)
-        )
+def _is_text(path: Path, head: bytes) -> bool:
+    return "\0" not in PADDING.sub("", head.decode(encoding_of(head), "replace"))
 
 
-class _Series:
-    """One column's values so far, or what is wrong with it."""
+def _open(path: Path, wanted: Wanted) -> Table:
+    from pycore.logs.text.rows import table_of
 
-    def __init__(self, layout: Layout, index: int, stamped: bool, room: Floats) -> None:
-        """`room` takes the values, unless they turn out to be more."""
-        self._index, self._stamped, self._heading = index, stamped, layout.headings[index]
-        self._name = split_unit(self._heading)[0]
-        self._below = layout.units[index] if index < len(layout.units) else ""
-        self._values, self._count = room, 0
-        self._last_stamp, self._problem = "", ""
-
-    def extend(self, block: _Block, table: pd.DataFrame, notation: Notation) -> None:
-        """`table` is the block as parsed with the file's decimal mark."""
-        if self._problem:
-            return
-        values = table[self._index]
-        try:
-            if self._stamped:
-                values = self._seconds(values.astype("string"), block.lines)
-            elif all(notation) or not _is_numeric(values):
-                values = numbers_in(self._name, block.tidy(self._index), block.lines, notation)
-        except BadCellsError as error:
-            self._problem = str(error)
-            return
-        first, self._count = self._count, self._count + len(values)
-        if self._count > len(self._values):
-            self._values = np.pad(self._values[:first], (0, len(values) + first // 4))
-        with np.errstate(over="ignore"):
-            self._values[first : self._count] = values
-
-    def column(self) -> Column:
-        try:
-            unit = "s" if self._stamped else _unit_of(self._heading, self._below)
-        except BadCellsError as error:
-            self._problem = self._problem or str(error)
-        if self._problem:
-            return Column(self._heading, "", np.zeros(0), self._problem)
-        return Column(self._heading, unit, self._values[: self._count])
-
-    def _seconds(self, cells: pd.Series, lines: list[int]) -> Floats:
-        """Counted on from the last block's last stamp."""
-        before, self._last_stamp = self._last_stamp, cells.iloc[-1]
-        if not self._count:
-            return seconds_in(self._name, cells, lines)
-        cells = pd.concat([pd.Series([before], dtype="string"), cells], ignore_index=True)
-        since_s = seconds_in(self._name, cells, [0, *lines])[1:]
-        return np.asarray(self._values[self._count - 1] + since_s)
+    return table_of(find_layout(path, wanted), estimated_rows(path), wanted)
 
 
-def read_delimited(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Column]:
-    """The columns that match a signal."""
-    layout = find_layout(path, channel_map)
-    wanted = wanted_positions(path, layout.headings, channel_map)
-    expected_rows = estimated_rows(path)
-    if not any_size:
-        require_within_limits(path, expected_rows / _ESTIMATE_MARGIN, len(wanted))
-    first_rows = list(islice(layout.rows(), 50))
-    if len(first_rows) < 2:
-        raise PydisconError(f"{path} has a header but no rows of data; check how it was saved.")
-    widths = [len(layout.cells(line)) for _, line in first_rows]
-    if max(widths) < len(layout.headings) - 1:
-        raise PydisconError(_mismatch(layout, max(widths)))
-    width = max(len(layout.headings), widths[0])
-    first = _Block(layout, first_rows, width).cells
-    stamped = [index for index in wanted if holds_timestamps(first[index])]
-    notation = _notation(layout, width, [at for at in wanted if at not in stamped], stamped)
-
-    times = [*stamped, *match_columns(layout.headings, channel_map).get("time", [])]
-    kind, room = value_type(expected_rows, len(wanted)), round(expected_rows * _ESTIMATE_MARGIN)
-    series = [
-        _Series(layout, at, at in stamped, np.empty(room, float if at in times else kind))
-        for at in wanted
-    ]
-    count = 0
-    for block in _blocks(layout, width, max(_BLOCK_CELLS // width, 1)):
-        count += len(block.lines)
-        if not any_size:
-            require_within_limits(path, count, len(wanted))
-        table = block.parsed(decimal=notation.mark)
-        for one in series:
-            one.extend(block, table, notation)
-    return [one.column() for one in series]
-
-
-def _blocks(layout: Layout, width: int, size: int) -> Iterator[_Block]:
-    rows = layout.rows()
-    while some := list(islice(rows, size)):
-        yield _Block(layout, some, width)
-
-
-def _notation(layout: Layout, width: int, numeric: list[int], stamped: list[int]) -> Notation:
-    """From the `numeric` columns. The others count only if these leave the mark open."""
-    notation = Notation(0, 0)
-    for block in _blocks(layout, width, _SETTLING_ROWS):
-        if not block.has_commas_in_cells:
-            table = block.parsed()[numeric]
-            # The quick way: no mark between thousands follows a lone zero.
-            plain = all(_is_numeric(table[index]) for index in numeric)
-            if plain and ((table.abs() < 1) & (table != 0)).any(axis=None):
-                return Notation(1, 0)
-        if any(found := notation_of(map(block.tidy, numeric))):
-            return found
-        if not any(notation):
-            others = block.cells.columns.difference([*numeric, *stamped])
-            notation = notation_of(map(block.tidy, others))
-    return notation
-
-
-def _is_numeric(values: pd.Series) -> bool:
-    return values.dtype.kind in "iuf"
-
-
-def _mismatch(layout: Layout, width: int) -> str:
-    return (
-        f"{layout.path} has {len(layout.headings)} headings but {width} cells a row; if it has "
-        "decimal commas, save it with semicolons between the cells."
-    )
-
-
-def _unit_of(heading: str, below: str) -> str:
-    """A file may state it in the heading, in a row below, or in both."""
-    name, beside = split_unit(heading)
-    if not is_unit(beside):
-        return below or beside
-    if is_unit(below) and not same_unit(beside, below):
-        raise BadCellsError(f"{name} has two units, {beside!r} and {below!r}; remove the wrong one")
-    return beside
+FORMAT = Format("text (CSV, OpenFAST's .out)", _is_text, _open, fallback=True)

@@ -2,15 +2,17 @@
 
 import os
 import struct
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from pycore.arrays import Floats
-from pycore.errors import PydisconError
-from pycore.logs.columns import ChannelMap, Column, wanted_positions
-from pycore.logs.size import require_within_limits, value_type
+from pycore.logs.columns import Wanted
+from pycore.logs.size import value_type
+from pycore.logs.tables.table import Column, Format, Table
 
 # The file's first number; 2 is the plain form.
 _PACKED_TIME, _UNPACKED_VALUES, _OWN_NAME_LENGTH = 1, 3, 4
@@ -28,24 +30,24 @@ class _Header(NamedTuple):
     names: list[str]
     units: list[str]
 
+    @property
+    def cell(self) -> np.dtype[Any]:
+        return np.dtype("<f8" if self.form == _UNPACKED_VALUES else "<i2")
 
-def read_binary(path: Path, channel_map: ChannelMap, any_size: bool) -> list[Column]:
-    """The columns that match a signal."""
+
+def _open(path: Path, wanted: Wanted) -> Table:
     with path.open("rb") as file:
-        try:
-            header = _read_header(file)
-            wanted = wanted_positions(path, header.names, channel_map)
-            cell = np.dtype("<f8" if header.form == _UNPACKED_VALUES else "<i2")
-            row_bytes = len(header.scales) * cell.itemsize + 4 * (header.form == _PACKED_TIME)
-            _require_bytes(file, header.rows * row_bytes)
-        except ValueError as error:
-            raise PydisconError(
-                f"{path} is cut short or is not an OpenFAST binary output ({error}); copy it again."
-            ) from None
-        if not any_size:
-            require_within_limits(path, header.rows, len(wanted))
-        values = {0: _read_time(file, header)} | _read_values(file, header, cell, wanted)
-    return [Column(header.names[at], header.units[at], values[at]) for at in wanted]
+        header = _read_header(file)
+        row_bytes = len(header.scales) * header.cell.itemsize + 4 * (header.form == _PACKED_TIME)
+        _require_bytes(file, header.rows * row_bytes)
+        return Table(header.names, header.rows, partial(_read, path, header, file.tell()))
+
+
+def _read(path: Path, header: _Header, start: int, positions: Iterable[int]) -> list[Column]:
+    with path.open("rb") as file:
+        file.seek(start)
+        values = {0: _read_time(file, header)} | _read_values(file, header, list(positions))
+    return [Column(values[at], header.units[at]) for at in positions]
 
 
 def _require_bytes(file: IO[bytes], count: int) -> None:
@@ -83,10 +85,8 @@ def _read_time(file: IO[bytes], header: _Header) -> Floats:
     return start_s + step_s * np.arange(header.rows, dtype=float)
 
 
-def _read_values(
-    file: IO[bytes], header: _Header, cell: np.dtype[Any], wanted: list[int]
-) -> dict[int, Floats]:
-    kind, width = value_type(header.rows, len(wanted)), len(header.scales)
+def _read_values(file: IO[bytes], header: _Header, wanted: list[int]) -> dict[int, Floats]:
+    kind, width, cell = value_type(header.rows, len(wanted)), len(header.scales), header.cell
     values = {at: np.zeros(header.rows, kind) for at in wanted if at > 0}
     for first in range(0, header.rows, block_rows := _BLOCK_VALUES // width):
         count = min(block_rows, header.rows - first)
@@ -96,3 +96,6 @@ def _read_values(
             if not (np.isnan(scale) and np.isnan(offset)):  # as a channel of zeros may be packed
                 column[first : first + count] = (block[:, at - 1] - offset) / scale
     return values
+
+
+FORMAT = Format("OpenFAST binary (.outb)", lambda path, head: path.suffix.lower() == ".outb", _open)

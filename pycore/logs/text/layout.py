@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from pycore.errors import PydisconError
-from pycore.logs.columns import ChannelMap, match_columns, require_mapped
+from pycore.logs.columns import Wanted
 from pycore.logs.text.lines import Line, lines_of
 from pycore.logs.writer import LOG_MARK, LOG_VERSION
 
@@ -54,14 +54,14 @@ class Layout:
         return len(last) < len(before[-1]) or narrow
 
 
-def find_layout(path: Path, channel_map: ChannelMap) -> Layout:
+def find_layout(path: Path, wanted: Wanted) -> Layout:
     head = list(islice(lines_of(path), _HEADER_WITHIN_LINES + 1))
     if not head:
         raise PydisconError(f"{path} is empty; check how it was saved.")
     mark = re.search(LOG_MARK + r"(\d+)", "".join(line for _, line in head[:3]))
     if mark and int(mark[1]) > LOG_VERSION:
         raise PydisconError(f"{path} is a log of a newer pydiscon; upgrade to read it.")
-    at, delimiter = _find_header(path, [line for _, line in head], channel_map)
+    at, delimiter = _find_header(path, [line for _, line in head], wanted)
     last_of_head, header = head[at]
     headings = _cells(header.lstrip("#!% " if delimiter != " " else "#!%"), delimiter)
     units: list[str] = []
@@ -81,18 +81,18 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _find_header(path: Path, lines: list[str], channel_map: ChannelMap) -> tuple[int, str]:
+def _find_header(path: Path, lines: list[str], wanted: Wanted) -> tuple[int, str]:
     """The line and the delimiter that give the most known names; the later line on a tie."""
     best, seen = (0, 0, 0), []
     for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
         for rank, delimiter in enumerate(_DELIMITERS):
             if len(cells := _cells(line[:20000], delimiter)) > 1:
                 words = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
-                best = max(best, (len(match_columns(words, channel_map)), at, -rank))
+                best = max(best, (len(wanted.match(words)), at, -rank))
                 seen += words
     if best[0] == 0:
         if seen:
-            require_mapped(path, seen, channel_map)
+            wanted.require_mapped(path, seen)
         raise PydisconError(
             f"{path} has no header with channel names that we know; give a channel map "
             "(--channels) that names its columns."
