@@ -28,6 +28,13 @@ def _of_blades(stem: str, si: str, column: str, unit: str, slot: int) -> list[Si
     return [Signal(f"{stem}_{n}", si, f"{column}{n}", unit, slot=slot + n - 1) for n in (1, 2, 3)]
 
 
+def _only_in_files(stem: str, si: str, column: str, unit: str) -> list[Signal]:
+    return [
+        Signal(f"{stem}_{n}", si, f"{column}{n}", unit, measured=False, logged=False)
+        for n in (1, 2, 3)
+    ]
+
+
 # In the order of our log's columns.
 SIGNALS = (
     _computed("time", "s", "Time", "s"),
@@ -66,6 +73,12 @@ SIGNALS = (
     Signal("air_density", "kg_m3", "", "", logged=False, slot=11),
     Signal("temperature", "c", "AirTemp", "degC", measured=False, logged=False),
     Signal("tower_base_moment", "nm", "TwrBsMyt", "kN-m", measured=False, logged=False),
+    Signal("wind_x", "m_s", "Wind1VelX", "m/s", measured=False, logged=False),
+    Signal("wind_y", "m_s", "Wind1VelY", "m/s", measured=False, logged=False),
+    *_only_in_files("root_flap", "nm", "RootMyb", "kN-m"),
+    *_only_in_files("root_edge", "nm", "RootMxb", "kN-m"),
+    *_only_in_files("blade_acceleration_flap", "m_s2", "TipALxb", "m/s^2"),
+    *_only_in_files("blade_acceleration_edge", "m_s2", "TipALyb", "m/s^2"),
 )
 
 MEASURED = tuple(signal.name for signal in SIGNALS if signal.measured)

@@ -1,13 +1,13 @@
 """Evenly sampled signals in SI units, from a file or from the running controller."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.logs.channels import CHANNELS
+from pycore.logs.channels import READ_CHANNELS
 
 # Samples missing for longer than this are a gap, and are not bridged.
 LONGEST_BRIDGE_S = 0.25
@@ -18,16 +18,31 @@ class Log:
     """`unusable` gives, for a channel that the file has, why it could not be read.
 
     A long log's `signals` are in single precision; `log[name]` is always in double.
+    `own_steps_s` are those of signals that were logged more slowly than the rest, and interpolated.
+    With `gauges_in_blade_frame`, the root moments were turned by the measured pitch from
+    `root_flap_N` and `root_edge_N`, which are also there. `advice` is the file format's.
     """
 
     source: str
     step_s: float
     signals: Mapping[str, Floats]
     unusable: Mapping[str, str] = field(default_factory=dict)
+    own_steps_s: Mapping[str, float] = field(default_factory=dict)
+    gauges_in_blade_frame: bool = False
+    advice: str = ""
 
     @property
     def time(self) -> Floats:
         return self.signals["time"]
+
+    @property
+    def names(self) -> set[str]:
+        """Of the signals that the file has, usable or not."""
+        return {*self.signals, *self.unusable}
+
+    def sample_step_s(self, name: str) -> float:
+        """The time between the signal's true samples."""
+        return max(self.own_steps_s.get(name, 0.0), self.step_s)
 
     def has(self, name: str) -> bool:
         """Hosts leave at zero what they do not measure."""
@@ -36,7 +51,7 @@ class Log:
     def __getitem__(self, name: str) -> Floats:
         """The signal, with short drop-outs bridged. Its absence or a gap is an error."""
         if name not in self.signals:
-            raise PydisconError(f"{self.source}: {self._why_missing(name)}.")
+            raise PydisconError(f"{self.source}: {self.why_missing(name)}.")
         values = np.asarray(self.signals[name], dtype=float)
         missing = ~np.isfinite(values)
         if not missing.any():
@@ -48,10 +63,15 @@ class Log:
                 f"{self.source}: {name} has a gap from {self.time[first]:.2f} s to "
                 f"{self.time[end - 1]:.2f} s; use a part of the log without it."
             )
-        return np.asarray(np.interp(self.time, self.time[~missing], values[~missing]))
+        if name != "azimuth":
+            return np.asarray(np.interp(self.time, self.time[~missing], values[~missing]))
+        turning = np.interp(self.time, self.time[~missing], np.unwrap(values[~missing]))
+        return np.where(missing, turning % (2 * np.pi), values)
 
     def require(self, *names: str) -> None:
-        """Raise for the first of these that is absent or has a gap."""
+        """Raise for all of these that are absent, or else for the first with a gap."""
+        if absent := [name for name in names if name not in self.signals]:
+            raise PydisconError(f"{self.source}: {self.why_missing(*absent)}.")
         for name in names:
             self[name]
 
@@ -65,18 +85,27 @@ class Log:
     def between(self, start_s: float, end_s: float = np.inf) -> "Log":
         rows = slice(*np.searchsorted(self.time, [start_s - 1e-6, end_s + 1e-6]))
         signals = {name: values[rows] for name, values in self.signals.items()}
-        return Log(self.source, self.step_s, signals, self.unusable)
+        return replace(self, signals=signals)
 
     def thinned(self, stride: int) -> "Log":
         signals = {name: values[::stride] for name, values in self.signals.items()}
-        return Log(self.source, self.step_s * stride, signals, self.unusable)
+        return replace(self, step_s=self.step_s * stride, signals=signals)
 
-    def _why_missing(self, name: str) -> str:
-        return self.unusable.get(name) or missing_channel(name)
+    def why_missing(self, *names: str) -> str:
+        reasons = [self.unusable[name] for name in names if name in self.unusable]
+        if absent := [name for name in names if name not in self.unusable]:
+            reasons.append("; ".join(filter(None, (missing_channels(*absent), self.advice))))
+        return ". Also, ".join(dict.fromkeys(reasons))
 
 
-def missing_channel(name: str) -> str:
+def missing_channels(*names: str) -> str:
+    words = listed([name.replace("_", " ") for name in names], "or")
+    columns = listed([f"`{READ_CHANNELS[name].column}`" for name in names])
     return (
-        f"there is no {name.replace('_', ' ')} channel; log `{CHANNELS[name].column}`, or name "
-        f"the column as `{name}` in a channel map (--channels)"
+        f"there is no {words} channel; log {columns}, or name the column{'s' * (len(names) > 1)} "
+        f"as {listed([f'`{name}`' for name in names])} in a channel map (--channels)"
     )
+
+
+def listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -7,17 +7,15 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.logs.channels import CHANNELS
-from pycore.logs.columns import ChannelMap, Mapped, Wanted, split_unit
-from pycore.logs.log import LONGEST_BRIDGE_S, Log, missing_channel
-from pycore.logs.tables.opening import Found, read_columns
-from pycore.logs.units import UNITS, is_unit, to_si
-from pycore.logs.wild import LONGEST_RUN, wild_samples
-from pycore.signals import LOGGED, MEASURED
-
-# No sensor gives these.
-_COMPUTED = set(LOGGED) - set(MEASURED)
-_BLOCK_ROWS = 100_000
+from pycore.logs.channels import READ_CHANNELS
+from pycore.logs.columns import ChannelMap, Wanted
+from pycore.logs.derived import WIND_COMPONENTS, in_rotor_frame, with_wind_speed
+from pycore.logs.log import Log, missing_channels
+from pycore.logs.sampling.clock import check_time, spread
+from pycore.logs.sampling.grid import Samples, on_grid
+from pycore.logs.tables.in_si import in_si
+from pycore.logs.tables.opening import read_columns
+from pycore.logs.tables.table import Column
 
 
 def read_log(
@@ -34,18 +32,27 @@ def read_log(
     Turn `bridge_wild` off for a simulator's output, where every sample is true. `any_size`
     lifts the limits on length.
     """
-    channel_map = channel_map or {}
-    columns = read_columns(path, Wanted(CHANNELS, channel_map, any_size))
-    # From here on each signal is replaced in turn, so that a long log is never held twice.
-    signals, unusable = _to_signals(path, columns, channel_map)
-    if "time" not in signals:
-        raise PydisconError(f"{path}: {unusable.get('time') or missing_channel('time')}.")
-    _keep_between(signals, start_s, end_s)
-    _check_time(path, signals["time"])
-    if bridge_wild:
-        _bridge_wild(path, signals)
-    _put_on_even_grid(signals)
-    return Log(str(path), float(signals["time"][1] - signals["time"][0]), signals, unusable)
+    wanted = Wanted(READ_CHANNELS, channel_map or {}, any_size)
+    found, advice = read_columns(path, wanted)
+    if "wind_speed" in found:
+        found = {name: one for name, one in found.items() if name not in WIND_COMPONENTS}
+    columns, unusable = in_si(path, found, wanted)
+    if "time" not in columns:
+        reason = unusable.get("time") or (
+            f"{missing_channels('time')}, or give the time between rows there as "
+            "`time = {step_s = 0.04}`"
+        )
+        raise PydisconError(f"{path}: {reason}.")
+    time, sampled = _between(columns, start_s, end_s)
+    check_time(path, time)
+    signals, own_steps_s = on_grid(path, time, sampled, bridge_wild)
+    step_s = float(signals["time"][1] - signals["time"][0])
+    log = Log(str(path), step_s, signals, unusable, own_steps_s, advice=advice)
+    log = with_wind_speed(in_rotor_frame(log, wanted.channel_map))
+    # The monitors do without a signal that they can spare, so nothing else would say this.
+    for name in sorted(log.unusable.keys() & {*wanted.channel_map, "temperature"}):
+        logging.getLogger(__name__).warning(f"{path}: {name} is left out: {log.unusable[name]}.")
+    return log
 
 
 def read_output(path: Path) -> Log:
@@ -53,124 +60,25 @@ def read_output(path: Path) -> Log:
     return read_log(path, bridge_wild=False, any_size=True)
 
 
-def _to_signals(
-    path: Path, columns: dict[str, Found], channel_map: ChannelMap
-) -> tuple[dict[str, Floats], dict[str, str]]:
-    """Uses up `columns`. A fault of the map is raised; a column's waits until it is asked for."""
-    signals, unusable = {}, {}
-    for signal in list(columns):
-        heading, first, doubled = columns.pop(signal)
-        name, beside = split_unit(heading)
-        mapped, stated = channel_map.get(signal, Mapped(name)), first.unit or beside
-        quantity = CHANNELS[signal].quantity
-        unit = mapped.unit or stated
-        if signal == "time" and not unit.strip("-()[] ") and not _may_be_days(first.values):
-            unit = "s"
-        factor = to_si(unit, quantity)
-        if doubled:
-            unusable[signal] = f"two different columns are called {name}; rename one"
-        elif is_unit(stated) and to_si(stated, quantity) != factor:
-            raise PydisconError(
-                f"{path} gives {name} in {stated!r} but the channel map says "
-                f"{mapped.unit!r}; remove the map's `unit`, or correct the one that is wrong."
-            )
-        elif first.problem:
-            unusable[signal] = first.problem
-        elif factor is None:
-            unusable[signal] = _unit_advice(name, unit, quantity)
+def _between(
+    columns: dict[str, Column], start_s: float, end_s: float
+) -> tuple[Floats, dict[str, Samples]]:
+    """The rows' times and each signal's samples. It uses up `columns`."""
+    clock = columns.pop("time")
+    time = clock.values
+    origin_s = time[np.argmax(np.isfinite(time))] if clock.stamps and len(time) else 0.0
+    time -= origin_s
+    # Rows that each hold some of the signals share their stamps for another reason.
+    if any(np.isfinite(one.values).all() for one in columns.values()):
+        time = spread(time)
+    kept = np.isfinite(time) & (time >= start_s) & (time <= end_s)
+    rows = slice(None) if kept.all() else kept
+    time, sampled = time[rows], {}
+    for name in list(columns):
+        column = columns.pop(name)
+        if column.time is None:
+            sampled[name] = Samples(time, column.values[rows])
         else:
-            signals[signal] = first.values * (factor * mapped.scale)
-    return signals, unusable
-
-
-def _may_be_days(time: Floats) -> bool:
-    """Spreadsheets keep dates as days since 1900, and save them so unless told otherwise."""
-    time = time[np.isfinite(time)]
-    return len(time) > 1 and 30_000 < time[0] < 70_000 and bool(np.median(np.diff(time)) < 9e-4)
-
-
-def _unit_advice(name: str, unit: str, quantity: str) -> str:
-    choices = ", ".join(UNITS[quantity])
-    if is_unit(unit):
-        return f"{name} has the unit {unit!r}; correct it to one of {choices} in the file"
-    stated = f"the unit {unit!r}" if unit else "no unit"
-    recode = "" if unit.isascii() else "save the file as UTF-8, or "
-    return (
-        f"{name} has {stated}; {recode}give one of {choices} in the file or in a channel map "
-        "(--channels)"
-    )
-
-
-def _keep_between(signals: dict[str, Floats], start_s: float, end_s: float) -> None:
-    kept = np.isfinite(time := signals["time"]) & (time >= start_s) & (time <= end_s)
-    if not kept.all():
-        for name in signals:
-            signals[name] = signals[name][kept]
-
-
-def _check_time(path: Path, time: Floats) -> None:
-    if len(time) < 2:
-        raise PydisconError(f"{path} has under two rows in the time asked for; check the range.")
-    steps = np.diff(time)
-    if (steps < 0).any() or (steps == 0).mean() > 0.1:
-        at = time[np.argmax(steps <= 0)]
-        raise PydisconError(
-            f"{path}: time does not rise after {at:g} s; sort the rows, and save time with "
-            "enough digits."
-        )
-    usual = float(np.median(steps))
-    if steps.max() > max(LONGEST_BRIDGE_S + usual, 1.5 * usual):
-        at = np.argmax(steps)
-        raise PydisconError(
-            f"{path} has a gap from {time[at]:g} s to {time[at + 1]:g} s; choose the part before "
-            "or after it with --end or --start."
-        )
-
-
-def _bridge_wild(path: Path, signals: dict[str, Floats]) -> None:
-    time = signals["time"]
-    for name, values in signals.items():
-        if name in _COMPUTED or CHANNELS[name].quantity == "number":
-            continue
-        wild = wild_samples(values, circular=name == "azimuth")
-        if time[0] == 0:
-            wild[:LONGEST_RUN] = False  # a simulation starts with a jolt
-        if wild.any():
-            good = np.isfinite(values) & ~wild
-            values[wild] = _resample(name, time[wild], time[good], values[good])
-            logging.getLogger(__name__).warning(
-                f"{path}: bridged {wild.sum()} wild sample{'s' * int(wild.sum() > 1)} of {name}, "
-                f"the first at {time[wild][0]:g} s."
-            )
-
-
-def _put_on_even_grid(signals: dict[str, Floats]) -> None:
-    time = signals["time"]
-    steps = np.diff(time)
-    usual = float(np.median(steps))
-    # Times that are only rounded, as in text files, keep their rows as they are.
-    even = np.linspace(time[0], time[-1], len(time))
-    if np.abs(time - even).max() > 0.3 * usual:
-        usual = float(steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)].mean())
-        even = np.linspace(time[0], time[-1], round((time[-1] - time[0]) / usual) + 1)
-        for name in signals.keys() - {"time"}:
-            signals[name] = _resample(name, even, time, signals[name])
-    signals["time"] = even
-
-
-def _resample(name: str, wanted: Floats, time: Floats, values: Floats) -> Floats:
-    """Block by block, since interpolation makes several copies in double precision."""
-    result = np.empty(len(wanted), values.dtype)
-    for first in range(0, len(wanted), _BLOCK_ROWS):
-        block = wanted[first : first + _BLOCK_ROWS]
-        low, high = np.searchsorted(time, block[0]), np.searchsorted(time, block[-1], "right")
-        near = slice(max(low - 1, 0), high + 1)
-        result[first : first + len(block)] = _interpolate(name, block, time[near], values[near])
-    return result
-
-
-def _interpolate(name: str, even: Floats, time: Floats, values: Floats) -> Floats:
-    if name == "azimuth":
-        sine, cosine = (np.interp(even, time, part(values)) for part in (np.sin, np.cos))
-        return np.asarray(np.arctan2(sine, cosine) % (2 * np.pi))
-    return np.asarray(np.interp(even, time, values))
+            own_s = column.time.values - (origin_s if column.time.stamps else 0.0)
+            sampled[name] = Samples(own_s, column.values)
+    return time, sampled

@@ -48,7 +48,9 @@ def operation_scene(log: Log, statistics: Statistics, messages: Sequence[str]) -
     # From the second row: hosts report no torque on their first call.
     stride = max(len(log.time) // 40_000, 1)
     for panel, (name, label, factor) in zip(axes, _TRACES, strict=True):
-        panel.plot(log.time[1::stride], log[name][1::stride] * factor, color=BLUE, linewidth=0.6)
+        if name not in log.unusable:  # an older run at a heading has only one wind component
+            values = log[name][1::stride] * factor
+            panel.plot(log.time[1::stride], values, color=BLUE, linewidth=0.6)
         panel.set_ylabel(label)
     axes[-1].set(xlabel="Time, s", xlim=log.time[[0, -1]])
     mean, sd = statistics["mean"], statistics["sd"]

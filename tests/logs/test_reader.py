@@ -1,22 +1,21 @@
+import gzip
 import struct
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 from helpers import FIXTURES
+from log_files import RPM, TIME, TORQUE, assert_is_the_sample, read
 
 from pycore import PydisconError
 from pycore.files.documents import Strict, read_json
-from pycore.logs import reader, size
-from pycore.logs.columns import read_channel_map
+from pycore.logs import size
 from pycore.logs.formats import delimited
 from pycore.logs.formats import openfast_binary as binary
 from pycore.logs.reader import read_log
+from pycore.logs.sampling import grid
 from pycore.logs.text import rows as text_rows
 
-TIME = np.arange(200) * 0.05
-RPM = np.round(1100 + 20 * np.sin(TIME), 3)
-TORQUE = np.round(40 + np.cos(TIME), 4)
 ROWS = [f"{t:.2f},{rpm:.3f},{torque:.4f}" for t, rpm, torque in zip(TIME, RPM, TORQUE, strict=True)]
 HEADER = "Time [s],GenSpeed [rpm],GenTq [kN-m]"
 CLEAN = "\n".join([HEADER, *ROWS]) + "\n"
@@ -40,22 +39,6 @@ def in_days():
     return "\n".join([HEADER.replace(" [s]", ""), *rows]) + "\n"
 
 
-def read(tmp_path, content, channel_map=None, **times):
-    (path := tmp_path / "log.csv").write_bytes(
-        content if isinstance(content, bytes) else content.encode()
-    )
-    if channel_map:
-        (tmp_path / "map.toml").write_text(channel_map)
-        channel_map = read_channel_map(tmp_path / "map.toml")
-    return read_log(path, channel_map, **times)
-
-
-def assert_is_the_sample(log):
-    assert log.time == pytest.approx(TIME, abs=1e-6)
-    assert log["generator_speed"] == pytest.approx(RPM * np.pi / 30, rel=1e-5)
-    assert log["generator_torque"] == pytest.approx(TORQUE * 1e3, rel=1e-4)
-
-
 SAVED_AS = {
     "clean": CLEAN,
     "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
@@ -71,6 +54,16 @@ SAVED_AS = {
     "local times": stamped("%d/%m/%Y %H:%M:%S.%f"),
     "month names": stamped("%d %b %Y %H:%M:%S.%f"),
     "twelve hours": stamped("%m/%d/%Y %I:%M:%S.%f %p"),
+    "dotted dates": stamped("%d.%m.%y %H:%M:%S.%f"),
+    "dotted clock": stamped("%d.%m.%Y %H.%M.%S.%f"),
+    "weekdays": stamped("%a %b %d %Y %H:%M:%S.%f"),
+    "compact times": stamped("%Y%m%dT%H%M%S.%f"),
+    "zones": stamped("%Y/%m/%d %H:%M:%S.%f +01:00"),
+    "clock only": stamped("%H:%M:%S.%f"),
+    "whole seconds": stamped("%Y-%m-%d %H:%M:%S"),
+    "datetime heading": stamped("%Y-%m-%d %H:%M:%S.%f").replace("Timestamp", "datetime"),
+    "date beside time": stamped("%d/%m/%Y,%H:%M:%S.%f").replace("Timestamp", "Date,Time"),
+    "packed": gzip.compress(CLEAN.encode("utf-16")),
     "full-width brackets": CLEAN.replace(" [", "\uff08").replace("]", "\uff09"),
     "lenticular brackets": CLEAN.replace(" [", "\u3010").replace("]", "\u3011"),
     "dashes under units": CLEAN.replace(HEADER, HEADER + "\n-,-,kNm"),
@@ -101,7 +94,7 @@ def as_if_long(monkeypatch):
     monkeypatch.setattr(text_rows, "_BLOCK_CELLS", 201)
     monkeypatch.setattr(text_rows, "_SETTLING_ROWS", 2)
     monkeypatch.setattr(binary, "_BLOCK_VALUES", 1000)
-    monkeypatch.setattr(reader, "_BLOCK_ROWS", 20)
+    monkeypatch.setattr(grid, "_BLOCK_ROWS", 20)
     monkeypatch.setattr(delimited, "estimated_rows", lambda path: 90)
     monkeypatch.setattr(size, "_MOST_DOUBLES", 10)
 
@@ -184,6 +177,36 @@ def test_channel_map_names_columns_and_units(tmp_path):
 def test_what_cannot_be_read_is_named(tmp_path, content, words):
     with pytest.raises(PydisconError, match=words):
         read(tmp_path, content)["generator_speed"]
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "%Y-%m-%d %H:%M",
+        "%-d.%-m.%Y %-H:%M",
+        "%m/%d/%y %-I:%M %p",
+        "%d-%b-%Y %H:%M",
+        "%y-%m-%d %H:%M",
+    ],
+)
+def test_times_without_seconds(tmp_path, pattern):
+    """Over several days, whose numbers would also fit as months."""
+    stamps = (datetime(2003, 1, 1) + timedelta(hours=hours) for hours in range(80))
+    rows = "".join(f"{stamp.strftime(pattern)},{n}\n" for n, stamp in enumerate(stamps))
+    log = read(tmp_path, "Timestamp,GenPwr [kW]\n" + rows.replace(" 0:00,", ","))
+    assert log.time == pytest.approx(3600 * np.arange(80))
+
+
+def test_a_lost_day_is_a_gap_though_the_clock_runs_on(tmp_path):
+    content = stamped("%d/%m/%Y %H:%M:%S.%f").replace("03/01/2026", "14/01/2026")
+    with pytest.raises(PydisconError, match=r"gap from 4\.95 s"):
+        read(tmp_path, content)
+
+
+def test_whole_seconds_are_not_spread_over_lost_rows(tmp_path):
+    lines = stamped("%Y-%m-%d %H:%M:%S").splitlines()
+    with pytest.raises(PydisconError, match="enough digits"):
+        read(tmp_path, "\n".join(lines[:90] + lines[99:]))
 
 
 def test_days_are_read_once_the_map_says_so(tmp_path):

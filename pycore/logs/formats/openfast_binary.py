@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from pycore.arrays import Floats
-from pycore.logs.columns import Wanted
+from pycore.logs.columns import OUR_NAMES, Wanted
 from pycore.logs.size import value_type
 from pycore.logs.tables.table import Column, Format, Table
 
@@ -29,6 +29,7 @@ class _Header(NamedTuple):
     offsets: tuple[float, ...]
     names: list[str]
     units: list[str]
+    description: bytes
 
     @property
     def cell(self) -> np.dtype[Any]:
@@ -40,7 +41,9 @@ def _open(path: Path, wanted: Wanted) -> Table:
         header = _read_header(file)
         row_bytes = len(header.scales) * header.cell.itemsize + 4 * (header.form == _PACKED_TIME)
         _require_bytes(file, header.rows * row_bytes)
-        return Table(header.names, header.rows, partial(_read, path, header, file.tell()))
+        read = partial(_read, path, header, file.tell())
+    usual = OUR_NAMES if header.description.startswith(b"pydiscon") else {}
+    return Table(header.names, header.rows, read, usual=usual)
 
 
 def _read(path: Path, header: _Header, start: int, positions: Iterable[int]) -> list[Column]:
@@ -71,10 +74,10 @@ def _read_header(file: IO[bytes]) -> _Header:
     scales, offsets = (1.0,) * channels, (0.0,) * channels
     if form != _UNPACKED_VALUES:
         scales, offsets = take("f", channels), take("f", channels)
-    take("s", take("i")[0])  # the description
+    [description] = take("s", take("i")[0])
     words = [take("s", name_length)[0].decode("latin-1").strip() for _ in range(2 * channels + 2)]
     units = [unit[1:-1] for unit in words[channels + 1 :]]
-    return _Header(form, rows, timing, scales, offsets, words[: channels + 1], units)
+    return _Header(form, rows, timing, scales, offsets, words[: channels + 1], units, description)
 
 
 def _read_time(file: IO[bytes], header: _Header) -> Floats:

@@ -13,19 +13,19 @@ import numpy as np
 
 from pycore.errors import PydisconError
 from pycore.logs import formats
-from pycore.logs.columns import Wanted
+from pycore.logs.columns import Mapped, Wanted, split_unit
 from pycore.logs.size import require_within_limits, value_type
-from pycore.logs.tables.table import Column, Format
+from pycore.logs.tables.table import Column, Format, Table
 
 _HEAD_BYTES = 1024
 
 
 class Found(NamedTuple):
-    """A signal's column. It is `doubled` if another of the same name holds other values."""
+    """A signal's column, and how to read it."""
 
     heading: str
     column: Column
-    doubled: bool
+    mapped: Mapped
 
 
 @cache
@@ -57,32 +57,50 @@ def files_of(path: Path) -> list[Path]:
     return [path]
 
 
-def read_columns(path: Path, wanted: Wanted) -> dict[str, Found]:
-    """For each wanted signal that the file has."""
+def read_columns(path: Path, wanted: Wanted) -> tuple[dict[str, Found], str]:
+    """For each wanted signal that the file has; and the format's advice about the others."""
     kind = format_of(path)
     with _explained(path, kind.name):
         table = kind.open(path, wanted)
-        wanted.require_mapped(path, table.headings)
-        matches = wanted.match(table.headings)
+        names = table.headings, table.descriptions
+        wanted.require_mapped(path, *names)
+        usual = replace(wanted, channel_map={**table.usual, **wanted.channel_map})
+        matches = wanted.match(*names) | usual.match(*names)
         quantities = {
             at: wanted.channels[signal].quantity
-            for signal, positions in reversed(matches.items())
-            for at in positions
+            for signal, match in reversed(matches.items())
+            for at in match.positions
         }
         quantities = dict(sorted(quantities.items()))
+        # A gauge that turns with the blade is held in both frames.
+        turned = sum(name.startswith(("root_flap", "root_edge")) for name in matches)
         if not wanted.any_size:
-            require_within_limits(path, table.rows, len(quantities))
+            require_within_limits(path, table.rows, len(quantities) + turned)
         single = value_type(table.rows, len(quantities)) is np.float32
         columns = {
             at: _in_precision(column, single and quantities[at] != "time")
             for at, column in zip(quantities, table.read(quantities), strict=True)
         }
-    found = {}
-    for signal, (first, *twins) in matches.items():
-        values = columns[first].values
-        same = (np.array_equal(values, columns[at].values, equal_nan=True) for at in twins)
-        found[signal] = Found(table.headings[first], columns[first], not all(same))
-    return found
+    return {
+        signal: Found(table.headings[positions[0]], _only(table, columns, positions), mapped)
+        for signal, (positions, mapped) in matches.items()
+    }, table.advice
+
+
+def _only(table: Table, columns: dict[int, Column], positions: list[int]) -> Column:
+    """The first of the columns with one name, if the others are the same."""
+    first, *twins = (columns[at] for at in positions)
+    if all(np.array_equal(first.values, twin.values, equal_nan=True) for twin in twins):
+        return first
+    choices = [str(at + 1) for at in positions]
+    if table.descriptions:
+        choices = [f"{at + 1} ({' '.join(table.descriptions[at].split())})" for at in positions]
+    problem = (
+        f"{'two' if len(positions) == 2 else len(positions)} different columns are called "
+        f"{split_unit(table.headings[positions[0]])[0]}; choose one by its number in a channel "
+        f"map (--channels): {', '.join(choices[:12])}"
+    )
+    return replace(first, problem=problem)
 
 
 def _in_precision(column: Column, single: bool) -> Column:

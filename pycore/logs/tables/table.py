@@ -1,20 +1,32 @@
 """What a format hands to the reader."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from pycore.arrays import Floats
-from pycore.logs.columns import Wanted
+from pycore.logs.columns import ChannelMap, Wanted
+
+DAY_S = 86_400.0
 
 
 @dataclass(frozen=True)
 class Column:
-    """`unit` is one that the heading does not state. `problem` says why there are no values."""
+    """`unit` is one that the heading does not state. `problem` says why there are no values.
+
+    A column that is not sampled on the table's rows has a `time` of its own. Timestamps are seconds
+    since 1970, by UTC or by a local clock, or since midnight if `stamps` give only the clock. The
+    values of a column of `words` count into them.
+    """
 
     values: Floats
     unit: str = ""
     problem: str = ""
+    time: "Column | None" = None
+    stamps: Literal["", "clock", "local", "utc"] = ""
+    date_doubt: str = ""
+    words: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -22,11 +34,16 @@ class Table:
     """`read` gives the columns at some positions, in that order, so that no others need be held.
 
     The positions are the keys of a mapping to each one's quantity, which most formats can ignore.
+    `usual` is the format's own channel map, for the columns that it finds. `advice` follows the
+    message about a missing signal.
     """
 
     headings: Sequence[str]
     rows: float
     read: Callable[[Mapping[int, str]], Iterable[Column]]
+    descriptions: Sequence[str] = ()
+    usual: ChannelMap = field(default_factory=dict)
+    advice: str = ""
 
     @classmethod
     def whole(cls, headings: Sequence[str], columns: Sequence[Column]) -> "Table":

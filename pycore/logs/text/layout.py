@@ -3,19 +3,23 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from statistics import median_low
 
 from pycore.errors import PydisconError
 from pycore.logs.columns import Wanted
-from pycore.logs.text.lines import Line, lines_of
+from pycore.logs.text.lines import Line
+from pycore.logs.units import is_unit
 from pycore.logs.writer import LOG_MARK, LOG_VERSION
 
 _HEADER_WITHIN_LINES = 200
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
+# A number or a timestamp.
+_VALUE = re.compile(r"[-+−]?[.,]?\d[-+−\d.,:/ eEdDTZ]*([AP]M)?")
 # The last row is judged against so many before it.
 _COMPARED_ROWS = 49
 
@@ -25,11 +29,13 @@ class Layout:
     """`units` are those in a row below the header. The rows follow line `last_of_head`."""
 
     path: Path
+    lines: Callable[[], Iterator[Line]]
     delimiter: str
     header: str
     headings: list[str]
     units: list[str]
     last_of_head: int
+    is_ours: bool = False
 
     def cells(self, line: str) -> list[str]:
         return _cells(line, self.delimiter)
@@ -38,7 +44,7 @@ class Layout:
         """Without comments, repeats of the header, and a last row that was cut off."""
         before: deque[str] = deque(maxlen=_COMPARED_ROWS)
         held = None
-        for row in lines_of(self.path):
+        for row in self.lines():
             number, line = row
             if number > self.last_of_head and line != self.header and line.lstrip()[:1] != "#":
                 if held:
@@ -54,21 +60,40 @@ class Layout:
         return len(last) < len(before[-1]) or narrow
 
 
-def find_layout(path: Path, wanted: Wanted) -> Layout:
-    head = list(islice(lines_of(path), _HEADER_WITHIN_LINES + 1))
+def find_layout(path: Path, lines: Callable[[], Iterator[Line]], wanted: Wanted) -> Layout:
+    head = list(islice(lines(), _HEADER_WITHIN_LINES + 1))
     if not head:
         raise PydisconError(f"{path} is empty; check how it was saved.")
-    mark = re.search(LOG_MARK + r"(\d+)", "".join(line for _, line in head[:3]))
+    texts = [line for _, line in head]
+    mark = re.search(LOG_MARK + r"(\d+)", "".join(texts[:3]))
     if mark and int(mark[1]) > LOG_VERSION:
         raise PydisconError(f"{path} is a log of a newer pydiscon; upgrade to read it.")
-    at, delimiter = _find_header(path, [line for _, line in head], wanted)
-    last_of_head, header = head[at]
-    headings = _cells(header.lstrip("#!% " if delimiter != " " else "#!%"), delimiter)
-    units: list[str] = []
+    if any(isinstance(mapped.column, int) for mapped in wanted.channel_map.values()):
+        first, delimiter, width = _find_rows(path, texts)
+        above = [at for at in range(first) if len(_headings(texts[at], delimiter)) == width]
+        if not above:
+            numbered = [f"column {number + 1}" for number in range(width)]
+            return Layout(path, lines, delimiter, "", numbered, [], head[first][0] - 1)
+        at = max(above, key=lambda at: _as_header(_headings(texts[at], delimiter), wanted, at))
+        last_of_head = head[first][0] - 1
+    else:
+        at, delimiter = _find_header(path, texts, wanted)
+        last_of_head = head[at][0]
+    header, units = texts[at], []
     below = next((row for row in head[at + 1 :] if row[1] != header), None)
     if below and _is_units_row(cells := _cells(below[1].lstrip("#"), delimiter)):
-        last_of_head, units = below[0], cells
-    return Layout(path, delimiter, header, headings, units, last_of_head)
+        last_of_head, units = max(last_of_head, below[0]), cells
+    headings = _headings(header, delimiter)
+    return Layout(path, lines, delimiter, header, headings, units, last_of_head, bool(mark))
+
+
+def names_in(lines: Iterator[Line], wanted: Wanted) -> int:
+    """How many signals the likeliest header names."""
+    return _best_header([line for _, line in islice(lines, _HEADER_WITHIN_LINES)], wanted)[0]
+
+
+def _headings(line: str, delimiter: str) -> list[str]:
+    return _cells(line.lstrip("#!% " if delimiter != " " else "#!%"), delimiter)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -81,23 +106,57 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _find_header(path: Path, lines: list[str], wanted: Wanted) -> tuple[int, str]:
-    """The line and the delimiter that give the most known names; the later line on a tie."""
-    best, seen = (0, 0, 0), []
+def _best_header(lines: list[str], wanted: Wanted) -> tuple[int, int, int]:
+    """Its known names, its place and minus its delimiter's rank; the later line on a tie."""
+    best = (0, 0, 0)
     for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
         for rank, delimiter in enumerate(_DELIMITERS):
-            if len(cells := _cells(line[:20000], delimiter)) > 1:
-                words = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
+            if words := _words(line, delimiter):
                 best = max(best, (len(wanted.match(words)), at, -rank))
-                seen += words
-    if best[0] == 0:
-        if seen:
-            wanted.require_mapped(path, seen)
-        raise PydisconError(
-            f"{path} has no header with channel names that we know; give a channel map "
-            "(--channels) that names its columns."
-        )
-    return best[1], _DELIMITERS[-best[2]]
+    return best
+
+
+def _words(line: str, delimiter: str) -> list[str]:
+    cells = _cells(line[:20000].lstrip("#!%"), delimiter)
+    return [cell for cell in cells if not _NUMBER.fullmatch(cell)] if len(cells) > 1 else []
+
+
+def _find_header(path: Path, lines: list[str], wanted: Wanted) -> tuple[int, str]:
+    known, at, rank = _best_header(lines, wanted)
+    if known:
+        return at, _DELIMITERS[-rank]
+    seen = [word for line in lines for one in _DELIMITERS for word in _words(line, one)]
+    if seen := [word for word in seen if not _VALUE.match(word)]:
+        wanted.require_mapped(path, seen)
+    raise PydisconError(
+        f"{path} has no header with channel names that we know; give a channel map (--channels) "
+        'with each column\'s name or number, such as `power = {column = 3, unit = "kW"}`.'
+    )
+
+
+def _find_rows(path: Path, lines: list[str]) -> tuple[int, str, int]:
+    """The first row's place, the delimiter and the width, by the shape of the lines alone."""
+    for delimiter in _DELIMITERS:
+        table = [_cells(line, delimiter) for line in lines]
+        rows = [at for at, cells in enumerate(table) if _is_row(cells, delimiter)]
+        if len(rows) > 1 and 2 * len(rows) > len(lines) - rows[0]:
+            width = median_low(len(table[at]) for at in rows)
+            return next(at for at in rows if len(table[at]) >= width), delimiter, width
+    raise PydisconError(f"{path} has no rows of numbers near its top; check how it was saved.")
+
+
+def _is_row(cells: list[str], delimiter: str) -> bool:
+    # Commas that part `0,05 1100,5` are decimal marks.
+    if delimiter == "," and any(re.fullmatch(r"\d+\s+[-+]?\d+", cell) for cell in cells):
+        return False
+    filled = list(filter(None, cells))
+    values = sum(bool(_VALUE.fullmatch(cell)) for cell in filled)
+    return values >= 2 and (2 * values > len(filled) or bool(_VALUE.fullmatch(filled[0])))
+
+
+def _as_header(cells: list[str], wanted: Wanted, at: int) -> tuple[int, bool, int]:
+    """Sorts the likeliest last: by its known names, not being units, and nearness to the rows."""
+    return len(wanted.match(cells)), 2 * sum(map(is_unit, cells)) < len(cells), at
 
 
 def _is_units_row(cells: list[str]) -> bool:

@@ -1,9 +1,12 @@
 """The lines of a text log, decoded as they are read, so that the file is never held whole."""
 
+import gzip
+import io
 import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import IO, cast
 
 from pycore.errors import PydisconError
 from pycore.files.text import PADDING, STRAY_BYTES, encoding_of
@@ -15,12 +18,21 @@ _SAMPLES, _SAMPLE_BYTES = 16, 65_536
 Line = tuple[int, str]
 
 
+def is_packed(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(3) == b"\x1f\x8b\x08"
+
+
+def unpacked(path: Path) -> IO[bytes]:
+    return cast(IO[bytes], gzip.open(path)) if is_packed(path) else path.open("rb")
+
+
 def lines_of(path: Path) -> Iterator[Line]:
     """Without those that hold nothing but separators."""
-    with path.open("rb") as head:
+    with unpacked(path) as head:
         encoding = encoding_of(head.read(200))
     errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
-    with path.open(encoding=encoding, errors=errors) as file:
+    with io.TextIOWrapper(unpacked(path), encoding, errors) as file:
         for number, line in enumerate(iter(partial(file.readline, MOST_LINE_CHARACTERS), ""), 1):
             if "\0" in line and "\0" in (line := PADDING.sub("", line)):
                 raise PydisconError(f"the log {path} is not a text file; check the path.")
@@ -37,9 +49,10 @@ def lines_of(path: Path) -> Iterator[Line]:
 
 
 def estimated_rows(path: Path) -> float:
-    """From samples spread over the file, so it takes no longer for a large one."""
-    size, samples = path.stat().st_size, []
-    with path.open("rb") as file:
+    """From samples spread over the file, so it takes no longer for a large one, unless packed."""
+    samples = []
+    with unpacked(path) as file:
+        size = file.seek(0, io.SEEK_END)
         for place in range(0, size, max(size // _SAMPLES, _SAMPLE_BYTES)):
             file.seek(place)
             samples.append(file.read(_SAMPLE_BYTES))

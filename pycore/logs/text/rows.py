@@ -15,10 +15,11 @@ from pycore.errors import PydisconError
 from pycore.logs.columns import Wanted, split_unit
 from pycore.logs.size import require_within_limits, value_type
 from pycore.logs.tables.table import Column, Table
-from pycore.logs.text.cells import BadCellsError, holds_timestamps, numbers_in, seconds_in
+from pycore.logs.text.cells import BadCellsError, numbers_in, words_in
 from pycore.logs.text.layout import Layout
 from pycore.logs.text.lines import Line
 from pycore.logs.text.numbers import Notation, notation_of, tidied
+from pycore.logs.text.stamps import Stamps, holds_timestamps
 from pycore.logs.units import is_unit, same_unit
 
 _BLOCK_CELLS = 400_000
@@ -39,6 +40,11 @@ class _Block:
     @cached_property
     def cells(self) -> pd.DataFrame:
         return self.parsed(dtype=str)
+
+    @cached_property
+    def words(self) -> pd.DataFrame:
+        """With cells such as `None`, which as a state is no missing value."""
+        return self.parsed(dtype=str, keep_default_na=False, na_values=[""])
 
     @property
     def has_commas_in_cells(self) -> bool:
@@ -82,13 +88,14 @@ class _Block:
 class _Series:
     """One column's values so far, or what is wrong with it."""
 
-    def __init__(self, layout: Layout, index: int, stamped: bool, room: Floats) -> None:
-        """`room` takes the values, unless they turn out to be more."""
-        self._index, self._stamped, self._heading = index, stamped, layout.headings[index]
+    def __init__(self, layout: Layout, index: int, form: str, room: Floats) -> None:
+        """`form` is "stamps", "words" or else numbers. `room` takes the values, unless more."""
+        self._index, self._form, self._heading = index, form, layout.headings[index]
         self._name = split_unit(self._heading)[0]
         self._below = layout.units[index] if index < len(layout.units) else ""
         self._values, self._count = room, 0
-        self._last_stamp, self._problem = "", ""
+        self._stamps, self._problem = Stamps(self._name), ""
+        self._words: dict[str, int] = {}
 
     def extend(self, block: _Block, table: pd.DataFrame, notation: Notation) -> None:
         """`table` is the block as parsed with the file's decimal mark."""
@@ -96,8 +103,10 @@ class _Series:
             return
         values = table[self._index]
         try:
-            if self._stamped:
-                values = self._seconds(values.astype("string"), block.lines)
+            if self._form == "stamps":
+                values = self._stamps.clock_s(values, block.lines)
+            elif self._form == "words":
+                values = words_in(block.words[self._index], self._words)
             elif all(notation) or not _is_numeric(values):
                 values = numbers_in(self._name, block.tidy(self._index), block.lines, notation)
         except BadCellsError as error:
@@ -110,22 +119,15 @@ class _Series:
             self._values[first : self._count] = values
 
     def column(self) -> Column:
+        values = self._values[: self._count]
         try:
-            unit = "s" if self._stamped else _unit_of(self._heading, self._below)
+            if self._problem:
+                raise BadCellsError(self._problem)
+            if self._form == "stamps":
+                return self._stamps.column(values)
+            return Column(values, _unit_of(self._heading, self._below), words=tuple(self._words))
         except BadCellsError as error:
-            self._problem = self._problem or str(error)
-        if self._problem:
-            return Column(np.zeros(0), problem=self._problem)
-        return Column(self._values[: self._count], unit)
-
-    def _seconds(self, cells: pd.Series, lines: list[int]) -> Floats:
-        """Counted on from the last block's last stamp."""
-        before, self._last_stamp = self._last_stamp, cells.iloc[-1]
-        if not self._count:
-            return seconds_in(self._name, cells, lines)
-        cells = pd.concat([pd.Series([before], dtype="string"), cells], ignore_index=True)
-        since_s = seconds_in(self._name, cells, [0, *lines])[1:]
-        return np.asarray(self._values[self._count - 1] + since_s)
+            return Column(np.zeros(0), problem=str(error))
 
 
 def table_of(layout: Layout, expected_rows: float, wanted: Wanted) -> Table:
@@ -145,14 +147,17 @@ def _read(
         raise PydisconError(_mismatch(layout, max(widths)))
     width = max(len(layout.headings), widths[0])
     first = _Block(layout, first_rows, width).cells
-    stamped = [index for index in wanted if holds_timestamps(first[index])]
-    notation = _notation(layout, width, [at for at in wanted if at not in stamped], stamped)
+    forms = {
+        at: "stamps" if quantity == "time" and holds_timestamps(first[at]) else quantity
+        for at, quantity in wanted.items()
+    }
+    text = [at for at in wanted if forms[at] in ("stamps", "words")]
+    notation = _notation(layout, width, [at for at in wanted if at not in text], text)
 
-    times = [*stamped, *(at for at in wanted if wanted[at] == "time")]
     kind = value_type(expected_rows / _ESTIMATE_MARGIN, len(wanted))
     room = round(expected_rows * _ESTIMATE_MARGIN)
     series = [
-        _Series(layout, at, at in stamped, np.empty(room, float if at in times else kind))
+        _Series(layout, at, forms[at], np.empty(room, float if wanted[at] == "time" else kind))
         for at in wanted
     ]
     count = 0
@@ -172,7 +177,7 @@ def _blocks(layout: Layout, width: int, size: int) -> Iterator[_Block]:
         yield _Block(layout, some, width)
 
 
-def _notation(layout: Layout, width: int, numeric: list[int], stamped: list[int]) -> Notation:
+def _notation(layout: Layout, width: int, numeric: list[int], text: list[int]) -> Notation:
     """From the `numeric` columns. The others count only if these leave the mark open."""
     notation = Notation(0, 0)
     for block in _blocks(layout, width, _SETTLING_ROWS):
@@ -185,7 +190,7 @@ def _notation(layout: Layout, width: int, numeric: list[int], stamped: list[int]
         if any(found := notation_of(map(block.tidy, numeric))):
             return found
         if not any(notation):
-            others = block.cells.columns.difference([*numeric, *stamped])
+            others = block.cells.columns.difference([*numeric, *text])
             notation = notation_of(map(block.tidy, others))
     return notation
 

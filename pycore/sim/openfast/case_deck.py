@@ -109,7 +109,7 @@ def _set_air(run: Prepared, main: InputFile, aero: InputFile, inflow: InputFile)
     inflow.set_if_present(
         NWindVel=1, WindVxiList=0, WindVyiList=0, WindVziList=run.turbine.hub_height_m
     )
-    inflow.add_outputs([CHANNELS["wind_speed"].column])
+    inflow.add_outputs([CHANNELS[name].column for name in ("wind_x", "wind_y")])
     main.set_if_present(AirDens=run.density_kg_m3)
     aero.set_if_present(AirDens=run.density_kg_m3)
     if run.case.openfast.quasi_steady:

@@ -1,0 +1,1 @@
+"""From the samples as a logger took them to one even time grid."""

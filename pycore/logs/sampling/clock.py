@@ -1,0 +1,63 @@
+"""The time of each row: its checks, and the even grid that it gives."""
+
+from pathlib import Path
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.errors import PydisconError
+from pycore.logs.log import LONGEST_BRIDGE_S
+
+_MOST_REPEATS = 0.1
+
+
+def spread(time: Floats) -> Floats:
+    """Even times for rows that share a coarse stamp, such as 25 to each whole second.
+
+    Only if every tick of the clock falls within a row of where one steady rate puts it.
+    """
+    ticks = np.flatnonzero(np.diff(time)) + 1
+    if not 3 <= len(ticks) < (1 - _MOST_REPEATS) * (len(time) - 1) or np.isnan(time).any():
+        return time
+    step, first = np.polyfit(ticks, time[ticks] - time[0], 1)
+    even = first + step * np.arange(len(time))
+    early = time - time[0] - even
+    tick_s = np.diff(time[ticks]).min()
+    at_ticks = np.abs(early[ticks]).max() <= 0.75 * step
+    if step <= 0 or not at_ticks or np.ptp(early) > tick_s + step:
+        return time
+    return np.asarray(time[0] + even)
+
+
+def check_time(path: Path, time: Floats) -> None:
+    if len(time) < 2:
+        raise PydisconError(f"{path} has under two rows in the time asked for; check the range.")
+    steps = np.diff(time)
+    if (steps < 0).any() or (steps == 0).mean() > _MOST_REPEATS:
+        at = time[np.argmax(steps <= 0)]
+        raise PydisconError(
+            f"{path}: time does not rise after {at:g} s; sort the rows, and save time with "
+            "enough digits."
+        )
+    if steps.max() > longest_step_s(float(np.median(steps))):
+        at = np.argmax(steps)
+        raise PydisconError(
+            f"{path} has a gap from {time[at]:g} s to {time[at + 1]:g} s; choose the part before "
+            "or after it with --end or --start."
+        )
+
+
+def longest_step_s(usual_s: float) -> float:
+    """A longer one is a gap."""
+    return max(LONGEST_BRIDGE_S + usual_s, 1.5 * usual_s)
+
+
+def even_grid(time: Floats) -> tuple[Floats, bool]:
+    """The grid, and whether the rows are on it: times that are only rounded keep their rows."""
+    steps = np.diff(time)
+    usual = float(np.median(steps))
+    even = np.linspace(time[0], time[-1], len(time))
+    if np.abs(time - even).max() <= 0.3 * usual:
+        return even, True
+    usual = float(steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)].mean())
+    return np.linspace(time[0], time[-1], round((time[-1] - time[0]) / usual) + 1), False
