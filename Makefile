@@ -2,20 +2,38 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export PYDISCON_CACHE ?= $(CURDIR)/.cache
+# For the OpenFAST that `make openfast` puts there.
+export PATH := $(PATH):$(CURDIR)/$(BIN)
 
 COMPILED := $(shell find pycore -name "*.pxd")
 NATIVE := $(COMPILED) $(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
-.PHONY: demo test lint docs benchmark benchmark-hosts campaigns wine fuzz
+.PHONY: demo openfast test wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz
 
+BUILD := --no-build-isolation --config-settings=build-dir=.cache/cmake \
+	--config-settings=cmake.define.PYDISCON_WERROR=ON
 WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Werror
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninteractive
 
 demo: .venv/installed
 	$(BIN)/discon demo
 
+openfast: .venv/installed
+	.ci/get-openfast
+
 test: .venv/installed
+	.ci/get-openfast || echo "The tests that need OpenFAST will be skipped."
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+
+# Builds the wheel from what is compiled already, and runs it in a new environment elsewhere.
+wheel: openfast
+	rm -rf .cache/wheel
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir .cache/wheel $(BUILD) .
+	PIP_COMPILE=0 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.installs .cache/wheel/*.whl
+
+# Fails if a demand in the closed-loop traces differs from the stored ones by a single bit.
+traces: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.traces
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -51,7 +69,7 @@ wine: .venv/installed
 	$(BIN)/pip install --quiet ziglang
 	mkdir -p $(WINEPREFIX) && wineserver --persistent=30 && wineboot --init
 	BRIDGE_SYSTEMS="win32 win64" OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/pytest tests/test_bridge.py tests/ports.py
+		$(BIN)/pytest tests/bridge/test_bridge.py tests/ports.py
 
 # Both ends' message parsers under coverage-guided fuzzers, for FUZZ_S seconds each.
 FUZZ_S ?= 60
@@ -66,18 +84,16 @@ fuzz: .venv/installed
 	cd .cache/fuzz && ./parse -max_total_time=$(FUZZ_S) corpus
 	cd .cache/fuzz && ../../$(BIN)/python ../../tests/fuzzing.py -max_total_time=$(FUZZ_S) corpus
 
-# Hours, and needs OpenFAST. RESUME=1 keeps the runs that an earlier call finished.
+# Takes hours. RESUME=1 keeps the runs that an earlier call finished.
 CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours \
 	ice_study other_turbine against_rosco manoeuvres operations wrapped_rosco performance_tables \
 	all_features under_ice sweep long_log month installs fixtures
-campaigns: .venv/installed
+campaigns: openfast
 	$(if $(RESUME),,rm -rf out/campaigns)
 	for name in $(CAMPAIGNS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 .venv/installed: pyproject.toml CMakeLists.txt $(NATIVE)
 	test -d .venv || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet scikit-build-core cython cffi setuptools
-	$(BIN)/pip install --quiet --no-build-isolation --editable ".[dev]" \
-		--config-settings=build-dir=.cache/cmake \
-		--config-settings=cmake.define.PYDISCON_WERROR=ON
+	$(BIN)/pip install --quiet $(BUILD) --editable ".[dev]"
 	touch $@

@@ -1,9 +1,10 @@
 """Installs a wheel, an sdist and a git URL on each Python, and runs the demo and OpenFAST there.
 
-usage: python -m benchmarks.installs [PYTHON ...]
+usage: python -m benchmarks.installs [PYTHON ... | FILE.whl]
 
 Without arguments it looks for 3.11, 3.12 and 3.13, on the path and among pyenv's. It installs the
 last commit, each time into a new environment outside the checkout, and one at a time.
+Given a wheel, it tries only that, on this Python, and stores no result.
 """
 
 import json
@@ -17,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.campaign import ROOT, publish
-from pycore.sim.openfast.runner import find_openfast
+from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
 
 VERSIONS = "3.11", "3.12", "3.13"
 FORMS = "wheel", "sdist", "git"
@@ -64,12 +65,13 @@ def _package(form: str, python: Path, clone: Path, folder: Path) -> str:
     return str(package)
 
 
-def check(form: str, python: str, clone: Path, folder: Path) -> dict[str, Any]:
+def check(package: str, python: str, folder: Path) -> dict[str, Any]:
     _output(python, "-m", "venv", home := folder / "new environment", cwd=folder)
-    package, discon = _package(form, Path(python), clone, folder), home / "bin" / "discon"
+    discon = home / "bin" / "discon"
     _output(home / "bin" / "pip", "install", package, cwd=folder)
     if not Path(_output(discon, "lib", cwd=folder)).is_relative_to(home.resolve()):
         raise CheckError("the library is not the installed one")
+    _output(discon, "doctor", cwd=folder)
 
     began_s = _children_cpu_s()
     headlines = json.loads(_output(discon, "demo", "--json", cwd=folder))["headlines"]
@@ -87,7 +89,10 @@ def check(form: str, python: str, clone: Path, folder: Path) -> dict[str, Any]:
 
 def main(pythons: list[str], scratch: Path) -> int:
     if not find_openfast():
-        sys.exit("OpenFAST is neither on the path nor in $OPENFAST.")
+        sys.exit(f"OpenFAST was not found; {HOW_TO_GET}.")
+    if len(pythons) == 1 and pythons[0].endswith(".whl"):
+        print(check(str(Path(pythons[0]).absolute()), sys.executable, scratch))
+        return 0
     found = {} if pythons else {version: find_python(version) for version in VERSIONS}
     results: dict[str, Any] = {version: "not found" for version, at in found.items() if not at}
     _output("git", "clone", ROOT, clone := scratch / "clone", cwd=scratch)
@@ -98,7 +103,8 @@ def main(pythons: list[str], scratch: Path) -> int:
         for form in FORMS:
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 try:
-                    outcome = check(form, python, clone, Path(folder))
+                    package = _package(form, Path(python), clone, Path(folder))
+                    outcome = check(package, python, Path(folder))
                 except CheckError as error:
                     outcome, passed = {"passed": False, "cause": str(error)}, False
             results.setdefault(version, {})[form] = outcome

@@ -1,6 +1,6 @@
 """What ice does to the other features' measurements, on the built-in turbine.
 
-These figures decide what may be learned under ice; see `pycore/ice/cover.py`.
+These figures decide what may be learned under ice; see `pycore/feature/ice_status.py`.
 """
 
 from math import degrees

@@ -11,7 +11,7 @@ from pycore.installation import library_path, probe_path
 from pycore.logs.reader import read_log
 from pycore.sim.case import Case
 from pycore.sim.library import Library, blank_records
-from pycore.sim.openfast.runner import find_openfast
+from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
 from pycore.sim.run import run_case
 from pycore.step.host.records import PITCH_DEMANDS, PITCHES, Record
 
@@ -22,7 +22,7 @@ RATED_TORQUE = 43093.55
 NO_DAMPER = "damper.enabled = false\n"
 
 needs_openfast = pytest.mark.skipif(
-    not find_openfast(), reason="OpenFAST is neither on the path nor in $OPENFAST"
+    not find_openfast(), reason=f"OpenFAST was not found; {HOW_TO_GET}"
 )
 
 
@@ -75,6 +75,18 @@ class Bench:
         if self.library:
             self.library.finish(self.records)
             self.library = None
+
+
+def holds(newer, older, rel=0.0, at=""):
+    """Asserts that a document has all that an older one had. It may have gained keys."""
+    if isinstance(older, dict):
+        assert older.keys() <= newer.keys(), f"{at} has lost {older.keys() - newer.keys()}"
+        return all(holds(newer[key], older[key], rel, f"{at}.{key}") for key in older)
+    if isinstance(older, list):
+        return all(holds(*pair, rel, at) for pair in zip(newer, older, strict=True))
+    wanted = pytest.approx(older, rel=rel, abs=0) if isinstance(older, float) else older
+    assert newer == wanted, f"{at} is {newer!r}, and was {older!r}"
+    return True
 
 
 def simulate(folder, simulator="builtin", name="case", **tables):

@@ -19,7 +19,7 @@ from pycore.files.text import read_text
 from pycore.installation import library_path, probe_path, settings_path
 from pycore.runtime.library import RECORD_COUNT
 from pycore.runtime.parameter_file import configuration_path
-from pycore.sim.openfast.runner import find_openfast
+from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
 from pycore.step.host.records import GUARANTEED_COUNT
 from pycore.turbine.importers.deck import DeckFile, resolve
 
@@ -59,7 +59,7 @@ def _check_openfast() -> Iterator[Check]:
     if program := find_openfast():
         yield Check("ok", f"OpenFAST is {program}.")
     else:
-        yield Check("note", "OpenFAST is not on the path or in $OPENFAST; cases run built in.")
+        yield Check("note", f"OpenFAST was not found, so cases run built in; {HOW_TO_GET}.")
 
 
 def _try_library(library: Path, setup: Setup) -> Iterator[Check]:

@@ -10,6 +10,11 @@ from pycore.errors import PydisconError
 from pycore.sim.openfast.case_deck import write_case_deck
 from pycore.sim.preparation import RUN_NAME, Prepared
 
+HOW_TO_GET = (
+    "get it with `make openfast` in pydiscon's checkout, or with `micromamba create -n openfast "
+    "-c conda-forge openfast=5.0.0` (or conda), and put it on the path or in $OPENFAST"
+)
+
 
 def find_openfast() -> Path | None:
     """`$OPENFAST`, else `openfast` on the path."""
@@ -24,10 +29,7 @@ def run_openfast(run: Prepared) -> list[str]:
     """Write the run's output. What OpenFAST and the controller printed is in run.openfast.txt."""
     program = find_openfast()
     if program is None:
-        raise PydisconError(
-            "OpenFAST was not found; put `openfast` on the path, set $OPENFAST, or use "
-            "`--simulator builtin`."
-        )
+        raise PydisconError(f"OpenFAST was not found; {HOW_TO_GET}; or use `--simulator builtin`.")
     main = write_case_deck(run)
     console = run.out / f"{RUN_NAME}.openfast.txt"
     with console.open("wb") as file:
