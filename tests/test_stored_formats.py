@@ -6,7 +6,7 @@ import shutil
 import msgspec
 import numpy as np
 import pytest
-from helpers import FIXTURES
+from helpers import FIXTURES, holds
 from playing import restore
 
 from pycore.config.schema import read_setup
@@ -20,12 +20,6 @@ from pycore.sim.case import read_case
 from pycore.sim.run import Result
 
 RELEASED = FIXTURES / "format_1"
-
-
-def holds(newer, older):
-    if isinstance(older, dict):
-        return all(key in newer and holds(newer[key], value) for key, value in older.items())
-    return newer == older
 
 
 def test_configuration_description_and_learned_state(bench, tmp_path):
