@@ -9,11 +9,34 @@ from playing import play, table_in, wrapping
 
 import pycore
 from pycore import Addition, Controller, Measurements, Plugin, PydisconError
-from pycore.api.measurements import RECORD_OF, RECORDS_OF_BLADES
 from pycore.logs.reader import read_log
 from pycore.sim.open_loop import records_of
 
 STEADY = Measurements(generator_speed_rad_s=110, pitch_rad=np.zeros(3))
+# As OpenFAST's ServoDyn fills avrSWAP, counted from 1.
+RECORDS = {
+    "generator_speed_rad_s": 20,
+    "pitch_rad": (4, 33, 34),
+    "rotor_speed_rad_s": 21,
+    "azimuth_rad": 60,
+    "generator_torque_nm": 23,
+    "power_w": 15,
+    "shaft_torque_nm": 109,
+    "thrust_n": 110,
+    "wind_speed_m_s": 27,
+    "air_density_kg_m3": 95,
+    "yaw_error_rad": 24,
+    "nacelle_heading_rad": 37,
+    "root_out_of_plane_nm": (30, 31, 32),
+    "root_in_plane_nm": (69, 70, 71),
+    "hub_moment_y_nm": 75,
+    "hub_moment_z_nm": 76,
+    "yaw_bearing_moment_z_nm": 78,
+    "tower_acceleration_x_m_s2": 53,
+    "tower_acceleration_y_m_s2": 54,
+    "nod_acceleration_rad_s2": 83,
+    "yaw_acceleration_rad_s2": 84,
+}
 
 
 @pytest.fixture(autouse=True)
@@ -22,8 +45,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def measured(row):
-    blades = {name: row[[r.at for r in three]] for name, three in RECORDS_OF_BLADES.items()}
-    return Measurements(**{name: row[r.at] for name, r in RECORD_OF.items()}, **blades)
+    return Measurements(**{name: row[np.subtract(at, 1)] for name, at in RECORDS.items()})
 
 
 def stepped(controller, inputs):
@@ -52,6 +74,21 @@ def test_demands_log_and_checkpoints_are_the_librarys(tmp_path, wrapped):
         with Controller.restore(checkpoint) as again:
             assert again.time_s == pytest.approx(32)
             assert np.array_equal(stepped(again, inputs[1600:]), wanted[1600:])
+
+
+def test_each_measurement_reaches_the_signal_of_its_name():
+    logged = RECORDS.keys() - {"thrust_n", "air_density_kg_m3", "yaw_bearing_moment_z_nm"}
+
+    class Listening(Plugin):
+        def on_step(self, signals):
+            self.heard = {name: np.copy(getattr(signals, name)) for name in logged}
+
+    assert {*RECORDS, "records"} == Measurements.__dataclass_fields__.keys()
+    given = measured(1 + np.arange(130) / 1000)
+    with Controller(step_s=0.1, plugin=(plugin := Listening())) as controller:
+        controller.step(given)
+    for name, value in plugin.heard.items():
+        assert value == pytest.approx(getattr(given, name)), name
 
 
 def test_controllers_share_nothing_and_write_nothing_unasked(tmp_path):

@@ -44,7 +44,7 @@ def test_the_tuning_of_the_nrel_5_mw_is_near_the_published_one(tmp_path):
     tuned, published = read_setup(Path(made["config"])).config, Config()
     assert tuned.torque.region_2_gain_nm_s2 == pytest.approx(2.332, rel=0.12)
     assert tuned.ratings.torque_nm == pytest.approx(published.ratings.torque_nm, rel=1e-3)
-    assert tuned.pitch.proportional_gain_s == pytest.approx(0.0188, rel=0.35)
+    assert tuned.pitch.proportional_gain_s == pytest.approx(0.0188, rel=0.12)
 
 
 def test_rosco_runs_a_deck_that_now_names_our_configuration(tmp_path, decks):

@@ -163,7 +163,7 @@ def test_follows_ice_that_grows_and_sheds_through_stop_and_restart(tmp_path):
         "stop",
         "clear",
     ]
-    assert history[2100]["mass_kg"] == pytest.approx([626] * 3, rel=0.2)  # weighed while parked
+    assert history[2100]["mass_kg"] == pytest.approx([626] * 3, rel=0.1)  # weighed while parked
     log = output_of(result)
     assert log.between(1700, 2400)["power"].max() == 0 and log.between(3500)["power"].mean() > 4e6
     assert log["generator_speed"].max() < 1.2 * RATED_SPEED

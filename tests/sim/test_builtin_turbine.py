@@ -10,9 +10,10 @@ from pycore.sim.case import Wind, read_case
 from pycore.sim.run import run_case
 from pycore.sim.wind import make_field, write_field
 from pycore.turbine.description import built_in_turbine
-from pycore.turbine.turbulence import coherence_decay, kaimal_spectrum
 
 STEADY = {"mean_m_s": 15, "shear_exponent": 0}
+# The agreement with OpenFAST that docs/figures.md states.
+CLAIMED = {"mean": 0.025, "del": 0.019, "frequency": 0.002}
 
 
 @pytest.mark.parametrize("name", list(agreement.jobs("builtin")))
@@ -21,8 +22,8 @@ def test_agrees_with_openfast_in_the_same_wind(tmp_path, name):
     theirs = agreement.figures(name, read_log(FIXTURES / f"{name}.outb"))
     ours = agreement.figures(name, output_of(result).thinned(2))
     for key, expected in theirs.items():
-        tolerance = 0.2 if key.startswith("del") else 0.03
-        assert ours[key] == pytest.approx(expected, rel=tolerance, abs=0.01), key
+        claimed = CLAIMED.get(key.partition("_")[0], CLAIMED["frequency"])
+        assert ours[key] == pytest.approx(expected, rel=claimed), key
 
 
 def test_drives_rosco_and_finds_it_fresh_the_next_time(tmp_path):
@@ -38,7 +39,7 @@ def test_follows_a_staircase(tmp_path):
     log = output_of(result)
     assert "Feathering" not in " ".join(result.messages)
     for end_s, power in {80: 1.75e6, 200: 5e6, 320: 5e6, 400: 5e6}.items():
-        assert log.between(end_s - 10, end_s - 1)["power"].mean() == pytest.approx(power, rel=0.08)
+        assert log.between(end_s - 10, end_s - 1)["power"].mean() == pytest.approx(power, rel=0.03)
 
 
 def test_an_overspeed_stop_brings_the_rotor_to_idle(tmp_path):
@@ -61,7 +62,7 @@ def test_a_pitch_error_comes_and_goes_and_is_hidden(tmp_path):
     assert np.degrees(difference(true, "pitch", 60)) == pytest.approx(1, abs=0.01)
     assert np.abs(seen["pitch_2"] - seen["pitch_1"]).max() < 1e-6
     # OpenFAST gives 800 kN·m a degree at this wind.
-    assert difference(true, "root_out_of_plane", 60) == pytest.approx(-800e3, rel=0.1)
+    assert difference(true, "root_out_of_plane", 60) == pytest.approx(-800e3, rel=0.02)
     assert abs(difference(true, "root_out_of_plane", 115)) < 20e3
 
 
@@ -76,7 +77,7 @@ def test_added_mass_shows_in_the_gravity_moment(tmp_path):
         )
         return np.linalg.lstsq(basis, part["root_in_plane_1"])[0][0]
 
-    assert amplitude(140) - amplitude(40) == pytest.approx(38e3, rel=0.1)  # as in OpenFAST
+    assert amplitude(140) - amplitude(40) == pytest.approx(38e3, rel=0.08)  # as in OpenFAST
 
 
 def test_changed_polars_cost_power(tmp_path):
@@ -106,7 +107,7 @@ def test_sensors_and_actuators(tmp_path):
     assert true["generator_torque"][5:] == pytest.approx(seen["torque_demand"][:-5], abs=2)
     lags = [np.std(true["pitch_1"][n:] - seen["pitch_demand"][:-n]) for n in range(1, 40)]
     assert (1 + np.argmin(lags)) * 0.0125 == pytest.approx(2 * 0.7 / (2 * np.pi), abs=0.025)
-    assert np.degrees(true["yaw_error"].mean()) == pytest.approx(10, abs=1)
+    assert np.degrees(true["yaw_error"].mean()) == pytest.approx(10, abs=0.3)
 
 
 def test_turbulence_has_the_iec_spectrum_and_coherence():
@@ -116,9 +117,12 @@ def test_turbulence_has_the_iec_spectrum_and_coherence():
     frequency, own = csd(left, left, 20, nperseg=4096, axis=0)
     own, cross = own.real.mean((1, 2)), csd(left, right, 20, nperseg=4096, axis=0)[1].mean((1, 2))
     band = (frequency > 0.03) & (frequency < 0.15)
-    assert np.mean((own / kaimal_spectrum(frequency, 12, 0.15, 90))[band]) == pytest.approx(1, 0.05)
-    coherence = np.exp(-coherence_decay(frequency, 12, 90) * field.spacing_y_m)
-    assert (cross.real / own)[band] == pytest.approx(coherence[band], abs=0.08)
+    # IEC 61400-1, annex B: above 60 m both lengths are 340.2 m. The wind's SD is 1.8 m/s.
+    reduced = frequency[band] * 340.2 / 12
+    kaimal = 1.8**2 * 4 * reduced / (1 + 6 * reduced) ** (5 / 3)
+    assert np.mean((frequency * own)[band] / kaimal) == pytest.approx(1, 0.02)
+    coherence = np.exp(-12 * field.spacing_y_m / 340.2 * np.hypot(reduced, 0.12))
+    assert (cross.real / own)[band] == pytest.approx(coherence, abs=0.06)
 
 
 def test_a_turbsim_file_gives_the_run_of_its_field(tmp_path):

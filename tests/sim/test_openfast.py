@@ -17,6 +17,8 @@ from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.modes import blade_beam
 
 SHORT = {"step_s": 0.0125, "wind": {"mean_m_s": 18, "turbulence_class": "B"}}
+# The most that the two simulators' signals differ by, as a share of their standard deviation.
+DIFFERENCE = {"root_out_of_plane": 0.13, "root_in_plane": 0.025, "hub": 0.045, "tower": 0.1}
 
 
 def deck_of(folder, **tables):
@@ -83,15 +85,16 @@ def test_faults_and_signs_match_the_built_in_turbine(tmp_path, heading_deg):
         for name in ("openfast", "builtin")
     )
     for name in ("yaw_error", "nacelle_heading", "pitch_2"):
-        assert ours[name].mean() == pytest.approx(theirs[name].mean(), abs=0.01), name
+        assert ours[name].mean() == pytest.approx(theirs[name].mean(), abs=0.003), name
     # Away from zero heading, single-precision OpenFAST's yaw acceleration is noisy.
     shaken = ["nod_acceleration"] if heading_deg else ["nod_acceleration", "yaw_acceleration"]
     for name in ours.signals:
-        if name.startswith(("root", "hub", "tower")):
-            assert np.std(ours[name] - theirs[name]) < 0.45 * np.std(theirs[name]), name
+        if name.startswith(tuple(DIFFERENCE)):
+            share = next(share for start, share in DIFFERENCE.items() if name.startswith(start))
+            assert np.std(ours[name] - theirs[name]) < share * np.std(theirs[name]), name
         elif name in shaken:  # their fast ringing drifts apart
             own, true = (np.mean(x[name] * np.exp(1j * x["azimuth"])) for x in (ours, theirs))
-            assert own == pytest.approx(true, rel=0.3), name
+            assert own == pytest.approx(true, rel=0.1), name
 
 
 @needs_openfast
