@@ -112,3 +112,10 @@ def test_openfasts_own_failure_is_reported(tmp_path):
     changes = {"changes": {"ServoDyn": {"DLL_InFile": "gone.toml"}}}
     with pytest.raises(PydisconError, match=r"OpenFAST failed.*gone\.toml does not exist"):
         simulate(tmp_path, "openfast", duration_s=1, openfast=changes, **SHORT)
+
+
+def test_a_missing_openfast_comes_with_how_to_get_it(tmp_path, monkeypatch):
+    monkeypatch.delenv("OPENFAST", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(PydisconError, match=r"not found.*make openfast.*conda-forge openfast=5"):
+        simulate(tmp_path, "openfast", duration_s=1, **SHORT)
