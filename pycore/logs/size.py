@@ -24,6 +24,15 @@ def require_within_limits(path: Path, rows: float, columns: int) -> None:
         )
 
 
+def require_whole_file(path: Path, size_bytes: int) -> None:
+    """For a format that is read whole, in single precision."""
+    if size_bytes > 4 * MOST_VALUES:
+        raise PydisconError(
+            f"{path} holds over {4 * MOST_VALUES / 1e6:.0f} MB of values, which is the limit for "
+            "its format; save only the outputs that are needed, or save them at a lower rate."
+        )
+
+
 def value_type(rows: float, columns: int) -> type[np.floating[Any]]:
     """A long log is held in single precision, as a host would hand it over. Time never is."""
     return np.float32 if rows * columns > _MOST_DOUBLES else np.float64

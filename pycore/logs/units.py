@@ -29,6 +29,9 @@ _SPELLINGS = (
     (r"^(deg)?celsius$", "degc"),
     (r"^μs$", "us"),
     (r"^days?$", "d"),
+    (r"^hours?$", "h"),
+    (r"^minutes?$", "min"),
+    (r"^milli", "m"),
     (r"seconds?|secs?", "s"),
     (r"^(1|r|rev|u)/min$", "rpm"),
     (r"(?<=/s)/s", "2"),
@@ -47,6 +50,10 @@ def _plain(unit: str) -> str:
 def to_si(unit: str, quantity: str) -> float | None:
     """The factor from `unit` to SI, or None if it is no unit of this quantity."""
     return {_plain(name): factor for name, factor in UNITS[quantity].items()}.get(_plain(unit))
+
+
+def si_unit(quantity: str) -> str:
+    return next(unit for unit, factor in UNITS[quantity].items() if factor == 1)
 
 
 def zero_in_si(unit: str) -> float:

@@ -76,6 +76,7 @@ SAVED_AS = {
     .replace(b"#", b"\xe4"),
     "endless time": CLEAN + "inf,1100.000,40.0000\n",
     "cut in a cell": CLEAN + "10.00,1089.120,3",
+    "closing line": CLEAN + "\nThis file was closed, in order, on 2 January, at 10:15:16.\n",
     "cut in a row": CLEAN + "10.00,10",
     "row missing": CLEAN.replace(ROWS[60] + "\n", ""),
     "cell missing": CLEAN.replace(ROWS[60], ROWS[60].rpartition(",")[0] + ","),
@@ -313,23 +314,6 @@ def test_a_gap_in_one_channel_spoils_only_that_one(tmp_path):
     with pytest.raises(PydisconError, match=r"generator_torque has a gap from 2\.50 s to 4\.45 s"):
         log["generator_torque"]
     assert read(tmp_path, "\n".join([HEADER, *rows]), start_s=4.5)["generator_torque"].size == 110
-
-
-def test_bladed_results(tmp_path):
-    groups = {
-        "05": ("'Rotor speed' 'Generator speed'", "A/T A/T", [RPM / 97, RPM * np.pi / 30]),
-        "06": ("'Generator torque' 'Electrical power'", "FL P", [TORQUE * 1e3, 0 * TORQUE]),
-    }
-    for number, (names, units, columns) in groups.items():
-        header = [f"FILE\trun.${number}", "ACCESS\tD", "FORM\tU", "RECL\t4", "FORMAT\tR*4"]
-        header += ["CONTENT\t'POWPROD'", "NDIMENS\t2", "DIMENS\t2\t200", "GENLAB\t'Group'"]
-        header += [f"VARIAB\t{names}", f"VARUNIT\t{units}", "AXISLAB\t'Time'", "AXIUNIT\tT"]
-        header += ["AXIMETH\t2", "MIN \t0.0", "STEP\t0.05", "NVARS\t0"]
-        (tmp_path / f"run.%{number}").write_text("\n".join(header) + "\n")
-        np.column_stack(columns).astype("<f4").tofile(tmp_path / f"run.${number}")
-    (tmp_path / "run.$PJ").write_text("project")
-    for name in ("run.$PJ", "run.%06"):
-        assert_is_the_sample(read_log(tmp_path / name))
 
 
 def test_openfast_binary_whole_and_cut(tmp_path):

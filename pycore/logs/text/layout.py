@@ -41,7 +41,7 @@ class Layout:
         return _cells(line, self.delimiter)
 
     def rows(self) -> Iterator[Line]:
-        """Without comments, repeats of the header, and a last row that was cut off."""
+        """Without comments, repeats of the header, and a last line that is prose or cut off."""
         before: deque[str] = deque(maxlen=_COMPARED_ROWS)
         held = None
         for row in self.lines():
@@ -57,7 +57,8 @@ class Layout:
     def _is_cut_off(self, line: str, lines_before: deque[str]) -> bool:
         last, before = self.cells(line), list(map(self.cells, lines_before))
         narrow = not line.endswith("\n") and len(last[-1]) < min(len(row[-1]) for row in before)
-        return len(last) < len(before[-1]) or narrow
+        prose = last[0][:1].isalpha() and all(_VALUE.match(row[0]) for row in before)
+        return len(last) < len(before[-1]) or narrow or prose
 
 
 def find_layout(path: Path, lines: Callable[[], Iterator[Line]], wanted: Wanted) -> Layout:
