@@ -3,17 +3,19 @@
 import contextlib
 import io
 import re
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
+from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.logs.columns import Wanted
-from pycore.logs.size import MOST_VALUES
+from pycore.files.text import read_text
+from pycore.logs.columns import Mapped, Wanted
+from pycore.logs.size import require_whole_file
+from pycore.logs.tables.groups import Stored, table_of_groups
 from pycore.logs.tables.table import Column, Format, Table
 
-# A group is read whole, so this is as many values as we hold of any log, in single precision.
-_MOST_BYTES = 4 * MOST_VALUES
+_SINCE_START = "Time from start of simulation"
 
 
 def _is_bladed(path: Path, head: bytes) -> bool:
@@ -26,34 +28,52 @@ def _files_of(path: Path) -> list[Path]:
 
 
 def _open(path: Path, wanted: Wanted) -> Table:
-    """The groups at the fastest rate."""
-    from weio.bladed_out_file import read_bladed_output
-
-    files, groups = _files_of(path), []
-    if not wanted.any_size and sum(file.stat().st_size for file in files) > _MOST_BYTES:
-        raise PydisconError(
-            f"the Bladed run {path} is over the limit of {_MOST_BYTES / 1e6:.0f} MB; copy only the "
-            "groups that are needed to another folder, or save it at a lower rate."
-        )
+    files, stored, unread = _files_of(path), list[Stored](), []
+    if not wanted.any_size:
+        require_whole_file(path, sum(file.stat().st_size for file in files))
     for header in (file for file in files if file.suffix.startswith(".%")):
-        # A group that is not a time series, or is unreadable, shows as a missing channel.
-        with contextlib.suppress(Exception), contextlib.redirect_stdout(io.StringIO()):
-            data, info = read_bladed_output(str(header), readTimeFilesOnly=True)
-            time = info["MIN"] + info["STEP"] * np.arange(len(data))
-            groups.append((time, info["ChannelName"], info["ChannelUnit"], data))
-    if not groups:
+        try:
+            stored += _time_series_in(header)
+        except Exception:  # weio raises whatever it meets
+            unread.append(header.name)
+    if not stored:
         raise PydisconError(
             f"no Bladed time series was readable beside {path}; keep each {path.stem}.%NN "
             f"with its {path.stem}.$NN, in a folder whose path has no % in it."
         )
-    time = max((group[0] for group in groups), key=len)
-    headings, columns = ["Time"], [Column(time, "s")]
-    for own_time, names, units, data in groups:
-        if len(own_time) == len(time):
-            for name, unit, values in zip(names, units, data.T, strict=False):
-                headings.append(name)
-                columns.append(Column(values, unit))
-    return Table.whole(headings, columns)
+    if wanted.channel_map.get("time", Mapped()).column != _SINCE_START:
+        # It counts the unrecorded start too, so it is not the time of the other groups.
+        stored = [one for one in stored if one.name != _SINCE_START]
+    table = table_of_groups(stored, wanted)
+    return replace(table, advice=f"{', '.join(unread)} could not be read") if unread else table
+
+
+def _time_series_in(header: Path) -> list[Stored]:
+    """Other groups run over step numbers, bins or wind speeds."""
+    from weio.bladed_out_file import read_bladed_output
+
+    text = read_text(header, "Bladed header")
+    axes = [re.findall(rf"^{key}\s+'?([^'\s]+)", text, re.M)[-1:] for key in ("AXIUNIT", "AXIMETH")]
+    if axes != [["T"], ["2"]]:
+        return []
+    with contextlib.redirect_stdout(io.StringIO()):
+        data, info = read_bladed_output(str(header))
+    data = data.reshape(len(data), -1)
+    # The step is written from single precision, as 0.050000001.
+    start_s, step_s = (
+        float(re.findall(rf"^{key}\s+(\S+)", text, re.M)[-1]) for key in ("MIN", "STEP")
+    )
+    group, step_s = info.get("category", ""), float(f"{step_s:.7g}")
+    return [
+        Stored(group, name, len(data), partial(_column, values, unit), start_s, step_s)
+        for name, unit, values in zip(
+            info["ChannelName"], info["ChannelUnit"], data.T, strict=False
+        )
+    ]
+
+
+def _column(values: Floats, unit: str, quantity: str) -> Column:
+    return Column(values, unit)
 
 
 FORMAT = Format("Bladed results (.$NN, .%NN, .$PJ)", _is_bladed, _open, _files_of)
