@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.campaign import Job, in_parallel, job, publish, run
-from pycore.cli.demo import gale_cases, story_case
 from pycore.ice.load import gl_limit_kg
 from pycore.ice.polars import SEVERITY
+from pycore.sim.demo import gale_cases, story_case
 from pycore.sim.faults import pitch_errors_rad
 from pycore.sim.preparation import merged
 from pycore.turbine.description import built_in_turbine

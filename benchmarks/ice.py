@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks.campaign import FOLDER, Job, job, publish, run, run_all
 from pycore.arrays import Floats
 from pycore.config.schema import read_setup
+from pycore.ice.detection.evidence import Examiner
 from pycore.ice.load import gl_limit_kg
 from pycore.ice.polars import SEVERITY
 from pycore.logs.log import Log
@@ -68,7 +69,7 @@ def model_and_measured(one: Job) -> dict[str, tuple[Floats, Floats]]:
     replay = Replay(read_setup(None))
     turns = replay.revolutions(_log(one))
     model, speed = (
-        replay.examiner.twin.outputs(turns, turns["wind_speed"]),
+        Examiner(replay.plant).twin.outputs(turns, turns["wind_speed"]),
         turns["generator_speed"],
     )
     measured = {

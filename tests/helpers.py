@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pycore.files.documents import validate
+from pycore.files.documents import parse_toml, validate
 from pycore.installation import library_path, probe_path
 from pycore.logs.reader import read_log
 from pycore.sim.case import Case
@@ -87,6 +87,10 @@ def holds(newer, older, rel=0.0, at=""):
     wanted = pytest.approx(older, rel=rel, abs=0) if isinstance(older, float) else older
     assert newer == wanted, f"{at} is {newer!r}, and was {older!r}"
     return True
+
+
+def read_case(path):
+    return validate(parse_toml(path, "case file"), Case, str(path))
 
 
 def simulate(folder, simulator="builtin", name="case", **tables):

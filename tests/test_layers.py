@@ -1,7 +1,10 @@
 import ast
+from importlib.util import resolve_name
 
 import pytest
 from helpers import ROOT
+
+from pycore.runtime.features import FEATURES
 
 PACKAGE = ROOT / "pycore"
 # From the top down. A package imports only from the layers below its own.
@@ -13,7 +16,7 @@ LAYERS = [
     {"replay"},
     {"batch", "bridge"},
     {"runtime"},
-    {"ice", "drivetrain", "imbalance", "inflow"},
+    set(FEATURES),
     {"feature"},
     {"report"},
     {"config"},
@@ -26,19 +29,55 @@ LAYERS = [
 DEPTH = {name: number for number, names in enumerate(LAYERS) for name in names}
 
 
-def imported_by(package):
-    files = [*(PACKAGE / package).rglob("*.py"), *PACKAGE.glob(f"{package}.py")]
-    return {
-        node.module.split(".")[1]
-        for file in files
-        for node in ast.walk(ast.parse(file.read_text()))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("pycore.")
-    }
+def imports_in(source, package):
+    """The names just below `pycore` that a module of `package` imports, however it spells them."""
+    dotted = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            dotted += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            dotted += [f"{module}.{alias.name}" for alias in node.names]
+    return {name.split(".")[1] for name in dotted if name.startswith("pycore.")}
+
+
+def imported_by(name):
+    files = [*(PACKAGE / name).rglob("*.py"), *PACKAGE.glob(f"{name}.py")]
+    packages = (".".join(file.parent.relative_to(ROOT).parts) for file in files)
+    return set().union(*map(imports_in, (file.read_text() for file in files), packages)) - {name}
 
 
 @pytest.mark.parametrize("package", sorted(DEPTH))
 def test_imports_run_one_way(package):
-    assert not [name for name in imported_by(package) - {package} if DEPTH[name] <= DEPTH[package]]
+    """What `pycore` itself offers comes from the upper layers, so it counts as the top."""
+    assert not [name for name in imported_by(package) if DEPTH.get(name, -1) <= DEPTH[package]]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "import pycore.cli",
+        "import os, pycore.cli.main as main",
+        "from pycore import cli",
+        "from pycore.cli.main import app",
+        "from ..cli import main",
+        "def late():\n    from .. import cli",
+    ],
+)
+def test_every_spelling_of_an_import_is_seen(line):
+    assert imports_in(line, "pycore.files") == {"cli"}
+
+
+def test_every_package_has_a_layer():
+    names = {
+        file.relative_to(PACKAGE).parts[0].removesuffix(".py") for file in PACKAGE.rglob("*.py")
+    }
+    assert names - {"__init__"} == DEPTH.keys()
+
+
+@pytest.mark.parametrize("package", ["runtime", "replay"])
+def test_features_are_reached_only_through_their_list(package):
+    assert not imported_by(package) & FEATURES.keys()
 
 
 def test_no_folder_holds_more_than_fifteen_modules():

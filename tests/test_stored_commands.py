@@ -9,11 +9,10 @@ from pathlib import Path
 import msgspec
 import numpy as np
 import pytest
-from helpers import FIXTURES, discon_json, holds
+from helpers import FIXTURES, discon_json, holds, read_case
 
 from pycore.config.schema import read_setup
 from pycore.logs.reader import read_log
-from pycore.sim.case import read_case
 
 STORED = FIXTURES / "format_1" / "commands"
 

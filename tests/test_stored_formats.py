@@ -6,18 +6,17 @@ import shutil
 import msgspec
 import numpy as np
 import pytest
-from helpers import FIXTURES, holds
+from helpers import FIXTURES, holds, read_case
 from playing import restore
 
 from pycore.config.schema import read_setup
-from pycore.feature.journal import Findings
-from pycore.feature.learned import Learned
+from pycore.feature.journal import Findings, Journal
 from pycore.files.documents import read_json
-from pycore.inflow.model import read_model
 from pycore.logs.reader import read_log
 from pycore.runtime import checkpoint, session
-from pycore.sim.case import read_case
+from pycore.runtime.features import learned_store
 from pycore.sim.run import Result
+from pycore.turbine.inflow_model import read_model
 
 RELEASED = FIXTURES / "format_1"
 
@@ -31,7 +30,8 @@ def test_configuration_description_and_learned_state(bench, tmp_path):
     in_use = json.loads((tmp_path / "bench.pydiscon.json").read_text())["results"]["drivetrain"]
     learned = json.loads((RELEASED / "learned.json").read_text())
     assert (in_use["source"], in_use["bands"]) == ("learned", learned["damper"]["bands"])
-    whole = msgspec.json.encode(read_json(RELEASED / "learned.json", "learned state", Learned))
+    store = learned_store(read_setup(RELEASED / "controller.toml"), Journal(None, Findings(), 0))
+    whole = msgspec.json.encode(store.read().content)
     assert holds(json.loads(whole), learned) and learned["trim"] and learned["ice"]
 
 

@@ -31,14 +31,14 @@ class LocalPool:
     workers: int | None = None
 
     def run(self, calls: Sequence[Call], listener: Listener) -> None:
-        crew, count = WorkerPool(), self.workers or len(os.sched_getaffinity(0))
+        pool, count = WorkerPool(), self.workers or len(os.sched_getaffinity(0))
         threads = ThreadPoolExecutor(count)
         try:
-            positions = {threads.submit(crew.run, call): at for at, call in enumerate(calls)}
+            positions = {threads.submit(pool.run, call): at for at, call in enumerate(calls)}
             for future in as_completed(positions):
                 listener(positions[future], future.result(), count)
         finally:
-            crew.dismiss()
+            pool.dismiss()
             threads.shutdown(cancel_futures=True)
 
 

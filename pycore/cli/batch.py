@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from pycore.cli.output import progress, show, table_lines
+from pycore.cli.output import progress, show
+from pycore.report.tables import table_lines
 
 if TYPE_CHECKING:
     from pycore.batch.calls import Call, Outcome
@@ -36,7 +37,7 @@ class Place(NamedTuple):
     scheduler: str | None
 
 
-class Tally:
+class BatchProgress:
     def __init__(self, total: int) -> None:
         self.total, self.done, self.failed = total, 0, 0
         self._busy_s, self._left_s = 0.0, 0.0
@@ -79,23 +80,23 @@ def run_with_progress(
     pool: Pool = (
         DaskPool(place.scheduler, progress) if place.scheduler else LocalPool(place.workers)
     )
-    tally, began, said_s = Tally(len(calls)), time.monotonic(), -inf
+    counts, began, said_s = BatchProgress(len(calls)), time.monotonic(), -inf
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
     bar = Progress(
         *columns, console=Console(stderr=True), disable=not sys.stderr.isatty(), transient=True
     )
-    task = bar.add_task(tally.text(0), total=tally.total)
+    task = bar.add_task(counts.text(0), total=counts.total)
 
     def listen(position: int, outcome: "Outcome", at_once: int) -> None:
         nonlocal said_s
         take(position, outcome)
-        tally.add(outcome, at_once)
+        counts.add(outcome, at_once)
         if outcome.cause:
             progress(f"Failed: {labels[position]}: {outcome.cause}")
         elapsed_s = time.monotonic() - began
-        bar.update(task, completed=tally.done, description=tally.text(elapsed_s))
-        if tally.done == tally.total or (bar.disable and elapsed_s > said_s + _QUIET_S):
-            progress(tally.text(said_s := elapsed_s))
+        bar.update(task, completed=counts.done, description=counts.text(elapsed_s))
+        if counts.done == counts.total or (bar.disable and elapsed_s > said_s + _QUIET_S):
+            progress(counts.text(said_s := elapsed_s))
 
     with bar:
         pool.run(calls, listen)

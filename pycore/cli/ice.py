@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pycore.cli.output import ConfigFile, Json, show, table_lines
+from pycore.cli.output import ConfigFile, Json, show
 from pycore.errors import PydisconError
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def ice(
     survey = Survey(_hz("--measured", measured), _hz("--clean", clean), sd / 100, modes, method)
     load = _load(turbine.rotor.blade_length_m, mass, zones, profile)
     study = study_ice(turbine, ratings, spin, load, survey)
-    lines = study_lines(study, table_lines)
+    lines = study_lines(study)
     if report:
         write_study(report, study)
         lines += ["", f"Wrote {report}."]

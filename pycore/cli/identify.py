@@ -1,14 +1,13 @@
 """`discon identify`."""
 
-from collections.abc import Mapping
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pycore.cli.batch import KeptResults, Place, Scheduler, Workers, analyse_logs, show_many
-from pycore.cli.output import ChannelFile, ConfigFile, EndTime, Json, StartTime, show, table_lines
+from pycore.cli.output import ChannelFile, ConfigFile, EndTime, Json, StartTime, show
 
 if TYPE_CHECKING:
     from pycore.logs.columns import ChannelMap
@@ -47,11 +46,11 @@ def identify(
 ) -> None:
     """Identify the drivetrain from each recording, and tune its damper."""
     from pycore.config.schema import read_setup
-    from pycore.drivetrain.report import tunings_table, write_tunings
-    from pycore.replay.analyses import identified
+    from pycore.drivetrain.offline import identified
+    from pycore.drivetrain.report import tuning_lines, tunings_table, write_tunings
     from pycore.replay.many_logs import Analysis
 
-    setup, preload = read_setup(config), ("pycore.drivetrain.offline",)
+    setup, preload = read_setup(config), ("pycore.drivetrain.offline", "pycore.drivetrain.analysis")
     analysis = Analysis(identified, (setup,), *reading(channels, start, end), preload)
     place = Place(workers, scheduler)
     found = analyse_logs(analysis, log_files, out or Path("out", "identify"), place)
@@ -61,18 +60,7 @@ def identify(
         del result["curves"]
     if len(log_files) == 1:
         [result] = found.results.values()
-        show(as_json, result, _summary(result))
+        show(as_json, result, tuning_lines(result))
     else:
         notes = [f"{path}: {note}" for path, one in found.results.items() for note in one["notes"]]
         show_many(as_json, found, tunings_table(found.results), *notes)
-
-
-def _summary(tuning: Mapping[str, Any]) -> list[str]:
-    from pycore.config.text import toml_value
-    from pycore.drivetrain.report import tuning_tables
-
-    lines = [f"{tuning['record_s']:.0f} s of record; delay {tuning['delay_s'] * 1e3:.0f} ms."]
-    lines += [line for table in tuning_tables(tuning) for line in table_lines(table)]
-    lines += ["", *(f"Note: {note}" for note in tuning["notes"])]
-    lines += ["Paste under [damper] in controller.toml:"]
-    return [*lines, "", f"bands = {toml_value(tuning['damper']['bands'])}"]

@@ -12,7 +12,7 @@ from pycore.errors import PydisconError
 from pycore.installation import library_path
 
 if TYPE_CHECKING:
-    from pycore.config.schema import Config, Wrap
+    from pycore.config.schema import Config
     from pycore.turbine.tuning.baseline_design import BaselineDesign
 
 _FROM_ROSCO = "Default: from the deck's ROSCO input file."
@@ -60,6 +60,7 @@ def init(
     from msgspec.structs import replace
 
     from pycore.commissioning.init import commission
+    from pycore.commissioning.wrap import wrap_section
     from pycore.config.text import as_toml
     from pycore.files.atomic import write_atomically
     from pycore.files.documents import write_json
@@ -84,7 +85,8 @@ def init(
         ("tower_hz", tower_hz, 1.0),
     )
     given = {key: value * factor for key, value, factor in flags if value is not None}
-    made = commission(turbine, deck, given, plain_law=law == Law.NREL, wrap=_wrap(wrap, deck))
+    wrapping = wrap_section(wrap, deck) if wrap else None
+    made = commission(turbine, deck, given, plain_law=law == Law.NREL, wrap=wrapping)
     write_json(description, turbine)
     write_coefficients(tables, turbine)
     settings = replace(made.config, turbine=description.name)
@@ -114,29 +116,6 @@ def init(
 def _modes(config: "Config") -> str:
     modes = "PCMode, VSContrl and YCMode" if config.yaw.enabled else "PCMode and VSContrl"
     return f"{modes} to 5" + ", Ptch_Cntrl to 1" * config.individual_pitch.enabled
-
-
-def _wrap(library: Path | None, deck: Path | None) -> "Wrap | None":
-    from pycore.config.schema import Wrap
-    from pycore.runtime.library import Library
-    from pycore.turbine.importers.deck import DeckFile
-    from pycore.turbine.importers.rosco_input import controller_input
-
-    if library is None:
-        return None
-    if deck is None:
-        raise PydisconError("--wrap takes the library's input file from a deck; give --from too.")
-    if not library.is_file():
-        raise PydisconError(f"{library} does not exist; give --wrap the controller's library.")
-    servo, infile = DeckFile(deck).child("ServoFile"), controller_input(deck).resolve()
-    # A library that reads no file is given "unused", as is OpenFAST's custom.
-    if infile.suffix == ".toml" or not (infile.is_file() or infile.name.lower() == "unused"):
-        raise PydisconError(
-            f"{servo.path}: `DLL_InFile` is {infile}, which is missing or ours; name the input "
-            f'file of {library.name} there, or "unused".'
-        )
-    Library(library, infile, "", function := servo.word("DLL_ProcName")).unload()
-    return Wrap((str(library.absolute()), str(infile)), function)
 
 
 def _margins(design: "BaselineDesign") -> list[str]:

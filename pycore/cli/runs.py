@@ -1,16 +1,12 @@
 """`discon run` and `discon report`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from pycore.cli.batch import Place, Scheduler, Workers
-from pycore.cli.output import Json, progress, reserve_stdout, show, table_lines
-
-if TYPE_CHECKING:
-    from pycore.report.page import Scene
-    from pycore.sim.run import Result
+from pycore.cli.output import Json, progress, reserve_stdout, show
 
 
 def run(
@@ -38,17 +34,15 @@ def run(
         run_sweep({"sweep": {}} | content, case_file, out, simulator, place, prune, as_json)
         return
 
-    from pycore.report.operation import statistics_tables
     from pycore.sim.case import Case
     from pycore.sim.run import run_case
+    from pycore.sim.run_report import run_lines
 
     case = validate(content, Case, str(case_file))
     progress(f"Running {case.duration_s:g} s into {out}")
     reserve_stdout()
     result = run_case(case, case_file.stem, case_file.parent, out, simulator)
-    tables = statistics_tables(result.statistics)
-    lines = [describe(result), *result.messages, *(x for t in tables for x in table_lines(t))]
-    show(as_json, result, [*lines, "", f"Output: {result.output}"])
+    show(as_json, result, run_lines(result))
 
 
 def report(
@@ -56,10 +50,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write one self-contained HTML page for a run or a sweep."""
-    from pycore.files.documents import read_json
-    from pycore.report.page import write_page
-    from pycore.sim.run import RESULT_FILE, Result
     from pycore.sim.run_folder import last_whole_run
+    from pycore.sim.run_report import write_run_page
     from pycore.sim.sweep.record import SWEEP_FILE
 
     named = folder.parent if folder.is_file() else folder
@@ -70,28 +62,5 @@ def report(
         return
     if (folder := last_whole_run(named)) != named:
         progress(f"The last run in {named} has not ended; this is the one before it.")
-    result = read_json(folder / RESULT_FILE, "result of a run", Result)
-    page = folder.absolute() / "report.html"
-    write_page(page, result.name, describe(result), list(run_scenes(result, folder).values()))
+    page = write_run_page(folder)
     show(as_json, {"report": page}, [str(page)])
-
-
-def describe(result: "Result") -> str:
-    from pycore.report.tables import SIMULATOR_NAMES
-
-    return (
-        f"{result.turbine} under {result.controller}: {result.duration_s:g} s in "
-        f"{SIMULATOR_NAMES[result.simulator]}. Figures leave out the first {result.settle_s:g} s."
-    )
-
-
-def run_scenes(result: "Result", folder: Path) -> "dict[str, Scene]":
-    from pycore.logs.reader import read_output
-    from pycore.report.findings import finding_scenes
-    from pycore.report.operation import operation_scene
-
-    log = read_output(folder / Path(result.output).name)
-    scenes = {"operation": operation_scene(log, result.statistics, result.messages)}
-    if result.findings and (own := folder / "run.pydiscon.out").is_file():
-        scenes |= finding_scenes(result.findings, read_output(own))
-    return scenes

@@ -9,9 +9,10 @@ import typer
 from msgspec.structs import asdict
 
 from pycore.cli.batch import Place, run_with_progress
-from pycore.cli.output import progress, show, table_lines
+from pycore.cli.output import progress, show
 from pycore.errors import PydisconError
 from pycore.files.documents import read_json, write_json
+from pycore.report.tables import table_lines
 from pycore.sim.case import Simulator
 from pycore.sim.sweep.figures import figures_of
 from pycore.sim.sweep.lifetime import coverage_of

@@ -37,7 +37,6 @@ def train(
     from pycore.files.documents import write_json
     from pycore.inflow import training as fitting
     from pycore.sim import inflow_training as training
-    from pycore.sim.case import Case, Control, Machine, OpenFast, Wind
     from pycore.turbine.description import built_in_turbine
 
     if model_file.exists():
@@ -53,15 +52,7 @@ def train(
         if logs:
             samples, source = training.labelled(setup, logs), f"the logs of {logs.name}"
         else:
-            settings = {"inflow": {"enabled": False}, "log": {"enabled": False}}
-            settings |= {"experiment": {"enabled": False}, "imbalance": {"correct": False}}
-            base = Case(
-                wind=Wind(mean_m_s=10),
-                step_s=step_s,
-                openfast=OpenFast(quasi_steady=quasi_steady),
-                turbine=Machine(deck=str(deck) if deck else None),
-                controller=Control(config=str(config) if config else None, settings=settings),
-            )
+            base = training.base_case(config, deck, step_s, quasi_steady)
             cases = (
                 training.calibration_cases(base)
                 if calibrate

@@ -8,7 +8,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from pycore.commissioning.tuned_config import tuned_config
-from pycore.config.schema import Config, Wrap
+from pycore.config.baseline import Wrap
+from pycore.config.schema import Config
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.importers.rosco_input import RoscoInput
 from pycore.turbine.tuning.baseline_design import BaselineDesign, design_baseline

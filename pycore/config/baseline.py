@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
-from msgspec import Meta
+from msgspec import Meta, field
 
 from pycore.config.fields import UserRecord, about, require_rising
 from pycore.files.documents import NotNegative, Positive, Strict
@@ -300,3 +300,41 @@ class Protection(Strict, frozen=True):
     sensor_timeout_s: Annotated[
         float, Meta(ge=0.2), about("How long a bad speed or pitch signal is bridged.")
     ] = 1.0
+
+
+class Wrap(Strict, frozen=True):
+    """Another DISCON library that does the baseline control, with our features on top."""
+
+    controller: Annotated[
+        tuple[Annotated[str, Meta(min_length=1)], str] | None,
+        Meta(examples=['["libdiscon.so", "DISCON.IN"]']),
+        about("The library and its input file. It replaces [speed] to [protection]."),
+    ] = None
+    function: Annotated[str, about("The name that the library exports.")] = "DISCON"
+
+
+class BaselineSections(Strict, frozen=True):
+    """The start of the configuration, up to the features' sections."""
+
+    VERSION: ClassVar[int] = 1
+    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = VERSION
+    turbine: Annotated[
+        str | None,
+        Meta(examples=['"turbine.json"']),
+        about("The turbine's description. Left out: the built-in NREL 5 MW."),
+    ] = None
+    wrap: Wrap = field(default_factory=Wrap)
+    speed: Speed = field(default_factory=Speed)
+    torque: Torque = field(default_factory=Torque)
+    pitch: Pitch = field(default_factory=Pitch)
+    smoothing: Smoothing = field(default_factory=Smoothing)
+    exclusion: Exclusion = field(default_factory=Exclusion)
+    resonance: Resonance = field(default_factory=Resonance)
+    wind_estimator: WindEstimator = field(default_factory=WindEstimator)
+    peak_shaving: PeakShaving = field(default_factory=PeakShaving)
+    load_feedback: LoadFeedback = field(default_factory=LoadFeedback)
+    individual_pitch: IndividualPitch = field(default_factory=IndividualPitch)
+    yaw: Yaw = field(default_factory=Yaw)
+    operation: Operation = field(default_factory=Operation)
+    limits: Limits = field(default_factory=Limits)
+    protection: Protection = field(default_factory=Protection)

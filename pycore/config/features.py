@@ -1,9 +1,10 @@
-"""The configuration's tables for the damper, its experiment and the three monitors."""
+"""The configuration's sections for the features, and their place in it."""
 
 from typing import Annotated, Literal
 
-from msgspec import Meta
+from msgspec import Meta, field
 
+from pycore.config.baseline import BaselineSections
 from pycore.config.fields import UserRecord, about, require_rising
 from pycore.files.documents import NotNegative, Positive, Strict
 
@@ -151,3 +152,18 @@ class Ice(Strict, frozen=True):
         require_rising(self, "warning_kg", "stop_kg")
         if any(low >= high for low, high in self.unsafe_wind_m_s):
             raise ValueError("each range of `unsafe_wind_m_s` must go from low to high")
+
+
+class FeatureSections(BaselineSections, frozen=True):
+    """The configuration up to the last feature's section."""
+
+    damper: Damper = field(default_factory=Damper)
+    experiment: Experiment = field(default_factory=Experiment)
+    imbalance: Imbalance = field(default_factory=Imbalance)
+    inflow: Inflow = field(default_factory=Inflow)
+    ice: Ice = field(default_factory=Ice)
+
+    @property
+    def needs_revolutions(self) -> bool:
+        """Whether any feature reads what the step's monitors make of each revolution."""
+        return self.imbalance.enabled or self.inflow.enabled or self.ice.enabled

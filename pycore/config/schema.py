@@ -5,12 +5,11 @@ Each key's description here is also its comment in `discon init` and its line in
 
 from math import radians
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 from msgspec import Meta, field
 
-from pycore.config import baseline
-from pycore.config.features import Damper, Experiment, Ice, Imbalance, Inflow
+from pycore.config.features import FeatureSections
 from pycore.config.fields import about, require_rising
 from pycore.files.documents import (
     NotNegative,
@@ -19,9 +18,9 @@ from pycore.files.documents import (
     parse_toml,
     validate,
 )
-from pycore.inflow.model import BUILT_IN_PATH, InflowModel, read_model
 from pycore.step.host.records import Record
 from pycore.turbine.description import Turbine, built_in_turbine, read_turbine
+from pycore.turbine.inflow_model import BUILT_IN_PATH, InflowModel, read_model
 from pycore.turbine.rotor import Ratings
 
 
@@ -74,17 +73,6 @@ class Host(Strict, frozen=True):
     ] = None
 
 
-class Wrap(Strict, frozen=True):
-    """Another DISCON library that does the baseline control, with our features on top."""
-
-    controller: Annotated[
-        tuple[Annotated[str, Meta(min_length=1)], str] | None,
-        Meta(examples=['["libdiscon.so", "DISCON.IN"]']),
-        about("The library and its input file. It replaces [speed] to [protection]."),
-    ] = None
-    function: Annotated[str, about("The name that the library exports.")] = "DISCON"
-
-
 class RealTime(Strict, frozen=True):
     """For a bench that calls by the wall clock. A simulation would outrun the worker."""
 
@@ -132,34 +120,9 @@ class Plugin(Strict, frozen=True):
             raise ValueError("`file` and `class_name` go together; give both")
 
 
-class Config(Strict, frozen=True):
-    VERSION: ClassVar[int] = 1
-    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = VERSION
-    turbine: Annotated[
-        str | None,
-        Meta(examples=['"turbine.json"']),
-        about("The turbine's description. Left out: the built-in NREL 5 MW."),
-    ] = None
-    wrap: Wrap = field(default_factory=Wrap)
-    speed: baseline.Speed = field(default_factory=baseline.Speed)
-    torque: baseline.Torque = field(default_factory=baseline.Torque)
-    pitch: baseline.Pitch = field(default_factory=baseline.Pitch)
-    smoothing: baseline.Smoothing = field(default_factory=baseline.Smoothing)
-    exclusion: baseline.Exclusion = field(default_factory=baseline.Exclusion)
-    resonance: baseline.Resonance = field(default_factory=baseline.Resonance)
-    wind_estimator: baseline.WindEstimator = field(default_factory=baseline.WindEstimator)
-    peak_shaving: baseline.PeakShaving = field(default_factory=baseline.PeakShaving)
-    load_feedback: baseline.LoadFeedback = field(default_factory=baseline.LoadFeedback)
-    individual_pitch: baseline.IndividualPitch = field(default_factory=baseline.IndividualPitch)
-    yaw: baseline.Yaw = field(default_factory=baseline.Yaw)
-    operation: baseline.Operation = field(default_factory=baseline.Operation)
-    limits: baseline.Limits = field(default_factory=baseline.Limits)
-    protection: baseline.Protection = field(default_factory=baseline.Protection)
-    damper: Damper = field(default_factory=Damper)
-    experiment: Experiment = field(default_factory=Experiment)
-    imbalance: Imbalance = field(default_factory=Imbalance)
-    inflow: Inflow = field(default_factory=Inflow)
-    ice: Ice = field(default_factory=Ice)
+class Config(FeatureSections, frozen=True):
+    """All sections, in the order of the file: those that it inherits, and then these."""
+
     analysis: Analysis = field(default_factory=Analysis)
     log: Logging = field(default_factory=Logging)
     host: Host = field(default_factory=Host)

@@ -1,6 +1,5 @@
 """Stages 2 and 3 in one call: from an experiment's record to a damper, with the evidence."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,18 +8,8 @@ from pycore.arrays import Complexes, Floats
 from pycore.drivetrain.design.design_case import Described
 from pycore.drivetrain.design.tune import Tuner
 from pycore.drivetrain.identification.identify import Identified, identify
-from pycore.drivetrain.identification.record import Stretch
+from pycore.drivetrain.identification.record import Record
 from pycore.drivetrain.model import Bands, as_settings, closed_loop_poles
-
-
-@dataclass(frozen=True)
-class Record:
-    """`delay_known` is true if `torque` is the demand, and false if it is what was applied."""
-
-    stretches: Sequence[Stretch]
-    step_s: float
-    mean_pitch_rad: float
-    delay_known: bool
 
 
 @dataclass(frozen=True)
@@ -126,10 +115,10 @@ def _curves(
     curves: dict[str, Floats] = {
         "response_hz": response.frequency_hz,
         "coherence": response.coherence,
-        "spectrum_hz": tuner.duty.frequency_hz[::3],
-        "spectrum_undamped": tuner.duty.shaft_spectrum(as_settings(()))[::3],
-        "spectrum_previous": tuner.duty.shaft_spectrum(as_settings(previous))[::3],
-        "spectrum_damped": tuner.duty.shaft_spectrum(as_settings(bands))[::3],
+        "spectrum_hz": tuner.case.frequency_hz[::3],
+        "spectrum_undamped": tuner.case.shaft_spectrum(as_settings(()))[::3],
+        "spectrum_previous": tuner.case.shaft_spectrum(as_settings(previous))[::3],
+        "spectrum_damped": tuner.case.shaft_spectrum(as_settings(bands))[::3],
     }
     for name, values in pairs.items():
         curves |= {f"{name}_real": values.real, f"{name}_imag": values.imag}

@@ -1,16 +1,24 @@
-"""Stages 2 and 3 of the damper's tuning, on a recording."""
+"""Stages 2 and 3 of the damper's tuning, on a recording.
 
+That needs a test signal, so it is `discon identify` that runs them, and not a replay.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import msgspec
 import numpy as np
 
 from pycore.config.schema import Setup
-from pycore.drivetrain.analysis import Record, Tuning, analyse
 from pycore.drivetrain.design.design_case import Described
 from pycore.drivetrain.design.grid_search import HIGHEST_MODE_HZ, default_damper
-from pycore.drivetrain.experiment_record import as_record, excited_rows
-from pycore.drivetrain.identification.record import PoorRecordError, Stretch
-from pycore.drivetrain.settings import brief_of, plain_bands
+from pycore.drivetrain.experiment_record import as_record, extended
+from pycore.drivetrain.identification.record import PoorRecordError, Record, Stretch
+from pycore.drivetrain.settings import design_spec, plain_bands
 from pycore.errors import PydisconError
 from pycore.logs.log import Log
+
+if TYPE_CHECKING:
+    from pycore.drivetrain.analysis import Tuning
 
 _LEAST_SAMPLES_PER_CYCLE = 4.0
 _FASTEST_USEFUL_HZ = 100.0
@@ -18,9 +26,17 @@ _FASTEST_USEFUL_HZ = 100.0
 _START_UP_S = 15.0
 
 
-def tune_from_log(log: Log, setup: Setup) -> tuple[Tuning, list[str]]:
+def identified(log: Log, setup: Setup) -> dict[str, Any]:
+    """As plain data, which a worker can send back."""
+    tuning, notes = tune_from_log(log, setup)
+    return dict(msgspec.to_builtins(tuning), notes=notes)
+
+
+def tune_from_log(log: Log, setup: Setup) -> tuple["Tuning", list[str]]:
     """The tuning, and what the user should know about it."""
-    described = Described(brief_of(setup))
+    from pycore.drivetrain.analysis import analyse  # SciPy, which a replay does without
+
+    described = Described(design_spec(setup))
     modes = described.model.drivetrain_modes
     expected_hz = min(modes[0].frequency_hz, HIGHEST_MODE_HZ) if modes else 2.0
     if 1 / log.step_s < _LEAST_SAMPLES_PER_CYCLE * expected_hz:
@@ -58,7 +74,7 @@ def tune_from_log(log: Log, setup: Setup) -> tuple[Tuning, list[str]]:
 def _record_of(log: Log) -> Record:
     is_demand = "torque_demand" in log.signals
     if is_demand and log.has("test_torque") and "pitch_demand" in log.signals:
-        return as_record(excited_rows(log), log.step_s)
+        return as_record(extended(b"", log), log.step_s)
     if log.time[0] < _START_UP_S < 0.1 * log.time[-1]:
         log = log.between(_START_UP_S)
     log = log.thinned(int(np.ceil(1 / (log.step_s * _FASTEST_USEFUL_HZ) - 1e-6)))

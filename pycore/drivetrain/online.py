@@ -1,6 +1,5 @@
 """Leads the damper through its four stages on the running turbine."""
 
-from collections.abc import Callable
 from math import isinf
 from typing import Any
 
@@ -10,41 +9,38 @@ import numpy as np
 from pycore.config.schema import Setup
 from pycore.drivetrain.design.design_case import Described
 from pycore.drivetrain.design.trial import estimated_shaft_torque, judge, new_goes_next, window_load
+from pycore.drivetrain.experiment_record import as_record, extended
 from pycore.drivetrain.identification.record import PoorRecordError
+from pycore.drivetrain.learned import DAMPER, LearnedDamper
 from pycore.drivetrain.model import Bands, as_settings
-from pycore.drivetrain.plan import DamperState
+from pycore.drivetrain.plan import DamperState, plan_damper
 from pycore.drivetrain.retreat import reinstate, retreat
-from pycore.drivetrain.settings import brief_of, describe_bands
-from pycore.feature.base import Feature
-from pycore.feature.ice_status import IceStatus
+from pycore.drivetrain.settings import describe_bands, design_spec
 from pycore.feature.journal import Journal
-from pycore.feature.learned import LearnedDamper, LearnedStore, Write
+from pycore.feature.learned import LearnedStore, Write
+from pycore.feature.online import Context, OnlinePart
 from pycore.logs.log import Log
-from pycore.runtime.checkpoint import pack, unpack
-from pycore.step.controller import Controller
 
 # After a switch takes effect: the cross-fade, and the old damper's ringing.
 _SWITCH_SETTLING_S = 3.0
 
 
-class DamperTuning(Feature):
+class Online(OnlinePart[DamperState]):
     name = "drivetrain"
+    State = DamperState
+    learned = (DAMPER,)
 
-    def __init__(
-        self,
-        setup: Setup,
-        controller: Controller,
-        journal: Journal,
-        state: DamperState,
-        ice: Callable[[], IceStatus],
-    ) -> None:
-        self._setup, self._controller, self._journal = setup, controller, journal
-        self._state, self._ice = state, ice
-        self._settings = setup.config.experiment
-        self._store = LearnedStore(setup, journal)
+    def __init__(self, context: Context, state: DamperState) -> None:
+        super().__init__(context, state)
+        self._settings = self._setup.config.experiment
 
-    def state(self) -> DamperState:
-        return self._state
+    @classmethod
+    def first_state(cls, setup: Setup, journal: Journal, store: LearnedStore) -> DamperState:
+        return plan_damper(setup, journal, store)
+
+    @classmethod
+    def step_arguments(cls, state: DamperState) -> dict[str, Any]:
+        return {"test_band_hz": state.test_band_hz}
 
     def begin(self) -> None:
         self._use_incumbent()
@@ -59,7 +55,7 @@ class DamperTuning(Feature):
         if self._controller.supervisor.stopping:
             self._journal.say("Self-tuning of the damper ends, since the turbine is stopping.")
             self.abandon()
-        elif self._ice().heavy:
+        elif self._context.ice_status().heavy:
             self._journal.say_once(
                 "tuning frozen", "Self-tuning waits while the ice is heavy, or cannot be weighed."
             )
@@ -75,8 +71,8 @@ class DamperTuning(Feature):
             self._follow_trial(window)
 
     def _follow_ice(self) -> None:
-        state, iced = self._state, self._ice().suspected
-        if self._store.take_back("damper", state.writes, iced):
+        state, iced = self._state, self._context.ice_status().suspected
+        if self._store.take_back(DAMPER, state.writes, iced):
             state.under_ice = True
             self._publish(provisional=True)
         elif state.stage == "idle" and state.under_ice and not iced:
@@ -131,10 +127,8 @@ class DamperTuning(Feature):
         self._play(self._settings.duration_s)
 
     def _follow_experiment(self, window: Log) -> None:
-        from pycore.drivetrain.experiment_record import extended  # SciPy, so not at the start
-
         state, experiment = self._state, self._controller.experiment
-        state.gathered = pack(extended(unpack(state.gathered), window))
+        state.gathered = extended(state.gathered, window)
         if experiment.aborts:
             self._journal.say_once(
                 "experiment aborted",
@@ -150,16 +144,15 @@ class DamperTuning(Feature):
             self._tune(window.step_s)
 
     def _tune(self, step_s: float) -> None:
-        from pycore.drivetrain.analysis import analyse
-        from pycore.drivetrain.experiment_record import as_record
+        from pycore.drivetrain.analysis import analyse  # SciPy, so not at the start
 
         state = self._state
         state.attempts, state.measured_s = state.attempts + 1, self._journal.time_s
         last_try = state.attempts >= self._settings.attempts
-        record = as_record(unpack(state.gathered), step_s)
+        record = as_record(state.gathered, step_s)
         try:
             tuning = analyse(
-                record, state.test_band_hz, Described(brief_of(self._setup)), state.bands
+                record, state.test_band_hz, Described(design_spec(self._setup)), state.bands
             )
             if not tuning.precise and not last_try:
                 raise PoorRecordError("the first mode's damping is still uncertain.")
@@ -249,7 +242,7 @@ class DamperTuning(Feature):
         if state.under_ice:
             self._journal.say("That was under ice, so it is not stored, and will be repeated.")
         else:
-            before = self._store.update(damper=msgspec.convert(learned, LearnedDamper))
+            before = self._store.write(DAMPER, msgspec.convert(learned, LearnedDamper))
             state.writes.append(Write(state.measured_s, before))
         self._publish(provisional=state.under_ice)
         self._use_incumbent()

@@ -8,8 +8,9 @@ import msgspec
 from pycore.config.schema import Config, Setup
 from pycore.drivetrain.design.design_case import Described
 from pycore.drivetrain.design.grid_search import HIGHEST_MODE_HZ, default_damper
+from pycore.drivetrain.learned import DAMPER
 from pycore.drivetrain.model import Bands
-from pycore.drivetrain.settings import brief_of, plain_bands
+from pycore.drivetrain.settings import design_spec, plain_bands
 from pycore.errors import PydisconError
 from pycore.feature.journal import Journal
 from pycore.feature.learned import LearnedStore, Write
@@ -50,21 +51,21 @@ class DamperState(msgspec.Struct):
     writes: list[Write] = []
 
 
-def plan_damper(setup: Setup, journal: Journal) -> DamperState:
+def plan_damper(setup: Setup, journal: Journal, store: LearnedStore) -> DamperState:
     config = setup.config
     if not config.damper.enabled:
         return DamperState()
     if config.damper.bands is not None and not config.experiment.enabled:
         return DamperState(plain_bands(config.damper.bands), "configured")
     try:
-        described = Described(brief_of(setup))
+        described = Described(design_spec(setup))
         designed = default_damper(described)
     except Exception as error:  # an odd description must not cost control
         journal.say(f"There is no damper, since its design failed ({error!r}).")
         return DamperState()
 
     state = DamperState(designed, "designed")
-    learned = LearnedStore(setup, journal).read().damper
+    learned = store.read()[DAMPER]
     if learned is not None and learned.settings != config.damper:
         journal.say("The learned damper is not used: it was tuned under other [damper] settings.")
         learned = None

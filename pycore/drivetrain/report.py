@@ -1,29 +1,42 @@
-"""The scenes of the drivetrain damper: what was identified, and what the damper then did."""
+"""The damper in words, tables and plots: what was identified, and what the damper then did."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from scipy.signal import welch
 
 from pycore.arrays import Complexes
+from pycore.config.text import toml_value
+from pycore.feature.report import ReportPart, Result
 from pycore.logs.log import Log
-from pycore.report.page import BLUE, GREY, ORANGE, Scene, panels, write_page
+from pycore.report.page import Scene, write_page
+from pycore.report.plots import BLUE, GREY, ORANGE, panels
+from pycore.report.tables import table_lines
 from pycore.turbine.fatigue import equivalent_load
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 Curves = Mapping[str, list[float]]
 _SPECTRUM_LABEL = "Shaft torque, (kN·m)²/Hz"
+
+
+class Report(ReportPart):
+    def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene | None:
+        if not (tuning := result.get("tuning")):
+            return None
+        in_use = result.get("source") == "learned"
+        return tuning_scene(tuning, in_use, result.get("provisional", False))
 
 
 def _complex(curves: Curves, name: str) -> Complexes:
     return np.asarray(np.array(curves[f"{name}_real"]) + 1j * np.array(curves[f"{name}_imag"]))
 
 
-def tuning_tables(tuning: Mapping[str, Any]) -> list[list[list[str]]]:
+def tuning_tables(tuning: Result) -> list[list[list[str]]]:
     """`tuning` is a `Tuning` as plain data."""
     modes = [
         [
@@ -43,9 +56,16 @@ def tuning_tables(tuning: Mapping[str, Any]) -> list[list[list[str]]]:
     ]
 
 
-def tuning_scene(
-    tuning: Mapping[str, Any], in_use: bool = False, provisional: bool = False
-) -> Scene:
+def tuning_lines(tuning: Result) -> list[str]:
+    """What `discon identify` prints for one log."""
+    lines = [f"{tuning['record_s']:.0f} s of record; delay {tuning['delay_s'] * 1e3:.0f} ms."]
+    lines += [line for table in tuning_tables(tuning) for line in table_lines(table)]
+    lines += ["", *(f"Note: {note}" for note in tuning["notes"])]
+    lines += ["Paste under [damper] in controller.toml:"]
+    return [*lines, "", f"bands = {toml_value(tuning['damper']['bands'])}"]
+
+
+def tuning_scene(tuning: Result, in_use: bool = False, provisional: bool = False) -> Scene:
     """`in_use` if the controller kept the tuned damper, `provisional` if that was under ice."""
     first, curves = tuning["modes"][0], tuning["curves"]
     finding = (
@@ -72,7 +92,7 @@ def tuning_scene(
     return Scene("Drivetrain", [finding], figures, tuning_tables(tuning), headline=headline)
 
 
-def tunings_table(tunings: Mapping[Path, Mapping[str, Any]]) -> list[list[str]]:
+def tunings_table(tunings: Mapping[Path, Result]) -> list[list[str]]:
     rows = [["Log", "First mode, Hz", "Damping ratio", "Shaft DEL undamped, kN·m", "Tuned"]]
     for path, tuning in tunings.items():
         loads = (f"{tuning[key]['shaft_del_knm']:.0f}" for key in ("undamped", "damper"))
@@ -81,7 +101,7 @@ def tunings_table(tunings: Mapping[Path, Mapping[str, Any]]) -> list[list[str]]:
 
 
 def write_tunings(
-    page: Path, turbine: str, tunings: Mapping[Path, Mapping[str, Any]], causes: Mapping[Path, str]
+    page: Path, turbine: str, tunings: Mapping[Path, Result], causes: Mapping[Path, str]
 ) -> None:
     """By log: what `identify` found, and why it failed."""
     note = f"Tuned for the {turbine}."
@@ -101,7 +121,7 @@ def write_tunings(
     write_page(page, f"Drivetrains of {len(scenes)} logs", note, scenes)
 
 
-def _response_figure(curves: Curves) -> Figure:
+def _response_figure(curves: Curves) -> "Figure":
     figure, (size, phase, coherence) = panels(3)
     frequency_hz = curves["response_hz"]
     for name, style, colour in (("measured", ".", BLUE), ("fitted", "-", ORANGE)):
@@ -116,7 +136,7 @@ def _response_figure(curves: Curves) -> Figure:
     return figure
 
 
-def _plot_poles(panel: Axes, curves: Curves) -> None:
+def _plot_poles(panel: "Axes", curves: Curves) -> None:
     reach_hz = 1.5 * np.abs(_complex(curves, "poles_before")).max() / (2 * np.pi)
     for name, label, mark, colour in (
         ("poles_before", "no damper", "x", GREY),
@@ -133,6 +153,8 @@ def _plot_poles(panel: Axes, curves: Curves) -> None:
 
 def fatigue_scene(undamped: Log, damped: Log, designed: Log | None = None) -> Scene:
     """Runs in the same wind. `designed` has the damper that the description alone gives."""
+    from scipy.signal import welch  # slow, and no use to a replay
+
     figure, (series, spectra) = panels(1, 2, height=3.0)
     loads, rows = {}, [["", "Shaft DEL, kN·m", "Power SD, kW"]]
     runs = (undamped, "no damper", GREY), (designed, "untuned", ORANGE), (damped, "tuned", BLUE)

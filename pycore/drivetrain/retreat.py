@@ -5,6 +5,7 @@ The step cannot tell an oscillation that the damper feeds from one that the grid
 
 from msgspec.structs import replace
 
+from pycore.drivetrain.learned import DAMPER
 from pycore.drivetrain.plan import DamperState, Suspended
 from pycore.drivetrain.settings import describe_bands
 from pycore.feature.journal import Journal
@@ -20,8 +21,8 @@ def retreat(state: DamperState, journal: Journal, store: LearnedStore) -> None:
     going = f"going back to {describe_bands(state.fallback)}"
     if journal.time_s < state.probation_until_s:
         journal.say(f"The {state.source} damper fed a lasting oscillation; {going} for good.")
-        if state.source == "learned" and not state.under_ice and (learned := store.read().damper):
-            store.update(damper=replace(learned, withdrawn=True))
+        if state.source == "learned" and not state.under_ice and (learned := store.read()[DAMPER]):
+            store.write(DAMPER, replace(learned, withdrawn=True))
         state.probation_until_s = 0.0
     else:
         journal.say(f"A lasting oscillation saturated the {state.source} damper; {going} for now.")

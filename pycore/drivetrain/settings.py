@@ -15,7 +15,7 @@ from pycore.turbine.tuning.pitch_design import Notch
 from pycore.turbine.turbulence import class_intensity
 
 
-def brief_of(setup: Setup) -> DesignSpec:
+def design_spec(setup: Setup) -> DesignSpec:
     config, damper = setup.config, setup.config.damper
     rated_w = config.torque.rated_power_w * setup.turbine.drivetrain.generator_efficiency
     return DesignSpec(

@@ -10,6 +10,8 @@ from pycore.logs.revolutions import Revolutions
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS
 from pycore.step.controller import Controller
 
+# A simulation starts undeflected, and rings for a while.
+START_UP_S = 20.0
 _COLUMN_OF = {name: column for column, name in enumerate(LOGGED)}
 
 
@@ -54,7 +56,7 @@ class Feature:
     name: str
 
     def begin(self) -> None:
-        """Before the first step of a fresh start; not after a checkpoint."""
+        """Before the first step of a fresh start; not after a checkpoint that holds it."""
 
     def on_window(self, window: Log) -> None:
         """A window has closed."""

@@ -1,14 +1,16 @@
 """What the ice on the blades leaves the other features free to learn."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import hypot, radians
+from math import hypot, inf, radians
+from typing import Any
 
 from pycore.logs.phasor import unevenness
 
 # Ice costs lift, as feathering does. For each share of a blade's mass by which the blades differ,
 # at the worst wind and with the first, roughest ice; `benchmarks/under_ice.py` measures it.
 _MIMIC_RAD = radians(60.0)
+ICED_VERDICTS = ("warning", "stop")
 
 
 @dataclass(frozen=True)
@@ -35,3 +37,18 @@ class IceStatus:
 
 def mimic_rad(mass_kg: Sequence[float], sd_kg: float, blade_kg: float) -> float:
     return _MIMIC_RAD * hypot(abs(unevenness(mass_kg)), sd_kg) / blade_kg
+
+
+def iced_lately(findings: Mapping[str, Any]) -> bool:
+    """Whether any of the last three assessments found ice. `findings` are by feature."""
+    history = findings.get("ice", {}).get("history", [])
+    return any(one["verdict"] in ICED_VERDICTS for one in history[-3:])
+
+
+def clean_until_s(findings: Mapping[str, Any]) -> float | None:
+    """If a run ends with ice: about when the measurement began that first showed any."""
+    if "ice" not in findings or findings["ice"]["verdict"] not in ICED_VERDICTS:
+        return None
+    history = findings["ice"]["history"]
+    first = next(at for at, one in enumerate(history) if one["verdict"] in ICED_VERDICTS)
+    return float(history[first - 2]["time_s"]) if first >= 2 else -inf  # they overlap by half

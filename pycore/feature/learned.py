@@ -1,18 +1,43 @@
-"""What the controller has learned about its turbine, kept from one start to the next."""
+"""What the controller has learned about its turbine, kept from one start to the next.
 
+The file holds named parts, each of which belongs to one feature.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar
+from types import NoneType
+from typing import Any, ClassVar, Generic, TypeVar
 
-from msgspec import field
-from msgspec.structs import replace
+import msgspec
 
-from pycore.config.features import Band, Damper
 from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.feature.journal import Journal
-from pycore.files.documents import Strict, read_json, write_json
-from pycore.ice.detection.baseline import Baseline
-from pycore.imbalance.correction import Reading
+from pycore.files.documents import Strict, parse_json, validate, write_json
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Part(Generic[T]):
+    """`name` is its key in the file, and `kind` its type. `blank` makes it while it is unknown."""
+
+    name: str
+    kind: Any
+    blank: Callable[[], Any] = NoneType
+
+
+@dataclass(frozen=True)
+class Learned:
+    """The file's content as plain data, with any parts that no feature claims."""
+
+    content: dict[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, part: Part[T]) -> T:
+        stored = self.content.get(part.name, part.blank())
+        value: T = validate(stored, part.kind, f"the learned `{part.name}`")
+        return value
 
 
 class Identity(Strict, frozen=True):
@@ -24,56 +49,28 @@ class Identity(Strict, frozen=True):
     shaft_stiffness_nm_rad: float
 
 
-class LearnedDamper(Strict, frozen=True):
-    """`withdrawn` marks one that later oscillated. It is kept for the record, and not used.
-
-    `settings` are the configuration's at the time, whose bounds the tuning obeyed.
-    """
-
-    bands: tuple[Band, ...]
-    settings: Damper
-    mode_frequencies_hz: tuple[float, ...]
-    mode_damping_ratios: tuple[float, ...]
-    withdrawn: bool = False
-
-    def __post_init__(self) -> None:
-        if len(self.bands) > 2:
-            raise ValueError("a damper has at most two `bands`")
-
-
-class LearnedTrim(Strict, frozen=True):
-    """`readings` are those of a correction that is under way, so that it survives a restart."""
-
-    offsets_deg: tuple[float, float, float]
-    readings: tuple[Reading, ...] = ()
-
-    def __post_init__(self) -> None:
-        if abs(sum(self.offsets_deg)) > 0.01:
-            raise ValueError("`offsets_deg` must sum to zero")
-
-
-class Learned(Strict, frozen=True):
+class _Head(msgspec.Struct, frozen=True):
     VERSION: ClassVar[int] = 1
     format_version: int
     turbine: Identity
-    damper: LearnedDamper | None = None
-    trim: LearnedTrim | None = None
-    ice: Baseline = field(default_factory=dict)
 
 
 class Write(Strict, frozen=True):
     """Of what was measured up to `measured_s`. `before` is what the file held until then."""
 
     measured_s: float
-    before: Learned
+    before: dict[str, Any]
 
 
 class LearnedStore:
-    """A file that cannot be used costs a message. It is set aside, never overwritten."""
+    """A file that cannot be used costs a message. It is set aside, never overwritten.
 
-    def __init__(self, setup: Setup, journal: Journal) -> None:
+    If any of `parts` is invalid, so is the file. A part that is not among them is kept as it is.
+    """
+
+    def __init__(self, setup: Setup, journal: Journal, parts: Iterable[Part[Any]]) -> None:
         shaft = setup.turbine.drivetrain
-        identity = Identity(
+        self._identity = Identity(
             setup.turbine.rotor.tip_radius_m,
             shaft.gear_ratio,
             shaft.generator_inertia_kg_m2,
@@ -81,32 +78,32 @@ class LearnedStore:
         )
         self._path = setup.path(setup.config.analysis.state_file)
         self._journal, self._ice_lookback_s = journal, setup.config.ice.measure_s
-        self._blank = Learned(Learned.VERSION, identity)
+        fields = [(one.name, one.kind, msgspec.field(default_factory=one.blank)) for one in parts]
+        self._format: Any = msgspec.defstruct("Learned", fields, bases=(_Head,), frozen=True)
 
     def read(self) -> Learned:
         try:
-            return self._read()
+            return Learned(self._read())
         except (OSError, PydisconError) as error:
             self._journal.say_once("learned state", f"Starting without learned state: {error}")
-            return self._blank
+            return Learned()
 
-    def update(self, **parts: object) -> Learned:
+    def write(self, part: Part[T], value: T) -> dict[str, Any]:
         """Returns what the file held before."""
-        learned = self._blank
+        content = self._blank()
         try:
             try:
-                learned = self._read()
+                content = self._read()
             except PydisconError:
                 self._path.rename(_unused_name(self._path))
-            write_json(self._path, replace(learned, **parts))
+            write_json(self._path, content | {part.name: value})
         except (OSError, PydisconError) as error:
             self._journal.say_once(
-                f"{' and '.join(parts)} not stored",
-                f"What was learned holds for this run only: {error}",
+                f"{part.name} not stored", f"What was learned holds for this run only: {error}"
             )
-        return learned
+        return content
 
-    def take_back(self, part: str, writes: list[Write], iced: bool) -> bool:
+    def take_back(self, part: Part[Any], writes: list[Write], iced: bool) -> bool:
         """A warning of ice looks back, so it undoes the `writes` of `part` measured in that time.
 
         True if there were any. Those that are undone, or now beyond doubt, leave the list.
@@ -115,23 +112,35 @@ class LearnedStore:
         writes[:] = [write for write in writes if write.measured_s > since_s]
         if not (iced and writes):
             return False
-        self.update(**{part: getattr(writes[0].before, part)})
+        self.write(part, Learned(writes[0].before)[part])
         writes.clear()
         self._journal.say(
-            f"The {part} may have been measured under ice, so it stays in use but is not stored."
+            f"The {part.name} may have been measured under ice, so it stays in use but is not "
+            "stored."
         )
         return True
 
-    def _read(self) -> Learned:
+    def _blank(self) -> dict[str, Any]:
+        return dict(msgspec.to_builtins(self._format(_Head.VERSION, self._identity)))
+
+    def _read(self) -> dict[str, Any]:
         if not self._path.exists():
-            return self._blank
-        learned = read_json(self._path, "learned state", Learned)
-        if learned.turbine != self._blank.turbine:
+            return self._blank()
+        content = parse_json(self._path, "learned state")
+        known = validate(content, self._format, str(self._path))
+        if known.turbine != self._identity:
             raise PydisconError(
                 f"{self._path} was learned on another turbine; give each its own "
                 "`analysis.state_file`."
             )
-        return learned
+        plain = dict(msgspec.to_builtins(known))
+        others = {name: value for name, value in content.items() if name not in plain}
+        for name in others:
+            self._journal.say_once(
+                f"learned {name}",
+                f"{self._path} holds `{name}`, which no feature knows; it is kept, but not used.",
+            )
+        return plain | others
 
 
 def _unused_name(path: Path) -> Path:

@@ -55,9 +55,13 @@ def require_finite(content: dict[str, Any], source: str) -> None:
 
 
 def read_json(path: Path, kind: str, schema: type[T]) -> T:
+    return validate(parse_json(path, kind), schema, str(path))
+
+
+def parse_json(path: Path, kind: str) -> Any:
     text = read_text(path, kind).encode()
     try:
-        content = msgspec.json.decode(text)
+        return msgspec.json.decode(text)
     except msgspec.DecodeError as error:
         cause = str(error).removeprefix("JSON is malformed: ")
         if place := re.search(r" \(byte (\d+)\)", cause):
@@ -66,7 +70,6 @@ def read_json(path: Path, kind: str, schema: type[T]) -> T:
         raise PydisconError(
             f"the {kind} {path} is not valid JSON ({cause}); correct it or restore a copy."
         ) from None
-    return validate(content, schema, str(path))
 
 
 def write_json(path: Path, document: object, *, durable: bool = True) -> None:

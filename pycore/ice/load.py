@@ -9,6 +9,7 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.turbine.description import Turbine
+from pycore.turbine.ice_shape import GL_MEAN, GL_PROFILE
 
 # As fractions of the blade. Each zone holds a third of the GL load.
 ZONE_EDGES = np.array([0.0, 0.5, 0.75, 1.0])
@@ -58,13 +59,11 @@ def gl_limit_kg(turbine: Turbine) -> float:
         np.interp(0.98 * turbine.rotor.blade_length_m, turbine.blade_shape.span_m, chords)
     )
     k = 0.00675 + 0.3 * exp(-0.32 * turbine.rotor.tip_radius_m)
-    return 0.75 * turbine.rotor.blade_length_m * 700 * k * tip_m * (max(chords) + tip_m)
+    return GL_MEAN * turbine.rotor.blade_length_m * 700 * k * tip_m * (max(chords) + tip_m)
 
 
 def gl_load(length_m: float, total_kg: float) -> IceLoad:
-    """Rising from the root to mid-span, then constant."""
-    outer_kg_m = total_kg / (0.75 * length_m)
-    return profile_load(length_m, [0, outer_kg_m, outer_kg_m])
+    return profile_load(length_m, total_kg / (GL_MEAN * length_m) * GL_PROFILE)
 
 
 def zone_load(length_m: float, zone_kg: Sequence[float] | Floats, ramp: float = 0.0) -> IceLoad:

@@ -1,46 +1,26 @@
 """Watches for ice on the running turbine, and derates, stops or heats as configured."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import msgspec
 
 from pycore.config.schema import Setup
-from pycore.feature.base import Feature, revolutions_of, vibration_of
-from pycore.feature.ice_status import IceStatus
-from pycore.feature.journal import Journal
-from pycore.feature.learned import LearnedStore
+from pycore.feature.base import START_UP_S, revolutions_of, vibration_of
+from pycore.feature.learned import Part
+from pycore.feature.online import Context, OnlinePart
+from pycore.feature.vibration import VibrationRows
+from pycore.ice.detection.baseline import Baseline
 from pycore.ice.detection.decision import Thresholds
-from pycore.ice.detection.evidence import Examiner, Indicator, sign
+from pycore.ice.detection.evidence import Examiner
 from pycore.ice.detection.monitor import Assessment, IceMonitor, MonitorState, Settings
-from pycore.imbalance.estimate import NoEstimateError, estimate
-from pycore.imbalance.signature import Signatures
 from pycore.logs.log import Log
-from pycore.logs.revolutions import Revolutions
-from pycore.step.controller import Controller
-from pycore.turbine.performance import Performance
 
-# A simulation starts undeflected, and rings for a while.
-START_UP_S = 20.0
 _PLAUSIBLE_C = (-70.0, 70.0)
 _HISTORY_LENGTH = 100
 # Default thresholds, as shares of a blade's mass.
 _WARNING_SHARE, _STOP_SHARE = 0.003, 0.02
 _MEASUREMENTS_A_SAVE = 6
-
-
-def _imbalance(signatures: Signatures, turns: Revolutions) -> tuple[float, Indicator | None]:
-    try:
-        found = estimate(turns, signatures)
-    except NoEstimateError:
-        return 0.0, None
-    swayed = found.mass if found.mass and found.mass.source == "side_acceleration" else None
-    pitch_rad = 0.0 if found.pitch.doubt else abs(found.pitch.value)
-    return pitch_rad, sign(swayed.value, swayed.sd) if swayed else None
-
-
-def make_examiner(setup: Setup, performance: Performance, signatures: Signatures) -> Examiner:
-    return Examiner(setup.turbine, performance, partial(_imbalance, signatures))
+BASELINE: Part[Baseline] = Part("ice", Baseline, dict)
 
 
 def make_monitor(setup: Setup, examiner: Examiner, state: MonitorState) -> IceMonitor:
@@ -54,8 +34,7 @@ def make_monitor(setup: Setup, examiner: Examiner, state: MonitorState) -> IceMo
     return IceMonitor(examiner, settings, state)
 
 
-def brief(assessment: Assessment) -> dict[str, object]:
-    """An entry of the history."""
+def history_entry(assessment: Assessment) -> dict[str, object]:
     return {key: getattr(assessment, key) for key in ("time_s", "verdict", "mass_kg", "mass_sd_kg")}
 
 
@@ -70,44 +49,33 @@ class IcingState:
     saved: int = 0
 
 
-class Icing(Feature):
+class Online(OnlinePart[IcingState]):
     """If it fails, a stop for ice stands: nothing would show that the ice has gone."""
 
     name = "ice"
+    State = IcingState
+    learned = (BASELINE,)
 
-    def __init__(
-        self,
-        setup: Setup,
-        controller: Controller,
-        journal: Journal,
-        state: IcingState,
-        examiner: Examiner,
-    ) -> None:
-        self._setup, self._settings, self._state = setup, setup.config.ice, state
-        self._controller, self._journal = controller, journal
-        self._monitor = make_monitor(setup, examiner, state.monitor)
-        self._store = LearnedStore(setup, journal)
-
-    def state(self) -> IcingState:
-        return self._state
+    def __init__(self, context: Context, state: IcingState) -> None:
+        super().__init__(context, state)
+        self._settings = self._setup.config.ice
+        self._monitor = make_monitor(self._setup, Examiner(context.plant), state.monitor)
+        context.ice_status = lambda: state.monitor.ice_status
 
     def suspected(self) -> bool:
         return self._state.monitor.standing.iced
 
-    def cover(self) -> IceStatus:
-        return self._state.monitor.cover
-
     def begin(self) -> None:
         self._state.from_s = self._journal.time_s + START_UP_S
         if self._settings.enabled:
-            self._state.monitor.baseline = self._store.read().ice
+            self._state.monitor.baseline = self._store.read()[BASELINE]
 
     def on_window(self, window: Log) -> None:
         if not self._settings.enabled:
             return
-        rows, now_s = vibration_of(self._controller), self._journal.time_s
-        if len(rows) and rows[0, 0] < self._state.from_s:
-            rows = rows[rows[:, 0] >= self._state.from_s]
+        rows, now_s = VibrationRows(vibration_of(self._controller)), self._journal.time_s
+        if len(rows) and rows["time"][0] < self._state.from_s:
+            rows = rows.where(rows["time"] >= self._state.from_s)
         turns, length_s = revolutions_of(self._controller), self._controller.window.elapsed_s
         if self._monitor.add(turns, rows, length_s, self._temperature_c()):
             self._assess(now_s)
@@ -138,12 +106,12 @@ class Icing(Feature):
         if was_iced or self.suspected():
             self._act(found)
         history = journal.findings.results.get(self.name, {}).get("history", [])
-        history = [*history[1 - _HISTORY_LENGTH :], brief(found)]
+        history = [*history[1 - _HISTORY_LENGTH :], history_entry(found)]
         journal.publish(self.name, msgspec.to_builtins(found) | {"history": history})
         unsaved = state.monitor.learned - state.saved
         if unsaved >= (1 if self._settings.known_clean else _MEASUREMENTS_A_SAVE):
             state.saved = state.monitor.learned
-            self._store.update(ice=state.monitor.baseline)
+            self._store.write(BASELINE, state.monitor.baseline)
 
     def _act(self, found: Assessment) -> None:
         state, settings, adjustment = self._state, self._settings, self._controller.adjustment

@@ -1,19 +1,33 @@
-"""The scene of the ice monitor."""
+"""The ice monitor in words, tables and plots."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
+from pycore.feature.report import ReportPart, Result
 from pycore.logs.log import Log
-from pycore.report.page import BLUE, GREEN, GREY, ORANGE, Scene, panels
-from pycore.report.tables import ice_table
+from pycore.report.page import Scene
+from pycore.report.plots import BLUE, GREEN, GREY, ORANGE, panels
+from pycore.report.tables import numbers_cell, table_lines
 
 _SHADES = {"warning": "#fdeccf", "stop": "#f8d3d0"}
 
 
-def ice_scene(result: Mapping[str, Any], log: Log) -> Scene:
-    """`log` is the controller's own."""
+class Report(ReportPart):
+    headings = "Ice", "Masses, kg"
+
+    def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene:
+        return _scene(result, log)
+
+    def summary(self, result: Result) -> list[str]:
+        table = table_lines(_table(result)) if result["mass_kg"] else []
+        return [f"Ice ({result['verdict']}): {result['reason']}.", *table]
+
+    def cells(self, result: Result) -> list[str]:
+        return [result["verdict"], numbers_cell(result["mass_kg"], 0)]
+
+
+def _scene(result: Result, log: Log) -> Scene:
     history = result["history"]
     time_s = np.array([one["time_s"] for one in history])
     mass_kg = np.array([one["mass_kg"] or [np.nan] * 3 for one in history])
@@ -43,26 +57,28 @@ def ice_scene(result: Mapping[str, Any], log: Log) -> Scene:
     caption = (
         "Each blade's ice over the last measurement, shaded orange for warning and red for stop."
     )
-    tables = [ice_table(result)] if result["mass_kg"] else []
+    tables = [_table(result)] if result["mass_kg"] else []
     headline, alarming = _headline(result, bool(iced)), bool(iced)
     return Scene(
         "Ice", [finding], [(figure, caption)], tables, headline=headline, alarming=alarming
     )
 
 
-def clean_until_s(result: Mapping[str, Any] | None) -> float | None:
-    """If it ends with ice: about when the measurement began that first showed any."""
-    if result is None or result["verdict"] not in _SHADES:
-        return None
-    history = result["history"]
-    first = next(at for at, one in enumerate(history) if one["verdict"] in _SHADES)
-    return float(history[first - 2]["time_s"]) if first >= 2 else -np.inf  # they overlap by half
-
-
-def _headline(result: Mapping[str, Any], was_iced: bool) -> str:
+def _headline(result: Result, was_iced: bool) -> str:
     if result["verdict"] == "clear":
         return "The ice has gone" if was_iced else "No ice"
     if result["verdict"] == "unknown":
         return "Cannot tell whether there is ice"
     text = "Enough ice to stop" if result["verdict"] == "stop" else "Ice on the blades"
     return f"{text}: up to {max(result['mass_kg']):.0f} kg a blade" if result["mass_kg"] else text
+
+
+def _table(found: Result) -> list[list[str]]:
+    rows = [["", "Blade 1", "Blade 2", "Blade 3", ""]]
+    if found["mass_kg"]:
+        masses = [f"{value:.0f}" for value in found["mass_kg"]]
+        rows.append(["Ice, kg", *masses, f"± {found['mass_sd_kg']:.0f}"])
+    if found["edge_frequency_hz"]:
+        edges = [f"{value:.3f}" for value in found["edge_frequency_hz"]]
+        rows.append(["Edgewise, Hz", *edges, f"clean {found['clean_edge_frequency_hz']:.3f}"])
+    return rows

@@ -1,21 +1,19 @@
 """Watches the rotor's balance on the running turbine, and trims a pitch error step by step."""
 
-from collections.abc import Callable
 from math import degrees, radians
 
 import msgspec
 
-from pycore.config.schema import Config, Setup
-from pycore.feature.base import Feature, revolutions_of, unpack_revolutions
+from pycore.config.schema import Config
+from pycore.feature.base import revolutions_of, unpack_revolutions
 from pycore.feature.ice_status import IceStatus
-from pycore.feature.journal import Journal
-from pycore.feature.learned import LearnedStore, LearnedTrim, Write
+from pycore.feature.learned import Part, Write
+from pycore.feature.online import Context, OnlinePart
+from pycore.files.documents import Strict
 from pycore.imbalance.correction import Offsets, Reading, best_reading, made_it_worse, next_offsets
-from pycore.imbalance.estimate import NoEstimateError, Unevenness, estimate
-from pycore.imbalance.signature import Signatures
 from pycore.imbalance.verdict import Tolerance, Verdict, beside_ice, judge
 from pycore.logs.log import Log
-from pycore.step.controller import Controller
+from pycore.turbine.asymmetry.estimate import NoEstimateError, Unevenness, estimate
 
 # Left out after a start or a move of the offsets, while wake and tower settle.
 _SETTLING_S = 20.0
@@ -29,11 +27,25 @@ def tolerance_of(config: Config) -> Tolerance:
     return Tolerance(radians(settings.pitch_tolerance_deg), settings.mass_tolerance_kg)
 
 
+class LearnedTrim(Strict, frozen=True):
+    """`readings` are those of a correction that is under way, so that it survives a restart."""
+
+    offsets_deg: tuple[float, float, float]
+    readings: tuple[Reading, ...] = ()
+
+    def __post_init__(self) -> None:
+        if abs(sum(self.offsets_deg)) > 0.01:
+            raise ValueError("`offsets_deg` must sum to zero")
+
+
+TRIM: Part[LearnedTrim | None] = Part("trim", LearnedTrim | None)
+
+
 class BalanceState(msgspec.Struct):
     """`readings` are those of the correction under way. Revolutions count from `from_s`.
 
-    `cover` is the worst ice of this measurement, and `iced` whether the last one had any. Offsets
-    found under ice are `provisional`.
+    `ice_status` is the worst of this measurement, and `iced` whether the last one had any ice.
+    Offsets found under ice are `provisional`.
     """
 
     offsets: Offsets = _NONE
@@ -43,33 +55,21 @@ class BalanceState(msgspec.Struct):
     from_s: float = 0.0
     gathered: bytes = b""
     gathered_s: float = 0.0
-    cover: IceStatus = IceStatus()
+    ice_status: IceStatus = msgspec.field(default=IceStatus(), name="cover")
     iced: bool = False
     provisional: bool = False
     writes: list[Write] = []
 
 
-class Balancing(Feature):
+class Online(OnlinePart[BalanceState]):
     name = "imbalance"
+    State = BalanceState
+    learned = (TRIM,)
 
-    def __init__(
-        self,
-        setup: Setup,
-        controller: Controller,
-        journal: Journal,
-        state: BalanceState,
-        signatures: Signatures,
-        individual_pitch: bool,
-        ice: Callable[[], IceStatus],
-    ) -> None:
-        self._controller, self._journal, self._state = controller, journal, state
-        self._config, self._settings = setup.config, setup.config.imbalance
-        self._signatures, self._ice = signatures, ice
-        self._store = LearnedStore(setup, journal)
-        self._may_trim = self._settings.correct and individual_pitch
-
-    def state(self) -> BalanceState:
-        return self._state
+    def __init__(self, context: Context, state: BalanceState) -> None:
+        super().__init__(context, state)
+        self._config, self._settings = self._setup.config, self._setup.config.imbalance
+        self._may_trim = self._settings.correct and context.individual_pitch
 
     def begin(self) -> None:
         if self._settings.correct and not self._may_trim:
@@ -78,7 +78,7 @@ class Balancing(Feature):
                 "(Ptch_Cntrl in OpenFAST); they are still reported."
             )
         offsets = _NONE
-        if self._may_trim and (learned := self._store.read().trim):
+        if self._may_trim and (learned := self._store.read()[TRIM]):
             first, second, third = learned.offsets_deg
             scale = max(max(map(abs, learned.offsets_deg)) / self._settings.max_trim_deg, 1.0)
             offsets = radians(first / scale), radians(second / scale), radians(third / scale)
@@ -112,9 +112,9 @@ class Balancing(Feature):
             self._move(best_reading(self._state.readings).offsets, self._config.analysis.latency_s)
 
     def _follow_ice(self) -> None:
-        state, cover = self._state, self._ice()
-        state.cover = state.cover.worst(cover) if state.gathered else cover
-        if self._store.take_back("trim", state.writes, cover.suspected):
+        state, ice = self._state, self._context.ice_status()
+        state.ice_status = state.ice_status.worst(ice) if state.gathered else ice
+        if self._store.take_back(TRIM, state.writes, ice.suspected):
             state.provisional = True
             if result := self._journal.findings.results.get(self.name):
                 self._journal.publish(self.name, result | {"provisional": True})
@@ -123,11 +123,11 @@ class Balancing(Feature):
         state = self._state
         revolutions, state.gathered, state.gathered_s = unpack_revolutions(state.gathered), b"", 0.0
         try:
-            found = estimate(revolutions, self._signatures)
+            found = estimate(revolutions, self._context.plant.signatures)
         except NoEstimateError as reason:
             self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
             return
-        verdict = beside_ice(judge(found, tolerance_of(self._config)), state.cover.mimic_rad)
+        verdict = beside_ice(judge(found, tolerance_of(self._config)), state.ice_status.mimic_rad)
         if verdict.verdict != state.verdict:
             state.verdict = verdict.verdict
             self._journal.say(f"Rotor imbalance ({verdict.verdict}): {verdict.reason}.")
@@ -140,23 +140,23 @@ class Balancing(Feature):
         self._journal.publish(self.name, msgspec.to_builtins(verdict) | trim)
 
     def _step_is_due(self, verdict: Verdict, pitch: Unevenness) -> bool:
-        state, cover = self._state, self._state.cover
-        if cover.suspected != state.iced:  # another rotor, to which the readings do not apply
-            state.iced, state.readings, state.given_up = cover.suspected, [], False
+        state, ice = self._state, self._state.ice_status
+        if ice.suspected != state.iced:  # another rotor, to which the readings do not apply
+            state.iced, state.readings, state.given_up = ice.suspected, [], False
         faulty = verdict.verdict in ("pitch", "both")
         unchecked = state.provisional and not state.iced
         if state.given_up or not (faulty or state.readings or unchecked):
             return False
-        if cover.allows_trim(abs(pitch.value)):
+        if ice.allows_trim(abs(pitch.value)):
             return True
-        if cover.heavy:
+        if ice.heavy:
             self._journal.say_once(
                 "trim frozen", "Trimming waits while the ice is heavy, or cannot be weighed."
             )
         elif faulty:
             self._journal.say_once(
                 "trim mimicked",
-                f"Trimming waits, since this ice could pass for {degrees(cover.mimic_rad):.2f} "
+                f"Trimming waits, since this ice could pass for {degrees(ice.mimic_rad):.2f} "
                 "deg of pitch error.",
             )
         else:
@@ -188,7 +188,7 @@ class Balancing(Feature):
         state.provisional = state.iced
         if not state.provisional:
             trim = LearnedTrim(self._trim_deg(), tuple(state.readings))
-            state.writes.append(Write(self._journal.time_s, self._store.update(trim=trim)))
+            state.writes.append(Write(self._journal.time_s, self._store.write(TRIM, trim)))
 
     def _trim_deg(self) -> Offsets:
         first, second, third = map(degrees, self._state.offsets)

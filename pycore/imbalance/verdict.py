@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from math import degrees, hypot
 from typing import Literal
 
-from pycore.imbalance.estimate import Estimate, Unevenness
 from pycore.logs.phasor import against_the_pair, odd_blade, unevenness
+from pycore.turbine.asymmetry.estimate import Estimate, Unevenness
 
 # In standard errors. Chance gives this in under one record of five thousand.
 SIGNIFICANT = 4.6

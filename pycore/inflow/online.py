@@ -3,12 +3,12 @@
 import msgspec
 
 from pycore.config.schema import Setup
-from pycore.feature.base import Feature, revolutions_of, unpack_revolutions
-from pycore.feature.journal import Journal
+from pycore.feature.base import revolutions_of, unpack_revolutions
+from pycore.feature.ice_status import iced_lately
+from pycore.feature.online import OnlinePart
 from pycore.inflow.means import PERIOD_S, mean_of
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
-from pycore.step.controller import Controller
 
 ROOT_GAUGES = [f"root_{plane}_plane_{blade}" for plane in ("out_of", "in") for blade in (1, 2, 3)]
 OUT_OF_RANGE = "the wind is outside the range that the observer was trained for"
@@ -34,21 +34,9 @@ class InflowState(msgspec.Struct):
     since_s: float | None = None
 
 
-class InflowWatch(Feature):
+class Online(OnlinePart[InflowState]):
     name = "inflow"
-
-    def __init__(
-        self, setup: Setup, controller: Controller, journal: Journal, state: InflowState
-    ) -> None:
-        self._setup, self._controller, self._journal, self._state = (
-            setup,
-            controller,
-            journal,
-            state,
-        )
-
-    def state(self) -> InflowState:
-        return self._state
+    State = InflowState
 
     def on_window(self, window: Log) -> None:
         state, now_s = self._state, self._journal.time_s
@@ -65,8 +53,7 @@ class InflowWatch(Feature):
             if state.gathered:
                 mean = mean_of(unpack_revolutions(state.gathered))
                 self._journal.publish(self.name, mean)
-                ice = self._journal.findings.results.get("ice", {}).get("history", [])
-                if any(one["verdict"] in ("warning", "stop") for one in ice[-3:]):
+                if iced_lately(self._journal.findings.results):
                     self._journal.say_once("inflow iced", "The wind observer rests under ice.")
                 elif not mean.in_range:
                     self._journal.say_once("inflow range", f"In these ten minutes {OUT_OF_RANGE}.")

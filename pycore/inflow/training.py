@@ -7,8 +7,8 @@ import numpy as np
 
 from pycore.arrays import Complexes, Floats
 from pycore.errors import PydisconError
-from pycore.inflow.model import TERMS, InflowModel
 from pycore.logs.revolutions import Revolutions
+from pycore.turbine.inflow_model import TERMS, InflowModel
 
 # Closer near rated, where pitching begins and the slopes bend.
 NODE_WINDS_M_S = (4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 21, 25)

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pycore.logs.log import Log
-from pycore.report.page import BLUE, Scene, panels
+from pycore.report.page import Scene
+from pycore.report.plots import BLUE, panels
 
 _TRACES = (
     ("wind_speed", "Wind, m/s", 1.0),

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from pycore.files.atomic import write_atomically
 
-BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#d9730d", "#2e8b57", "#8a8f98"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1d2329; background: #fff;
@@ -46,30 +45,13 @@ class Scene:
 
     title: str
     findings: Sequence[str]
-    figures: Sequence[tuple[Figure, str]] = ()
+    figures: Sequence[tuple["Figure", str]] = ()
     tables: Sequence[Sequence[Sequence[str]]] = ()
     messages: Sequence[str] = field(default_factory=list)
     messages_title: str = "What the controller said"
     headline: str = ""
     alarming: bool = False
     details: Sequence[Sequence[Sequence[str]]] = ()
-
-
-def as_label(name: str) -> str:
-    """A user's name for a plot. Matplotlib reads $…$ as mathematics, and hides a leading _."""
-    name = " ".join(name.split())
-    name = name if len(name) <= 28 else f"{name[:13]}…{name[-14:]}"
-    return " " * name.startswith("_") + name.replace("$", r"\$")
-
-
-def panels(rows: int, columns: int = 1, height: float = 1.6) -> tuple[Figure, list[Axes]]:
-    """A single column of panels shares its x axis."""
-    figure = Figure(figsize=(9.6, 0.5 + height * rows), layout="constrained")
-    axes = list(figure.subplots(rows, columns, sharex=columns == 1, squeeze=False).ravel())
-    for panel in axes:
-        panel.grid(color="#e6e9ec")
-        panel.spines[["top", "right"]].set_visible(False)
-    return figure, axes
 
 
 def write_page(path: Path, title: str, note: str, scenes: Sequence[Scene]) -> None:
@@ -121,7 +103,7 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
     return f"<table>{row(rows[0], 'th')}{''.join(row(cells, 'td') for cells in rows[1:])}</table>"
 
 
-def _figure(figure: Figure, caption: str) -> str:
+def _figure(figure: "Figure", caption: str) -> str:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         # The tables have a name whole, even if the plots' font lacks its letters.

@@ -5,8 +5,6 @@ from math import radians
 import numpy as np
 
 from pycore.config.schema import Config, Setup
-from pycore.ice.detection.clean_blade import sampling_interval_s
-from pycore.inflow.model import make_schedule
 from pycore.runtime.baseline_assembly import Bounds, make_baseline, make_yaw
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
@@ -28,6 +26,8 @@ from pycore.step.monitors.vibration import Vibration
 from pycore.step.safety.limits import Limits
 from pycore.step.safety.sensors import Sensors
 from pycore.step.safety.supervisor import Supervisor
+from pycore.turbine.inflow_model import make_schedule
+from pycore.turbine.modes import edge_sampling_interval_s
 from pycore.turbine.performance import Performance
 
 CHIRP_SWEEP_S = 30.0
@@ -98,7 +98,7 @@ def make_monitors(
         fixed_density=config.host.air_density_kg_m3 or 0.0,
         default_density=setup.turbine.air_density_kg_m3,
     )
-    model, vibration_s = setup.inflow_model, sampling_interval_s(setup.turbine)
+    model, vibration_s = setup.inflow_model, edge_sampling_interval_s(setup.turbine)
     turn_s = 2 * np.pi * performance.gear_ratio / ratings.speed_rad_s
     return Monitors(
         Demodulator(record_count, radians(config.host.azimuth_up_deg)),
@@ -107,7 +107,7 @@ def make_monitors(
         Vibration(vibration_s, longest_s),
         interval_s=min(turn_s / 96, vibration_s / 3.5),
         capacity=int(2 * longest_s / turn_s) + 2,
-        enabled=config.imbalance.enabled or config.inflow.enabled or config.ice.enabled,
+        enabled=config.needs_revolutions,
         derated=config.torque.derate_ratio < 1,
     )
 

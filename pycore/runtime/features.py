@@ -1,28 +1,59 @@
-"""Builds the step, and the features that run beside it."""
+"""The one list of features, and the building of the step with them beside it.
 
-from collections.abc import Callable, Mapping
+A feature is a package with `online.py`, `offline.py` and `report.py`. Their classes `Online`,
+`Offline` and `Report` extend those of `pycore.feature`, and are imported only when needed.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, TypeVar
-
-import msgspec
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from pycore.config.schema import Setup
-from pycore.drivetrain.online import DamperTuning
-from pycore.drivetrain.plan import DamperState, plan_damper
 from pycore.feature.base import Feature
 from pycore.feature.journal import Journal
-from pycore.ice.online import Icing, IcingState, make_examiner
-from pycore.imbalance.online import BalanceState, Balancing
-from pycore.imbalance.signature import Signatures
-from pycore.inflow.online import InflowState, InflowWatch
+from pycore.feature.learned import LearnedStore
+from pycore.feature.online import Context, OnlinePart
+from pycore.feature.plant import Plant
+from pycore.feature.states import read_state, refuse_state
 from pycore.runtime.alarms import Alarms
 from pycore.runtime.assembly import assemble
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
 from pycore.step.controller import Controller
-from pycore.turbine.performance import tabulate
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from pycore.feature.offline import OfflinePart
+    from pycore.feature.report import ReportPart
+
+# Each package's name and stage. Results are shown in this order, and a lower stage runs earlier.
+FEATURES = {
+    "drivetrain": 2,
+    "imbalance": 2,
+    "ice": 1,  # it limits what the others may learn
+    "inflow": 2,
+}
+
+
+def online_parts() -> dict[str, type[OnlinePart[Any]]]:
+    """In the order in which they run."""
+    return {name: import_module(f"pycore.{name}.online").Online for name in _by_stage()}
+
+
+def offline_parts() -> "dict[str, type[OfflinePart]]":
+    """In the order in which they run. A feature with no `Offline` takes no part in a replay."""
+    modules = {name: import_module(f"pycore.{name}.offline") for name in _by_stage()}
+    return {name: one.Offline for name, one in modules.items() if hasattr(one, "Offline")}
+
+
+def report_parts() -> "dict[str, ReportPart]":
+    """In the order in which they are shown."""
+    return {name: import_module(f"pycore.{name}.report").Report() for name in FEATURES}
+
+
+def learned_store(setup: Setup, journal: Journal) -> LearnedStore:
+    kinds = online_parts()
+    return LearnedStore(setup, journal, [part for name in FEATURES for part in kinds[name].learned])
 
 
 def make_features(
@@ -37,27 +68,43 @@ def make_features(
 
     `saved` holds a checkpoint's states by feature. One that it lacks starts afresh.
     """
-
-    def state_of(feature: type[Feature], kind: type[T]) -> T:
-        return msgspec.convert(saved.get(feature.name, {}), kind)
-
-    damper = state_of(DamperTuning, DamperState) if saved else plan_damper(setup, journal)
-    performance = tabulate(setup.turbine, setup.config.ratings)
-    signatures = Signatures(setup.turbine, performance)
+    kinds, store = online_parts().values(), learned_store(setup, journal)
+    states = {}
+    arguments: dict[str, Any] = {}
+    for kind in kinds:
+        if kind.name in saved:
+            states[kind] = read_state(kind.name, saved[kind.name], kind.State)
+        else:
+            states[kind] = kind.first_state(setup, journal, store)
+        arguments |= kind.step_arguments(states[kind])
+    plant = Plant(setup)
     make = partial(
-        assemble, setup, host, damper.test_band_hz, performance, wrapped, plugin_channels
+        assemble,
+        setup,
+        host,
+        performance=plant.performance,
+        wrapped=wrapped,
+        plugin_channels=plugin_channels,
+        **arguments,
     )
     controller = make()
-    shared = setup, controller, journal
-    examiner = make_examiner(setup, performance, signatures)
-    icing = Icing(*shared, state_of(Icing, IcingState), examiner)
-    balance = state_of(Balancing, BalanceState)
-    # Ice comes first, since it limits what the others may learn.
-    features = [
-        Alarms(*shared, host.individual_pitch),
-        icing,
-        DamperTuning(*shared, damper, icing.cover),
-        Balancing(*shared, balance, signatures, host.individual_pitch, icing.cover),
-        InflowWatch(*shared, state_of(InflowWatch, InflowState)),
-    ]
-    return controller, make, features
+    context = Context(plant, controller, journal, store, host.individual_pitch)
+    alarms = Alarms(setup, controller, journal, host.individual_pitch)
+    return controller, make, [alarms, *(kind(context, state) for kind, state in states.items())]
+
+
+def resume_features(features: Sequence[Feature], saved: Mapping[str, Any], *others: str) -> None:
+    """Once the step is restored: refuse a state that nothing has taken, and begin what is new.
+
+    `others` name the states that the caller takes itself.
+    """
+    for name, state in saved.items():
+        if state is not None and name not in (*FEATURES, *others):
+            refuse_state(name)
+    for feature in features:
+        if feature.name in FEATURES.keys() - saved.keys():
+            feature.begin()
+
+
+def _by_stage() -> list[str]:
+    return sorted(FEATURES, key=FEATURES.__getitem__)

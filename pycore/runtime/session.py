@@ -13,7 +13,7 @@ from pycore.feature.journal import Findings, Journal
 from pycore.runtime import checkpoint as stored
 from pycore.runtime.alarms import halt_reason, stop_reason
 from pycore.runtime.farm import with_own_files
-from pycore.runtime.features import make_features
+from pycore.runtime.features import make_features, resume_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
 from pycore.runtime.plugins.interface import Plugin
 from pycore.runtime.plugins.loading import columns_of, load_plugin
@@ -205,6 +205,7 @@ class Session:
         stored.fill_columns(vibration_of(self.controller), VIBRATION_COLUMNS, saved.vibration)
         self._logging(lambda recorder: recorder.resume(saved.log))
         self.journal.time_s = self.controller.clock.time_s
+        resume_features(self._features, saved.features, self._plugin.name)
         self._plugin.resume(saved.features.get(self._plugin.name))
 
     def _rows(self) -> Floats:

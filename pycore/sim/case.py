@@ -1,7 +1,6 @@
 """A case: what to simulate, in terms that either simulator can follow."""
 
 from math import inf
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, field
@@ -10,8 +9,6 @@ from pycore.files.documents import (
     NotNegative,
     Positive,
     Strict,
-    parse_toml,
-    validate,
 )
 from pycore.files.explain import nearest
 from pycore.logs.channels import CHANNELS
@@ -173,7 +170,3 @@ class Case(Strict, frozen=True, kw_only=True):
 
     def output_stride(self, step_s: float) -> int:
         return max(round(self.output_step_s / step_s), 1)
-
-
-def read_case(path: Path) -> Case:
-    return validate(parse_toml(path, "case file"), Case, str(path))

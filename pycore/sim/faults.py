@@ -10,6 +10,7 @@ from pycore.ice.load import gl_limit_kg
 from pycore.ice.polars import SEVERITY, polar_change
 from pycore.sim.case import Fault
 from pycore.turbine.description import Airfoil, Turbine
+from pycore.turbine.ice_shape import gl_shape
 from pycore.turbine.modes import Beam
 
 _RAMP_UPDATE_S, _RAMP_UPDATES = 0.25, 200
@@ -48,12 +49,12 @@ def _severity(faults: Sequence[Fault], blade: int, time_s: float) -> float:
 def added_mass_kg_m(
     faults: Sequence[Fault], blade: int, time_s: float, turbine: Turbine, beam: Beam, span_m: Floats
 ) -> Floats:
-    """Spread as the GL guideline spreads ice: rising from the root to mid-span, then constant."""
+    """Spread as the GL guideline spreads ice."""
     total = sum(fault.added_mass_kg * share for fault, share in _shares(faults, blade, time_s))
     total += _severity(faults, blade, time_s) * gl_limit_kg(turbine)
-    half = 0.5 * beam.span_m[-1]
-    area = np.minimum(beam.span_m / half, 1.0) @ beam.width_m
-    return np.asarray(total / area * np.minimum(span_m / half, 1.0))
+    length_m = beam.span_m[-1]
+    area = gl_shape(beam.span_m / length_m) @ beam.width_m
+    return np.asarray(total / area * gl_shape(span_m / length_m))
 
 
 def changed_polar(

@@ -18,7 +18,7 @@ from pycore.logs.columns import read_channel_map
 from pycore.logs.reader import read_log
 from pycore.logs.revolutions import Revolutions
 from pycore.replay.monitors import Replay
-from pycore.sim.case import Actuators, Case, Simulator, Wind
+from pycore.sim.case import Actuators, Case, Control, Machine, OpenFast, Simulator, Wind
 from pycore.sim.inflow_truth import over_revolutions
 from pycore.sim.run import run_case
 from pycore.sim.wind import make_field
@@ -43,6 +43,21 @@ class Labels(Strict, frozen=True, kw_only=True):
     format_version: int = VERSION
     channels: str | None = None
     log: Annotated[tuple[LabelledLog, ...], Meta(min_length=1)]
+
+
+def base_case(
+    config: Path | None, deck: Path | None, step_s: float | None, quasi_steady: bool
+) -> Case:
+    """The user's turbine and controller, with nothing on that would disturb the loads."""
+    settings = {"inflow": {"enabled": False}, "log": {"enabled": False}}
+    settings |= {"experiment": {"enabled": False}, "imbalance": {"correct": False}}
+    return Case(
+        wind=Wind(mean_m_s=10),
+        step_s=step_s,
+        openfast=OpenFast(quasi_steady=quasi_steady),
+        turbine=Machine(deck=str(deck) if deck else None),
+        controller=Control(config=str(config) if config else None, settings=settings),
+    )
 
 
 def training_cases(base: Case, runs_per_wind: int) -> Iterator[Case]:

@@ -17,6 +17,7 @@ from pycore.turbine.description import Turbine, known_sections
 _CUBIC = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1.0]])
 _QUADRATIC = np.array([[1, -3, 2], [0, 4, -4], [0, -1, 2.0]])
 _GAUSS_PLACES, _GAUSS_WEIGHTS = legendre.leggauss(4)
+_BASIS_SIZE = 48
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def lowest_modes(mass: Floats, stiffness: Floats, count: int) -> tuple[Floats, F
     return squares, inverse.T @ vectors[:, ::-1][:, :count] * np.sqrt(squares)
 
 
-def blade_model(turbine: Turbine, elements: int = 48, basis_size: int = 48) -> BladeModel:
+def blade_model(turbine: Turbine, elements: int = 48) -> BladeModel:
     blade, sections = turbine.blade_structure, known_sections(turbine)
     length_m, step_m = turbine.rotor.blade_length_m, turbine.rotor.blade_length_m / elements
     element = np.append(np.repeat(np.arange(elements), len(_GAUSS_PLACES)), elements - 1)
@@ -138,7 +139,7 @@ def blade_model(turbine: Turbine, elements: int = 48, basis_size: int = 48) -> B
         for block, rigidity in (2, sections.torsion_stiffness_nm2), (3, sections.axial_stiffness_n):
             stiffness += strain_energy(field(_QUADRATIC, block, 1), sections.fraction, rigidity)
     motion = Motion(*bending(0), field(_QUADRATIC, 2, 0), field(_QUADRATIC, 3, 0), *bending(1))
-    squares, basis = lowest_modes(clean_mass_matrix(stations, motion), stiffness, basis_size)
+    squares, basis = lowest_modes(clean_mass_matrix(stations, motion), stiffness, _BASIS_SIZE)
     hub_m = turbine.rotor.hub_radius_m
     return BladeModel(stations, motion.combined(basis), np.diag(squares), hub_m, bool(sections))
 

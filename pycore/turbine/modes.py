@@ -7,8 +7,11 @@ import numpy as np
 
 from pycore.arrays import Complexes, Floats
 from pycore.turbine.description import Mode, Turbine
+from pycore.turbine.ice_shape import gl_shape
 
 GRAVITY_M_S2 = 9.80665
+# Among a blade's modes, after the two flapwise ones.
+EDGE_MODE = 2
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,8 @@ class Beam:
         return np.column_stack([np.interp(span_m, nodes, np.append(0, v)) for v in values.T])
 
     def ice_shares(self) -> Floats:
-        """Each node's share of a mass that lies as ice does: rising to mid-span, then constant."""
-        spread = np.minimum(2 * self.span_m / self.span_m[-1], 1) * self.width_m
+        """Each node's share of a mass that lies as the GL guideline's ice does."""
+        spread = gl_shape(self.span_m / self.span_m[-1]) * self.width_m
         return np.asarray(spread / spread.sum())
 
 
@@ -154,3 +157,10 @@ def loaded_tower(turbine: Turbine, *, side_side: bool) -> LoadedTower:
         mass += kg * np.outer(sway + height_m * lean, sway + height_m * lean)
         stiffness -= kg * GRAVITY_M_S2 * (sinking[-1] + height_m * np.outer(lean, lean))
     return LoadedTower(mass, tower.damping[own, own], stiffness, sway, lean)
+
+
+def edge_sampling_interval_s(turbine: Turbine) -> float:
+    """Five samples in each cycle of the blade's edgewise mode."""
+    beam = blade_beam(turbine)
+    mass, stiffness = (part[EDGE_MODE, EDGE_MODE] for part in (modal_mass(beam), beam.stiffness))
+    return float(0.4 * np.pi * np.sqrt(mass / stiffness))

@@ -112,7 +112,7 @@ def undisturbed(tmp_path_factory, inputs):
     folder = tmp_path_factory.mktemp("undisturbed")
     done = in_a_host(folder, inputs)
     assert done.returncode == 0, done.stderr
-    assert read_json(folder / "kept" / "learned.json", "", learned.Learned).trim
+    assert json.loads((folder / "kept" / "learned.json").read_text())["trim"]
     return folder / "kept", json.loads(done.stdout)["demands"]
 
 

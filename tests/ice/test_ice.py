@@ -8,6 +8,7 @@ from helpers import FIXTURES, RATED_SPEED, Bench, discon_json, output_of, own_lo
 from pycore.config.schema import read_setup
 from pycore.errors import PydisconError
 from pycore.ice.detection.decision import Finding, Sight, Standing
+from pycore.ice.detection.evidence import Examiner
 from pycore.ice.detection.monitor import MonitorState
 from pycore.ice.online import make_monitor
 from pycore.logs.reader import read_log
@@ -131,10 +132,10 @@ def test_a_wild_sample_changes_nothing(replay, healthy, name, value):
 
 
 def test_only_a_long_thaw_clears_ice_or_lets_it_be_learned(replay):
-    played = replay._play(read_log(FIXTURES / "ice_start_15.outb"))
+    played = replay.play(read_log(FIXTURES / "ice_start_15.outb"))
     for hours, verdict in ((1, "unknown"), (4, "clear")):
-        monitor = make_monitor(read_setup(None), replay.examiner, MonitorState())
-        monitor.add(*played, hours * 3600, 11.0)
+        monitor = make_monitor(read_setup(None), Examiner(replay.plant), MonitorState())
+        monitor.add(played.turns, played.vibration, hours * 3600, 11.0)
         assert monitor.assess(630, 0.1).verdict == verdict
         assert bool(monitor.state.baseline) == (verdict == "clear")
 

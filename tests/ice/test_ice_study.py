@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from math import pi, radians
 
 import numpy as np
@@ -11,7 +9,7 @@ from typer.testing import CliRunner
 
 from benchmarks import ice_cases as cases
 from benchmarks import ice_study as bench
-from benchmarks.ice_study import BLADE, LENGTH_M, LIMIT_KG, MODEL, RATED, TURBINE
+from benchmarks.ice_study import BLADE, LENGTH_M, LIMIT_KG, MODEL, TURBINE
 from pycore.cli.main import app
 from pycore.config.schema import Config
 from pycore.errors import PydisconError
@@ -20,11 +18,10 @@ from pycore.ice import damping
 from pycore.ice.load import ZONE_EDGES, gl_load, zone_load
 from pycore.ice.polars import with_iced_polars
 from pycore.ice.study import zones
-from pycore.ice.study.first_modes import first_modes
 from pycore.ice.study.network import even_ice_samples, train_network
 from pycore.ice.study.strips import Flow, air_loads
 from pycore.ice.study.zones import USABLE_MODES, locate_ice
-from pycore.turbine.finite_elements import Motion, Stations, blade_model
+from pycore.turbine.finite_elements import Motion, Stations
 from pycore.turbine.rotor import SteadyRotor
 from pycore.turbine.spinning_blade import Spin
 
@@ -57,17 +54,6 @@ def test_every_mode_matches_pybmodes(spin, ice_kg):
 def test_the_gl_load_is_the_published_one_and_a_third_lies_in_each_zone():
     zone_kg = gl_load(LENGTH_M, LIMIT_KG).between(ZONE_EDGES * LENGTH_M)
     assert zone_kg == pytest.approx([626] * 3, abs=0.5)
-
-
-def test_first_modes_need_only_a_small_basis_and_no_scipy():
-    small = blade_model(TURBINE, basis_size=12)
-    clean, iced = (first_modes(small, RATED.speed_rad_s, 0, kg) for kg in (0, 626))
-    assert iced.edge_hz == pytest.approx(measure(gl_load(LENGTH_M, 626))["E1"], rel=1e-4)
-    # The centre of the GL shape lies at 11/18 of the span.
-    gain_kg_m = iced.mass_moment_kg_m - clean.mass_moment_kg_m
-    assert gain_kg_m == pytest.approx(626 * LENGTH_M * 11 / 18, rel=1e-4)
-    code = "import sys, pycore.ice.study.first_modes; sys.exit('scipy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-P", "-c", code]).returncode == 0
 
 
 def test_validation_cases_are_no_worse_than_network_4():

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from helpers import own_log_of, simulate
 
-from pycore.cli.runs import run_scenes
+from pycore.sim.run_report import run_scenes
 
 MISALIGNED = {"blades": [2], "pitch_error_deg": 1.0}
 QUICK = {

@@ -4,12 +4,12 @@ from helpers import FIXTURES, discon, discon_json, output_of, own_log_of, simula
 
 from pycore.config.schema import read_setup
 from pycore.errors import PydisconError
-from pycore.inflow.model import BUILT_IN_PATH, read_model
 from pycore.inflow.training import train
 from pycore.logs.reader import read_log
 from pycore.logs.revolutions import Revolutions
 from pycore.logs.writer import write_binary
 from pycore.replay.monitors import Replay
+from pycore.turbine.inflow_model import BUILT_IN_PATH, read_model
 
 LIGHT = {"turbulence_intensity": 0.03}
 # A power law's exponent times radius over hub height, and a little more for its curvature.

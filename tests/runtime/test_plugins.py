@@ -4,14 +4,13 @@ from math import radians
 
 import numpy as np
 import pytest
-from helpers import NO_DAMPER, RATED_SPEED, RATED_TORQUE, ROOT, probe
+from helpers import NO_DAMPER, RATED_SPEED, RATED_TORQUE, ROOT, probe, read_case
 from playing import findings_in, play, steady, table_in, wrapping
 
 from pycore import PydisconError, library_path
 from pycore.config.schema import read_setup
 from pycore.config.text import write_working_copy
 from pycore.logs.reader import read_log
-from pycore.sim.case import read_case
 from pycore.sim.run import run_case
 
 PITCH, COLLECTIVE, TORQUE = slice(0, 3), 3, 5  # in the demands of `play`

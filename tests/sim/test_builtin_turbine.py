@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from helpers import FIXTURES, ROOT, output_of, own_log_of, simulate
+from helpers import FIXTURES, ROOT, output_of, own_log_of, read_case, simulate
 from scipy.signal import csd
 
 from benchmarks import agreement
 from pycore import PydisconError
 from pycore.logs.reader import read_log
-from pycore.sim.case import Wind, read_case
+from pycore.sim.case import Wind
 from pycore.sim.run import run_case
 from pycore.sim.wind import make_field, write_field
 from pycore.turbine.description import built_in_turbine

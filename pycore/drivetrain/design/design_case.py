@@ -1,4 +1,4 @@
-"""The duty that a damper is tuned for: the turbine above rated, in turbulence, under control."""
+"""The case that a damper is tuned for: the turbine above rated, in turbulence, under control."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,13 +35,13 @@ class DesignSpec:
 
 
 class Described:
-    """What the description alone says about the duty."""
+    """What the description alone says about the design case."""
 
-    def __init__(self, brief: DesignSpec) -> None:
-        self.brief = brief
-        self._rotor = SteadyRotor(brief.turbine)
-        point = self._rotor.trim(brief.wind_m_s, brief.ratings)
-        self.linear = linearise(brief.turbine, self._rotor, point)
+    def __init__(self, spec: DesignSpec) -> None:
+        self.spec = spec
+        self._rotor = SteadyRotor(spec.turbine)
+        point = self._rotor.trim(spec.wind_m_s, spec.ratings)
+        self.linear = linearise(spec.turbine, self._rotor, point)
         self.model = described_model(self.linear)
 
     def point_of(self, speed_rad_s: float, pitch_rad: float, torque_nm: float) -> OperatingPoint:
@@ -56,7 +56,7 @@ class Described:
 
         Described modes beyond `above_hz`, which the measurement could not see, are added.
         """
-        there = described_model(linearise(self.brief.turbine, self._rotor, point)).drivetrain_modes
+        there = described_model(linearise(self.spec.turbine, self._rotor, point)).drivetrain_modes
         moved = {}
         for mode, before, after in zip(
             measured.drivetrain_modes, there, self.model.drivetrain_modes, strict=False
@@ -99,22 +99,22 @@ class DesignCase:
     """Predicts shaft fatigue and power ripple of any damper on a model."""
 
     def __init__(self, described: Described, model: Model, frequency_hz: Floats) -> None:
-        brief, linear = described.brief, described.linear
+        spec, linear = described.spec, described.linear
         self.frequency_hz = frequency_hz
         s = 2j * np.pi * frequency_hz
         exchange = _exchange(described.model, model, frequency_hz)
         self._disturbance = _squared(exchange) * speed_spectrum(
-            linear, frequency_hz, brief.turbulence_intensity, brief.turbine.hub_height_m
+            linear, frequency_hz, spec.turbulence_intensity, spec.turbine.hub_height_m
         )
 
-        speed, torque = brief.ratings.speed_rad_s, brief.ratings.torque_nm
-        filtered = notched(brief.notches, frequency_hz) / (1 + s / brief.speed_filter_rad_s)
-        proportional, integral = brief.pitch_gains(linear.point.pitch_rad)
+        speed, torque = spec.ratings.speed_rad_s, spec.ratings.torque_nm
+        filtered = notched(spec.notches, frequency_hz) / (1 + s / spec.speed_filter_rad_s)
+        proportional, integral = spec.pitch_gains(linear.point.pitch_rad)
         pitch_law = filtered * (proportional + integral / s)
         per_pitch = exchange * (linear.speed_per_force(frequency_hz) @ linear.pitch_forces)
-        torque_law = -torque / speed * filtered * brief.constant_power
+        torque_law = -torque / speed * filtered * spec.constant_power
         late = np.exp(-s * model.delay_s)
-        drivetrain = brief.turbine.drivetrain
+        drivetrain = spec.turbine.drivetrain
 
         # Each is a + b · damper, per unit of speed.
         plant = model.response(frequency_hz)

@@ -32,7 +32,7 @@ def search_box(model: Model) -> Floats:
 
 
 def best_single_band(
-    duty: DesignCase,
+    case: DesignCase,
     margin_of: Callable[[Floats], float],
     box: Floats,
     max_power_sd_w: float,
@@ -43,7 +43,7 @@ def best_single_band(
     for _ in range(4):
         axes = [np.linspace(*ends) for ends in zip(low, high, counts, strict=True)]
         grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 1, 3)
-        load, ripple = duty.predict(np.exp(grid))
+        load, ripple = case.predict(np.exp(grid))
         # Margins cost most to find, so go down the list until one candidate has them.
         fitting = (grid[at] for at in np.argsort(load) if ripple[at] <= max_power_sd_w)
         best = next((one for one in fitting if margin_of(np.exp(one)) >= min_margin), best)
@@ -60,22 +60,22 @@ def as_bands(settings: Floats) -> Bands:
     return tuple(Band(*(float(f"{value:.4g}") for value in row)) for row in settings)
 
 
-def worthwhile(duty: DesignCase, settings: Floats | None) -> Bands:
+def worthwhile(case: DesignCase, settings: Floats | None) -> Bands:
     """The bands of `settings`, or none if they do too little."""
     if settings is None:
         return ()
-    benefit = 1 - duty.predict(settings)[0] / duty.predict(as_settings(()))[0]
+    benefit = 1 - case.predict(settings)[0] / case.predict(as_settings(()))[0]
     return as_bands(settings) if benefit >= LEAST_BENEFIT else ()
 
 
 def default_damper(described: Described) -> Bands:
     """From the description alone, so with room for it to be wrong."""
-    brief, modes = described.brief, described.model.drivetrain_modes
+    spec, modes = described.spec, described.model.drivetrain_modes
     if not modes or modes[0].frequency_hz > HIGHEST_MODE_HZ:
         return ()
-    model = replace(described.model, delay_s=0.5 * brief.max_delay_s)
-    duty = DesignCase(described, model, frequency_grid(modes, 0.015))
-    spread = Spread((0.85, 1.1), 0.3, 1.1, (0.0, brief.max_delay_s))
+    model = replace(described.model, delay_s=0.5 * spec.max_delay_s)
+    case = DesignCase(described, model, frequency_grid(modes, 0.015))
+    spread = Spread((0.85, 1.1), 0.3, 1.1, (0.0, spec.max_delay_s))
     margins = Margins(corners(replace(model, modes=modes), spread))
-    bounds = brief.max_power_sd_w, brief.min_margin
-    return worthwhile(duty, best_single_band(duty, margins.least, search_box(model), *bounds))
+    bounds = spec.max_power_sd_w, spec.min_margin
+    return worthwhile(case, best_single_band(case, margins.least, search_box(model), *bounds))

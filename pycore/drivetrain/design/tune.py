@@ -32,13 +32,13 @@ class Tuner:
     def __init__(
         self, described: Described, found: Identified, point: OperatingPoint, delay_known: bool
     ) -> None:
-        self._brief = brief = described.brief
+        self._spec = spec = described.spec
         delay_s, reach_s = max(found.model.delay_s, 0.0), 3 * found.delay_sd_s + 0.004
-        delays_s = (delay_s - reach_s, delay_s + reach_s) if delay_known else (0, brief.max_delay_s)
+        delays_s = (delay_s - reach_s, delay_s + reach_s) if delay_known else (0, spec.max_delay_s)
         measured = replace(found.model, delay_s=float(np.mean(delays_s)))
         self.model = described.carry_over(measured, point, found.response.frequency_hz[-1])
         grid_hz = frequency_grid(self.model.drivetrain_modes, 0.003)
-        self.duty = DesignCase(described, self.model, grid_hz)
+        self.case = DesignCase(described, self.model, grid_hz)
 
         # Three standard errors, and no less than wind and pitch move the modes in service.
         modes = measured.drivetrain_modes
@@ -51,14 +51,14 @@ class Tuner:
 
     def predict(self, bands: Bands) -> Prediction:
         settings = as_settings(bands)
-        load, ripple = self.duty.predict(settings)
+        load, ripple = self.case.predict(settings)
         return Prediction(float(load), float(ripple), self.least(settings))
 
     def within_bounds(self, prediction: Prediction) -> bool:
         """With a little slack, for the rounding of the settings."""
         return (
-            prediction.margin >= 0.99 * self._brief.min_margin
-            and prediction.power_sd_w <= 1.01 * self._brief.max_power_sd_w
+            prediction.margin >= 0.99 * self._spec.min_margin
+            and prediction.power_sd_w <= 1.01 * self._spec.max_power_sd_w
         )
 
     def least(self, settings: Floats) -> float:
@@ -68,8 +68,8 @@ class Tuner:
     def tune(self) -> Bands:
         """No bands if none is both safe and worthwhile."""
         box = search_box(self.model)
-        bounds = self._brief.max_power_sd_w, self._brief.min_margin
-        start = best_single_band(self.duty, self.least, box, *bounds)
+        bounds = self._spec.max_power_sd_w, self._spec.min_margin
+        start = best_single_band(self.case, self.least, box, *bounds)
         if start is None:
             return ()
         best = self._polish(start, box)
@@ -81,11 +81,11 @@ class Tuner:
             pair = self._polish(np.vstack([best * [0.8, 1, 1], second]), np.hstack([box, near]))
             if self._load(pair) < (1 - _SECOND_BAND_BENEFIT) * self._load(best):
                 best = pair
-        return worthwhile(self.duty, best)
+        return worthwhile(self.case, best)
 
     def _load(self, settings: Floats) -> float:
         """Infinite outside the bounds."""
-        load, ripple = self.duty.predict(settings)
+        load, ripple = self.case.predict(settings)
         fits = self.within_bounds(Prediction(float(load), float(ripple), self.least(settings)))
         return float(load) if fits else np.inf
 
@@ -94,11 +94,11 @@ class Tuner:
             return np.exp(x).reshape(-1, 3)
 
         def slack(x: Floats) -> list[float]:
-            ripple = self.duty.predict(settings(x))[1] / self._brief.max_power_sd_w
-            return [1 - float(ripple), self.least(settings(x)) - self._brief.min_margin]
+            ripple = self.case.predict(settings(x))[1] / self._spec.max_power_sd_w
+            return [1 - float(ripple), self.least(settings(x)) - self._spec.min_margin]
 
         found = minimize(
-            lambda x: 10 * np.log(self.duty.predict(settings(x))[0]),
+            lambda x: 10 * np.log(self.case.predict(settings(x))[0]),
             np.log(start).ravel(),
             method="SLSQP",
             bounds=box.T,

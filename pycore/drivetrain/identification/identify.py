@@ -9,6 +9,7 @@ from pycore.drivetrain.identification.feedback import recovered_test_torque
 from pycore.drivetrain.identification.fit import as_model, reweighted, select_model
 from pycore.drivetrain.identification.narrow_bands import NarrowBands, Response, excited_band
 from pycore.drivetrain.identification.record import (
+    NoResponseError,
     PoorRecordError,
     Spectra,
     Stretch,
@@ -47,7 +48,7 @@ def identify(
     try:
         return _identify(spectra, low_hz, high_hz)
     except PoorRecordError as reason:
-        if spectra.test_torque is None and "no coherent" not in str(reason):
+        if spectra.test_torque is None and not isinstance(reason, NoResponseError):
             raise PoorRecordError(f"{reason} Or the record holds no test signal.") from None
         raise
 

@@ -13,7 +13,7 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from pycore.arrays import Complexes, Floats
 from pycore.drivetrain.identification.record import (
     BINS_PER_BAND,
-    PoorRecordError,
+    NoResponseError,
     Spectra,
     group_bins,
 )
@@ -74,7 +74,7 @@ def excited_band(bands: NarrowBands) -> tuple[float, float]:
     drives = median_filter(bands.coherence(bands.torque), 9) > _LEAST_COHERENCE
     useful = np.flatnonzero(follows & drives)
     if len(useful) < 12:
-        raise PoorRecordError(
+        raise NoResponseError(
             f"speed shows no coherent response to a test signal between {centre_hz[0]:.2g} and "
             f"{centre_hz[-1]:.2g} Hz; record a chirp or PRBS on the torque, or make it stronger."
         )

@@ -19,6 +19,10 @@ class PoorRecordError(PydisconError):
     """The record cannot give a model to trust. The text says why, and what to change."""
 
 
+class NoResponseError(PoorRecordError):
+    """Speed does not follow any test signal."""
+
+
 @dataclass(frozen=True)
 class Stretch:
     """Unbroken, evenly sampled signals. `test_torque` is the injected part of `torque`."""
@@ -27,6 +31,16 @@ class Stretch:
     speed: Floats
     test_torque: Floats | None = None
     azimuth: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """`delay_known` is true if `torque` is the demand, and false if it is what was applied."""
+
+    stretches: Sequence[Stretch]
+    step_s: float
+    mean_pitch_rad: float
+    delay_known: bool
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""What the healthy turbine shows: how far it is from its description, by sign and by wind.
+"""What the healthy turbine shows: how far it is from its description, by indicator and by wind.
 
-Each sign's offset is one part for all winds and one for each bin. Until they are learned, both
+Each indicator's offset is one part for all winds and one for each bin. Until they are learned, both
 are taken as zero within a prior spread.
 """
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import hypot, sqrt
 from typing import NamedTuple
 
-from pycore.ice.detection.evidence import Evidence, Indicator, sign
+from pycore.ice.detection.evidence import Evidence, Indicator, as_indicator
 
 _BIN_M_S = 2.0
 _PARKED = "parked"
@@ -39,13 +39,13 @@ _OF_LOAD = {
     "thrust": Spread(0.03, 0.02, 0.015),
 }
 
-# By sign and bin: the mean, whose `sd` is its standard error.
+# By indicator and bin: the mean, whose `sd` is its standard error.
 Baseline = dict[str, dict[str, Indicator]]
 
 
 @dataclass(frozen=True)
 class Residual:
-    """A sign less its offset. `noise` is the part of `sd` that comes from this measurement."""
+    """An indicator less its offset. `noise` is the part of `sd` that this measurement adds."""
 
     value: complex
     sd: float
@@ -59,18 +59,18 @@ def _bin(evidence: Evidence) -> str:
 
 
 def learn(baseline: Baseline, evidence: Evidence) -> None:
-    for name, new in evidence.signs.items():
+    for name, new in evidence.indicators.items():
         bins = baseline.setdefault(name, {})
         if (old := bins.get(_bin(evidence))) is not None:
             kept, added = (1 - 1 / _MEMORY) / old.sd**2, 1 / new.sd**2
             mean = (kept * old.value + added * new.value) / (kept + added)
-            new = sign(mean, 1 / sqrt(kept + added))
+            new = as_indicator(mean, 1 / sqrt(kept + added))
         bins[_bin(evidence)] = new
 
 
 def residuals(baseline: Baseline, evidence: Evidence, blade_kg: float) -> dict[str, Residual]:
     found = {}
-    for name, seen in evidence.signs.items():
+    for name, seen in evidence.indicators.items():
         spread = _OF_LOAD.get(name) or Spread(*(blade_kg * part for part in _OF_MASS[name]))
         offset, sd = _offset(bins := baseline.get(name, {}), _bin(evidence), spread)
         noise = hypot(seen.sd, spread.wander)

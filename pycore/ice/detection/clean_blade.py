@@ -10,10 +10,9 @@ import numpy as np
 from pycore.arrays import Complexes, Floats, Indices
 from pycore.ice.detection.hub import Hub
 from pycore.turbine.description import Turbine
-from pycore.turbine.modes import GRAVITY_M_S2, blade_beam, modal_mass
+from pycore.turbine.modes import EDGE_MODE, GRAVITY_M_S2, blade_beam
 from pycore.turbine.performance import Performance
 
-_EDGE = 2
 _LOCKED_STIFFENING = 1e4
 
 
@@ -52,14 +51,6 @@ class Swing:
     per_upflow: Complexes
 
 
-def sampling_interval_s(turbine: Turbine) -> float:
-    """Five samples in each cycle of the edgewise mode."""
-    beam = blade_beam(turbine)
-    return float(
-        0.4 * np.pi * np.sqrt(modal_mass(beam)[_EDGE, _EDGE] / beam.stiffness[_EDGE, _EDGE])
-    )
-
-
 class CleanBlade:
     def __init__(self, turbine: Turbine, performance: Performance) -> None:
         self._performance, self._hub = performance, Hub(turbine)
@@ -67,8 +58,8 @@ class CleanBlade:
         self._tilt, cone = np.radians([-rotor.shaft_tilt_deg, rotor.precone_deg])
         self._beam, self._cone = beam, cone
         radius_m, ice = rotor.hub_radius_m + beam.span_m, beam.ice_shares()
-        self._ice_kg = float(ice @ np.abs(beam.shape[:, _EDGE]) ** 2)
-        shaken_kg = beam.mass_kg * beam.shape[:, _EDGE]
+        self._ice_kg = float(ice @ np.abs(beam.shape[:, EDGE_MODE]) ** 2)
+        shaken_kg = beam.mass_kg * beam.shape[:, EDGE_MODE]
         self._force_kg = shaken_kg.sum()
         self._hub_over_root = abs(shaken_kg @ radius_m / (shaken_kg @ beam.span_m))
 
@@ -106,13 +97,13 @@ class CleanBlade:
         system[3:] = -np.linalg.solve(mass[:3], np.hstack([stiffness[:3], damping[:3]]))
         roots, shapes = np.linalg.eig(system)
         edge = np.argmax(
-            np.abs(shapes[_EDGE]) / np.linalg.norm(shapes[:3], axis=0) * (roots.imag > 0)
+            np.abs(shapes[EDGE_MODE]) / np.linalg.norm(shapes[:3], axis=0) * (roots.imag > 0)
         )
         root, turned = roots[edge], np.exp(-1j * point.pitch_rad[0])
         moments = (stiffness + root * damping + root**2 * mass)[3:] @ shapes[:3, edge]
-        own_kg = mass[_EDGE, _EDGE]
+        own_kg = mass[EDGE_MODE, EDGE_MODE]
         # The flap modes take part, and cancel much of the moment that a pitched blade would make.
-        moment_kg_m = self._hub_over_root * (moments[0] / (root**2 * shapes[_EDGE, edge])).real
+        moment_kg_m = self._hub_over_root * (moments[0] / (root**2 * shapes[EDGE_MODE, edge])).real
         carried_kg = self._hub.added_mass_kg(
             (self._force_kg * turned).imag, moment_kg_m, abs(root), spin_rad_s
         )

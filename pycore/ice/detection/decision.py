@@ -46,14 +46,14 @@ class Finding(NamedTuple):
 
 
 def find(
-    signs: Mapping[str, Residual],
+    indicators: Mapping[str, Residual],
     weight: Weight | None,
     wind_m_s: float | None,
     limits: Thresholds,
     standing: Verdict,
 ) -> Finding:
     ease = _RELEASE if _RANK[standing] else 1.0
-    lacking = _lost_wind(signs, ease)
+    lacking = _lost_wind(indicators, ease)
     loss = f"the rotor works as if in {lacking:.0%} less wind than the anemometer shows"
     heavy = _heavy_parts(weight, limits.warning_kg, ease) if weight else []
     sight = Sight.LOSSES if not weight else Sight.WEIGHT if weight.mean else Sight.UNEVENNESS
@@ -73,15 +73,15 @@ def find(
     if heavy:
         return Finding("unknown", "only the root gauges show added mass, as an error of gain would")
     if weight is None or weight.mean is None:
-        if "speed" not in signs:
+        if "speed" not in indicators:
             return Finding("unknown", "no signal would show ice that is alike on all blades")
-        least = _LOSS_SIGNIFICANT * signs["speed"].sd
+        least = _LOSS_SIGNIFICANT * indicators["speed"].sd
         return Finding(
             "clear",
             f"without root moments, only ice that costs {least:.0%} of the wind would show",
             sight,
         )
-    if -weight.mean.excess_kg > limits.warning_kg and signs["frequency"].value.real > 0:
+    if -weight.mean.excess_kg > limits.warning_kg and indicators["frequency"].value.real > 0:
         return Finding(
             "unknown",
             "the edgewise frequency is low but the gauges show no added weight, which may be "
@@ -95,10 +95,10 @@ def find(
     )
 
 
-def is_quiet(signs: Mapping[str, Residual], weight: Weight | None, limits: Thresholds) -> bool:
+def is_quiet(indicators: Mapping[str, Residual], weight: Weight | None, limits: Thresholds) -> bool:
     """So far from a warning that it may be learned as healthy."""
     heavy = weight and _heavy_parts(weight, limits.warning_kg, _RELEASE)
-    return not heavy and not _lost_wind(signs, _RELEASE)
+    return not heavy and not _lost_wind(indicators, _RELEASE)
 
 
 def _heavy_parts(weight: Weight, warning_kg: float, ease: float) -> list[Fused]:
@@ -110,10 +110,10 @@ def _heavy_parts(weight: Weight, warning_kg: float, ease: float) -> list[Fused]:
     return parts
 
 
-def _lost_wind(signs: Mapping[str, Residual], ease: float) -> float:
+def _lost_wind(indicators: Mapping[str, Residual], ease: float) -> float:
     """As a share; zero unless it stands out, and loads that need no anemometer bear it out."""
-    speed = signs.get("speed")
-    loads = [signs[name] for name in ("root_moment", "thrust") if name in signs]
+    speed = indicators.get("speed")
+    loads = [indicators[name] for name in ("root_moment", "thrust") if name in indicators]
     if speed is None or speed.value.real < ease * _LOSS_SIGNIFICANT * speed.sd:
         return 0.0
     agreed = not loads or any(load.value.real > ease * _LOADS_AGREE * load.sd for load in loads)
@@ -122,12 +122,22 @@ def _lost_wind(signs: Mapping[str, Residual], ease: float) -> float:
 
 @dataclass
 class Standing:
-    """The verdict in force. `streak` counts findings in a row above it; if negative, below."""
+    """The verdict in force. `streak` counts findings in a row above it; if negative, below.
+
+    While the ice cannot be seen, `last_seen` is the reason that was given when it last could.
+    """
 
     verdict: Verdict = "unknown"
     reason: str = "nothing has been measured yet"
     streak: int = 0
     sight: Sight = Sight.LOSSES
+    last_seen: str | None = None
+
+    def __post_init__(self) -> None:
+        # Checkpoints from before `last_seen` hold it only as the start of the reason.
+        earlier, found, _ = self.reason.partition(_STALE)
+        if found and self.last_seen is None:
+            self.last_seen = earlier
 
     @property
     def iced(self) -> bool:
@@ -135,7 +145,7 @@ class Standing:
 
     @property
     def stale(self) -> bool:
-        return _STALE in self.reason
+        return self.last_seen is not None
 
     def is_blind(self, finding: Finding) -> bool:
         """Ice is not cleared by a measurement that could not have seen it."""
@@ -144,14 +154,19 @@ class Standing:
     def update(self, finding: Finding, persistence: int) -> None:
         step = _RANK[finding.verdict] - _RANK[self.verdict]
         if self.iced and self.is_blind(finding):
-            self.reason = f"{self.reason.partition(_STALE)[0]}{_STALE}{finding.reason}"
+            self.last_seen = self.last_seen if self.stale else self.reason
+            self.reason = f"{self.last_seen}{_STALE}{finding.reason}"
             return
         self.streak = max(self.streak, 0) + 1 if step > 0 else min(self.streak, 0) - 1
         if step == 0 or abs(self.streak) >= persistence:
-            self.verdict, self.reason, self.streak = finding.verdict, finding.reason, 0
-            self.sight = finding.sight
+            self._take(finding.verdict, finding)
+            self.streak = 0
         elif step > 0 and finding.sight > Sight.LOSSES:  # a weight needs no persistence to warn
-            self.verdict, self.reason, self.sight = "warning", finding.reason, finding.sight
+            self._take("warning", finding)
             self.streak *= finding.verdict == "stop"
         elif self.verdict == "unknown":
             self.reason = f"{finding.reason}, but not yet for long enough"
+
+    def _take(self, verdict: Verdict, finding: Finding) -> None:
+        self.verdict, self.reason, self.sight = verdict, finding.reason, finding.sight
+        self.last_seen = None

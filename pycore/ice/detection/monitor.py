@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pycore.arrays import Floats
+from pycore.feature.base import unpack_revolutions
 from pycore.feature.ice_status import IceStatus, mimic_rad
+from pycore.feature.vibration import VibrationRows, unpack_vibration
 from pycore.ice.detection.baseline import Baseline, Residual, learn, residuals
 from pycore.ice.detection.decision import (
     Finding,
@@ -16,10 +17,9 @@ from pycore.ice.detection.decision import (
     find,
     is_quiet,
 )
-from pycore.ice.detection.evidence import LEAST_RECORD_S, Evidence, Examiner
+from pycore.ice.detection.evidence import LEAST_RECORD_S, UNEVEN, Evidence, Examiner
 from pycore.ice.detection.weighing import Weight, weigh
 from pycore.logs.revolutions import Revolutions
-from pycore.signals import REVOLUTION_COLUMNS, VIBRATION_COLUMNS
 
 # Ice has gone after so much warmth above the icing limit.
 _THAW_C_S = 24 * 3600.0
@@ -40,7 +40,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Assessment:
-    """`evidence` gives each sign's residual and standard error; an unevenness by its size."""
+    """`evidence` gives each indicator's residual and standard error; an unevenness by its size."""
 
     verdict: Verdict
     reason: str
@@ -71,7 +71,7 @@ class MonitorState:
     weighed: IceStatus | None = None
 
     @property
-    def cover(self) -> IceStatus:
+    def ice_status(self) -> IceStatus:
         if not self.standing.iced:
             return IceStatus()
         return self.weighed or IceStatus(suspected=True, heavy=True)
@@ -84,12 +84,16 @@ class IceMonitor:
         self._examiner, self._settings, self.state = examiner, settings, state
 
     def add(
-        self, turns: Revolutions, rows: Floats, length_s: float, temperature_c: float | None
+        self,
+        turns: Revolutions,
+        vibration: VibrationRows,
+        length_s: float,
+        temperature_c: float | None,
     ) -> bool:
         """Take one window. True if an assessment is due."""
         state, settings = self.state, self._settings
         state.revolutions.append(turns.rows.tobytes())
-        state.vibration.append(rows.tobytes())
+        state.vibration.append(vibration.rows.tobytes())
         state.gathered_s += length_s
         state.unlearned_s += length_s
         warmth_c = 0.0 if temperature_c is None else temperature_c - settings.icing_below_c
@@ -102,14 +106,14 @@ class IceMonitor:
     def assess(self, time_s: float, host_step_s: float) -> Assessment:
         state, limits = self.state, self._settings.thresholds
         evidence = self._examiner.examine(*self._latest(time_s), host_step_s)
-        signs = residuals(state.baseline, evidence, self._examiner.blade.mass_kg)
-        weight, learned = weigh(signs), any(sign.learned for sign in signs.values())
+        indicators = residuals(state.baseline, evidence, self._examiner.blade.mass_kg)
+        weight, learned = weigh(indicators), any(one.learned for one in indicators.values())
         thawed = state.thaw_c_s >= _THAW_C_S
         if surely_clean := self._settings.known_clean or thawed:
             why = "it is too warm for ice" if thawed else "`ice.known_clean` is set"
             finding = Finding("clear", why, Sight.WEIGHT)
         else:
-            finding = find(signs, weight, evidence.wind_m_s, limits, state.standing.verdict)
+            finding = find(indicators, weight, evidence.wind_m_s, limits, state.standing.verdict)
             if evidence.lacking and finding.verdict in ("clear", "unknown"):
                 finding = Finding("unknown", evidence.lacking)
             elif finding.verdict == "warning" and state.warm_s >= LEAST_RECORD_S:
@@ -117,7 +121,7 @@ class IceMonitor:
         state.standing.update(finding, limits.persistence)
 
         clear = finding.verdict == state.standing.verdict == "clear"
-        state.quiet = clear and (surely_clean or is_quiet(signs, weight, limits))
+        state.quiet = clear and (surely_clean or is_quiet(indicators, weight, limits))
         self._learn(evidence, surely_clean)
         state.weighed = None
         if weight and state.standing.iced and not state.standing.stale:
@@ -127,16 +131,17 @@ class IceMonitor:
                 heavy=heavy or max(weight.mass_kg) >= limits.stop_kg,
                 mimic_rad=mimic_rad(weight.mass_kg, weight.sd_kg, self._examiner.blade.mass_kg),
             )
-        return _assessment(state.standing, time_s, evidence, signs, weight, learned)
+        return _assessment(state.standing, time_s, evidence, indicators, weight, learned)
 
-    def _latest(self, time_s: float) -> tuple[Revolutions, Floats]:
+    def _latest(self, time_s: float) -> tuple[Revolutions, VibrationRows]:
         state, since_s = self.state, time_s - self._settings.measure_s
-        turns = np.frombuffer(b"".join(state.revolutions)).reshape(-1, len(REVOLUTION_COLUMNS))
-        rows = np.frombuffer(b"".join(state.vibration)).reshape(-1, len(VIBRATION_COLUMNS))
-        turns, rows = (part[np.searchsorted(part[:, 0], since_s) :] for part in (turns, rows))
-        state.revolutions, state.vibration = [turns.tobytes()], [rows.tobytes()]
+        turns = unpack_revolutions(b"".join(state.revolutions))
+        rows = unpack_vibration(b"".join(state.vibration))
+        turns = Revolutions(turns.rows[np.searchsorted(turns["time"], since_s) :])
+        rows = rows.where(slice(np.searchsorted(rows["time"], since_s), None))
+        state.revolutions, state.vibration = [turns.rows.tobytes()], [rows.rows.tobytes()]
         state.gathered_s = 0.0
-        return Revolutions(turns), rows
+        return turns, rows
 
     def _learn(self, evidence: Evidence, surely_clean: bool) -> None:
         """Only measurements that do not overlap, and once the next has stayed quiet too."""
@@ -146,7 +151,7 @@ class IceMonitor:
         elif state.unlearned_s > 0.9 * self._settings.measure_s:
             state.unlearned_s = 0.0
             ready, state.pending = (evidence, None) if surely_clean else (state.pending, evidence)
-            if ready is not None and ready.signs:
+            if ready is not None and ready.indicators:
                 learn(state.baseline, ready)
                 state.learned += 1
 
@@ -155,14 +160,14 @@ def _assessment(
     standing: Standing,
     time_s: float,
     evidence: Evidence,
-    signs: dict[str, Residual],
+    indicators: dict[str, Residual],
     weight: Weight | None,
     learned: bool,
 ) -> Assessment:
     weight = weight if weight and (weight.mean or standing.iced) else None
     shown = {
-        name: {"value": abs(s.value) if name.startswith("uneven") else s.value.real, "sd": s.sd}
-        for name, s in signs.items()
+        name: {"value": abs(s.value) if name in UNEVEN else s.value.real, "sd": s.sd}
+        for name, s in indicators.items()
     }
     return Assessment(
         verdict=standing.verdict,

@@ -1,7 +1,7 @@
-"""Fuses the signs of mass into kilograms on each blade.
+"""Fuses the indicators of mass into kilograms on each blade.
 
-Gravity's moment is the sharper sign, but a gauge's gain imitates it. Frequency and sway need no
-calibrated gauge, but damage imitates the first. So each side must bear the other out.
+Gravity's moment is the sharper indicator, but a gauge's gain imitates it. Frequency and sway need
+no calibrated gauge, but damage imitates the first. So each side must bear the other out.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from math import hypot
 from pycore.ice.detection.baseline import Residual
 from pycore.logs.phasor import zero_sum
 
-# Ice that lies otherwise than the GL guideline has it shows less in one sign, but at least this.
+# Ice of another shape than the GL guideline's shows less in one indicator, but at least this.
 _LEAST_SHARE = 0.35
 
 
@@ -46,13 +46,13 @@ class Weight:
         return hypot(self.mean.sd if self.mean else 0, 2 / 3 * self.uneven.sd if self.uneven else 0)
 
 
-def weigh(signs: Mapping[str, Residual]) -> Weight | None:
+def weigh(indicators: Mapping[str, Residual]) -> Weight | None:
     def present(*names: str) -> list[Residual]:
-        return [signs[name] for name in names if name in signs]
+        return [indicators[name] for name in names if name in indicators]
 
     uneven = _fuse(present("uneven_gravity"), present("uneven_frequency", "uneven_sway"))
     # A gauge that alone shows an uneven rotor has spoilt the gauges' mean too.
-    spoilt = uneven is not None and uneven.excess_kg > 0 and "frequency" in signs
+    spoilt = uneven is not None and uneven.excess_kg > 0 and "frequency" in indicators
     mean = _fuse([] if spoilt else present("gravity"), present("frequency"))
     return Weight(mean, uneven) if mean or uneven else None
 

@@ -1,6 +1,6 @@
 """The offline ice study in words, tables and plots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 
 from pycore.ice.damping import Stability
 from pycore.ice.study.blade_study import Damping, Study
-from pycore.report.page import BLUE, GREY, ORANGE, Scene, panels, write_page
+from pycore.report.page import Scene, write_page
+from pycore.report.plots import BLUE, GREY, ORANGE, panels
+from pycore.report.tables import table_lines
 
 _ZONES = ("1: inner half", "2: third quarter", "3: outer quarter")
 _DAMPED_MODES = ("F1", "E1", "F2")
@@ -17,9 +19,7 @@ _DAMPED_MODES = ("F1", "E1", "F2")
 _MUCH_STALL = 0.1
 
 
-def study_lines(
-    study: Study, table_lines: Callable[[Sequence[Sequence[str]]], list[str]]
-) -> list[str]:
+def study_lines(study: Study) -> list[str]:
     lines = [_note(study)]
     for scene in _scenes(study):
         lines += ["", *scene.findings, *(line for t in scene.tables for line in table_lines(t))]

@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pycore.arrays import Floats
-from pycore.report.page import BLUE, GREEN, GREY, ORANGE, Scene, as_label, panels, write_page
+from pycore.report.page import Scene, write_page
+from pycore.report.plots import BLUE, GREEN, GREY, ORANGE, as_label, panels
 from pycore.sim.sweep.words import Row, Summary, is_clear, quantity_of
 
 _COLOURS = (BLUE, ORANGE, GREEN, "#8456b8", "#c23b4b", "#1a9ba1", "#8c6d31")

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 from helpers import FIXTURES, output_of
 
-from pycore.inflow.model import BUILT_IN_PATH
 from pycore.logs.reader import read_log
+from pycore.turbine.inflow_model import BUILT_IN_PATH
 
 from .driving import Curve, Effect, closed_loop, near, replay
 from .laws import POWER

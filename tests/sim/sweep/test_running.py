@@ -13,7 +13,7 @@ from helpers import ROOT, discon, discon_json, needs_openfast, simulate
 from pycore import PydisconError
 from pycore.batch.calls import Outcome
 from pycore.batch.pools import DaskPool
-from pycore.cli.batch import Tally
+from pycore.cli.batch import BatchProgress
 from pycore.sim.sweep.plan import Site
 from pycore.sim.sweep.record import Record, claimed, prune, read_record
 
@@ -192,7 +192,7 @@ def test_a_scheduler_address_without_a_port_is_named():
 
 
 def test_the_time_left_allows_for_the_workers():
-    tally = Tally(62)
-    tally.add(Outcome(wall_s=100), at_once=4)
-    tally.add(Outcome(cause="diverged", wall_s=20), at_once=4)
-    assert tally.text(100) == "2 of 62 done, 1 failed, about 15 min left"
+    counts = BatchProgress(62)
+    counts.add(Outcome(wall_s=100), at_once=4)
+    counts.add(Outcome(cause="diverged", wall_s=20), at_once=4)
+    assert counts.text(100) == "2 of 62 done, 1 failed, about 15 min left"

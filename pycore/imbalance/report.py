@@ -1,22 +1,31 @@
-"""The scenes of the rotor's monitors: imbalance and inflow."""
+"""The rotor's balance in words, tables and plots."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from pycore.feature.report import ReportPart, Result
 from pycore.logs.log import Log
-from pycore.report.page import BLUE, GREEN, ORANGE, Scene, panels
-from pycore.report.tables import imbalance_table, inflow_table
-
-# A smaller yaw is within the observer's own error.
-_ALIGNED_DEG = 1.5
-_LEAST_INFLOW_S = 200.0
+from pycore.report.page import Scene
+from pycore.report.plots import BLUE, GREEN, ORANGE, panels
+from pycore.report.tables import numbers_cell, rounded, table_lines
 
 
-def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
-    """`log` is the controller's own."""
+class Report(ReportPart):
+    headings = "Imbalance", "Pitch errors, °"
+
+    def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene:
+        return _scene(result, log)
+
+    def summary(self, result: Result) -> list[str]:
+        table = table_lines(_table(result)) if result["pitch_error_deg"] else []
+        return [f"Imbalance ({result['verdict']}): {result['reason']}.", *table]
+
+    def cells(self, result: Result) -> list[str]:
+        return [result["verdict"], numbers_cell(result["pitch_error_deg"], 2)]
+
+
+def _scene(result: Result, log: Log) -> Scene:
     finding = f"At the last measurement, {result['reason']}."
     headline = _headline(result)
     if result["steps"]:
@@ -48,13 +57,13 @@ def imbalance_scene(result: Mapping[str, Any], log: Log) -> Scene:
         "Rotor balance",
         [finding],
         [(figure, caption)],
-        [imbalance_table(result)],
+        [_table(result)],
         headline=headline,
         alarming=result["verdict"] not in ("balanced", "unknown"),
     )
 
 
-def _headline(result: Mapping[str, Any]) -> str:
+def _headline(result: Result) -> str:
     parts = []
     if result["verdict"] in ("pitch", "both"):
         error_deg = result["pitch_error_deg"][(blade := result["pitch_blade"]) - 1]
@@ -71,42 +80,13 @@ def _headline(result: Mapping[str, Any]) -> str:
     return "; ".join(parts).capitalize() or "The rotor is balanced"
 
 
-def inflow_scene(mean: Mapping[str, Any], log: Log) -> Scene:
-    figure, (angles, shears) = panels(2)
-    valid = np.where(log["inflow_valid"] > 0, 1.0, np.nan)
-    for panel, factor, traces in (
-        (angles, 180 / np.pi, {"inflow_yaw": "yaw", "inflow_upflow": "upflow"}),
-        (shears, 1.0, {"vertical_shear": "vertical", "horizontal_shear": "horizontal"}),
+def _table(verdict: Result) -> list[list[str]]:
+    rows = [["", "Blade 1", "Blade 2", "Blade 3", "±"]]
+    for label, key, sd_key, digits in (
+        ("Pitch error, °", "pitch_error_deg", "pitch_error_sd_deg", 2),
+        ("Mass, kg", "mass_kg", "mass_sd_kg", 0),
     ):
-        for (name, label), colour in zip(traces.items(), (BLUE, ORANGE), strict=True):
-            panel.plot(log.time, factor * valid * log[name], color=colour, label=label, lw=0.7)
-        panel.legend(ncols=2)
-    angles.set_ylabel("Angle, °")
-    shears.set(xlabel="Time, s", ylabel="Shear over a radius")
-    finding = (
-        f"Over the last ten minutes, the loads show a yaw of {mean['yaw_deg']:.1f}° and a vertical "
-        f"shear of {mean['vertical_shear']:.2f} over one radius"
-    ) + ("." if mean["in_range"] else ", but outside the observer's training.")
-    caption = "The wind observer's estimates, where they are within its training."
-    headline = f"The nacelle is {_facing(mean['yaw_deg'])}"
-    if not mean["in_range"]:
-        headline = "Cannot tell the wind's direction"
-    return Scene(
-        "Inflow", [finding], [(figure, caption)], [inflow_table([mean])], headline=headline
-    )
-
-
-def before_the_ice(scene: Scene, log: Log, until_s: float) -> Scene:
-    """The inflow's scene for a run that ends with ice, which misleads the observer."""
-    seen = (log["inflow_valid"] > 0) & (log.time < until_s)
-    headline, finding = "Ice hides the wind's direction", "Under ice the wind observer rests."
-    if seen.sum() * log.step_s >= _LEAST_INFLOW_S:
-        yaw_deg = float(np.degrees(log["inflow_yaw"][seen].mean()))
-        headline = f"Before the ice, the nacelle was {_facing(yaw_deg)}"
-        finding = f"Up to {until_s:.0f} s, the loads show a yaw of {yaw_deg:.1f}°. {finding}"
-    return replace(scene, findings=[finding], headline=headline, tables=())
-
-
-def _facing(yaw_deg: float) -> str:
-    aligned = abs(yaw_deg) < _ALIGNED_DEG
-    return "facing the wind" if aligned else f"{abs(yaw_deg):.0f}° out of the wind"
+        if verdict[key]:
+            values = [rounded(value, digits) for value in verdict[key]]
+            rows.append([label, *values, f"{verdict[sd_key]:.{digits}f}"])
+    return rows

@@ -1,4 +1,4 @@
-"""The trained observer as it is stored, and as the step takes it."""
+"""The trained wind observer as it is stored, and as the step takes it."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,7 +10,7 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.files.documents import Positive, Strict, read_json
 
-BUILT_IN_PATH = Path(__file__).with_name("data") / "nrel_5mw.json"
+BUILT_IN_PATH = Path(__file__).with_name("data") / "nrel_5mw_inflow.json"
 # Slopes of 4 states and 2 pitch harmonics, a constant, and 10 products of states.
 TERMS = 17
 _SECTORS_PER_S = 4.5

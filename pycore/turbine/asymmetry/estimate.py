@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pycore.arrays import Complexes
-from pycore.imbalance.signature import Signatures
 from pycore.logs.averaging import steady_mean
 from pycore.logs.revolutions import BLADE_PHASES, Revolutions
+from pycore.turbine.asymmetry.signature import Signatures
 
 LEAST_REVOLUTIONS = 30
 # Best first. Root gauges come last, since an offset in one looks just like a pitch error.

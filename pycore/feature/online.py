@@ -1,0 +1,58 @@
+"""A feature's part on the running turbine: the class `Online` in its `online.py`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+from pycore.config.schema import Setup
+from pycore.feature.base import Feature
+from pycore.feature.ice_status import IceStatus
+from pycore.feature.journal import Journal
+from pycore.feature.learned import LearnedStore, Part
+from pycore.feature.plant import Plant
+from pycore.step.controller import Controller
+
+S = TypeVar("S")
+
+
+@dataclass
+class Context:
+    """All features share one. `individual_pitch` is whether the host takes a demand per blade.
+
+    The ice monitor puts its own answer in place of `ice_status`.
+    """
+
+    plant: Plant
+    controller: Controller
+    journal: Journal
+    store: LearnedStore
+    individual_pitch: bool
+    ice_status: Callable[[], IceStatus] = IceStatus
+
+
+class OnlinePart(Feature, Generic[S]):
+    """`State` is all that it remembers between windows, and so its part of a checkpoint.
+
+    Each field of `State` needs a default. `learned` are its parts of the learned state.
+    """
+
+    State: type[S]
+    learned: ClassVar[tuple[Part[Any], ...]] = ()
+
+    def __init__(self, context: Context, state: S) -> None:
+        self._context, self._state = context, state
+        self._setup, self._controller = context.plant.setup, context.controller
+        self._journal, self._store = context.journal, context.store
+
+    @classmethod
+    def first_state(cls, setup: Setup, journal: Journal, store: LearnedStore) -> S:
+        """At a fresh start, before the step is built."""
+        return cls.State()
+
+    @classmethod
+    def step_arguments(cls, state: S) -> dict[str, Any]:
+        """What the step's assembly needs from this feature, by keyword."""
+        return {}
+
+    def state(self) -> S:
+        return self._state

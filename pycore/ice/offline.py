@@ -1,0 +1,58 @@
+"""The ice monitor over a recording."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from pycore.feature.learned import Learned
+from pycore.feature.offline import NoBaselineError, OfflinePart, Recording
+from pycore.feature.plant import Plant
+from pycore.ice.detection.baseline import learn
+from pycore.ice.detection.evidence import Evidence, Examiner
+from pycore.ice.detection.monitor import Assessment, MonitorState
+from pycore.ice.online import BASELINE, history_entry, make_monitor
+
+
+class Offline(OfflinePart):
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(plant)
+        self._examiner = Examiner(plant)
+
+    def learn(self, recording: Recording) -> list[Evidence]:
+        log = recording.log
+        count = max(round(np.ptp(log.time) / self._setup.config.ice.measure_s), 1)
+        edges = np.linspace(log.time[0], log.time[-1], count + 1)
+        parts = map(recording.between, edges[:-1], edges[1:])
+        found = [self._examiner.examine(*part, log.step_s) for part in parts]
+        if not any(evidence.indicators for evidence in found):
+            raise NoBaselineError
+        return found
+
+    def analyse(
+        self, recording: Recording, baselines: Sequence[list[Evidence]], learned: Learned
+    ) -> dict[str, Any]:
+        """Window by window, as on the turbine. The verdict is that at the log's end."""
+        config, log = self._setup.config, recording.log
+        if not config.ice.enabled:
+            return asdict(Assessment("unknown", "`ice.enabled` is false")) | {"history": []}
+        state = MonitorState(learned[BASELINE])
+        for evidence in chain(*baselines):
+            learn(state.baseline, evidence)
+        monitor = make_monitor(self._setup, self._examiner, state)
+        first_s, last_s = float(log.time[0]), float(log.time[-1])
+        temperature, found = log.optional("temperature"), []
+        starts_s = np.arange(first_s, last_s - 0.5 * log.step_s, config.analysis.window_s)
+        ends_s = np.minimum(starts_s + config.analysis.window_s, last_s)
+        warmth_c: list[float | None] = [None] * len(ends_s)
+        if temperature is not None:
+            warmth_c = np.interp(ends_s, log.time, temperature).tolist()
+        for start_s, end_s, now_c in zip(starts_s.tolist(), ends_s.tolist(), warmth_c, strict=True):
+            if monitor.add(*recording.between(start_s, end_s), end_s - start_s, now_c):
+                found.append(monitor.assess(end_s, log.step_s))
+        if not found or state.gathered_s > 0.2 * config.ice.measure_s:
+            found.append(monitor.assess(last_s, log.step_s))
+        recording.ice_status = state.ice_status
+        return asdict(found[-1]) | {"history": list(map(history_entry, found))}
