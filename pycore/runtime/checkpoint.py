@@ -77,7 +77,9 @@ def fill_columns(rows: Floats, names: Sequence[str], columns: Mapping[str, bytes
 def state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object, str]]:
     """The dotted name, owner and name of each number that the blocks declare public."""
     for name, attribute in vars(type(block)).items():
-        if isinstance(attribute, GetSetDescriptorType) and not name.startswith("_"):
+        # The name first: in Python 3.11, `isinstance` on Cython's capsule takes the slot that cffi
+        # uses as a lock, and a library that this process then loads would spin for ever.
+        if not name.startswith("_") and isinstance(attribute, GetSetDescriptorType):
             value = getattr(block, name)
             if isinstance(value, int | float | list):
                 yield prefix + name, block, name
