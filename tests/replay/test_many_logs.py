@@ -14,7 +14,7 @@ def test_replay_gives_each_log_its_own_result_once(tmp_path):
     first = json.loads(done.stdout)
     assert done.returncode == 1 and "3 of 3 done, 1 failed" in done.stderr
     [failed] = first["failed"]
-    assert failed["log"] == "c.csv" and "no azimuth channel" in failed["cause"]
+    assert failed["log"] == "c.csv" and "no azimuth" in failed["cause"]
     alone = discon_json("replay", "a.outb", *options, cwd=tmp_path)
     # Against a baseline with a heavy blade, this rotor has a light one too.
     assert first["logs"][0]["imbalance"]["verdict"] == alone["imbalance"]["verdict"] == "both"
