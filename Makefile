@@ -6,7 +6,8 @@ export PYDISCON_CACHE ?= $(CURDIR)/.cache
 export PATH := $(PATH):$(CURDIR)/$(BIN)
 
 COMPILED := $(shell find pycore -name "*.pxd")
-NATIVE := $(COMPILED) $(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
+NATIVE := $(COMPILED) $(shell find pycore/step -name "*.py") pycore/signals.py \
+	$(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
 .PHONY: demo openfast test wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz
 
@@ -94,6 +95,6 @@ campaigns: openfast
 
 .venv/installed: pyproject.toml CMakeLists.txt $(NATIVE)
 	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet scikit-build-core cython cffi setuptools
+	$(BIN)/pip install --quiet scikit-build-core cython cffi numpy setuptools
 	$(BIN)/pip install --quiet $(BUILD) --editable ".[dev]"
 	touch $@

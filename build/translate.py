@@ -1,4 +1,4 @@
-"""Translates Python files to C with Cython, those that have changed.
+"""Translates the step, and other Python files, to C with Cython: those that have changed.
 
 usage: translate.py OUTPUT_FOLDER FILE...
 
@@ -8,10 +8,13 @@ One process takes many files, since Cython spends longer on getting ready than o
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from Cython.Build import cythonize
+from setuptools import Extension  # type: ignore[import-untyped]
+from step_source import write_step
 
-# The .pxd files give the C types; the annotations are for mypy.
+# Outside the step, .pxd files give the C types.
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -30,14 +33,12 @@ def main(folder: Path, sources: list[str]) -> None:
     stamp = folder / "stamp"
     # Cython follows the files' imports, but not a change of the directives.
     stale = not stamp.exists() or stamp.stat().st_mtime < Path(__file__).stat().st_mtime
-    cythonize(  # type: ignore[no-untyped-call]
-        sources,
-        build_dir=str(folder),
-        compiler_directives=DIRECTIVES,
-        nthreads=min(os.cpu_count() or 1, 8),
-        force=stale,
-        quiet=True,
-    )
+    write_step(step := folder / "pycore" / "step" / "_compiled.pyx")
+    options = {"compiler_directives": DIRECTIVES, "force": stale, "quiet": True}
+    workers = min(os.cpu_count() or 1, 8)
+    translate: Any = cythonize
+    translate(Extension("pycore.step._compiled", [str(step)]), **options)
+    translate(sources, build_dir=str(folder), nthreads=workers, **options)
     stamp.touch()
 
 

@@ -1,5 +1,20 @@
-/* What the compiled step needs of the machine to run beside a worker. None of it can block. */
+/* What the compiled step needs of the machine; pycore/step/machine.py has the same in Python. */
 #pragma once
+
+#include <stdint.h>
+#include <string.h>
+
+static inline long long text_length(unsigned char *words) {
+    return (long long)strlen((char *)words);
+}
+
+static inline int call_discon(long long function, float *records, unsigned char *infile,
+                              unsigned char *outname, unsigned char *message) {
+    typedef void (*Discon)(float *, int *, void *, void *, void *);
+    int outcome = 0;
+    ((Discon)(intptr_t)function)(records, &outcome, infile, outname, message);
+    return outcome;
+}
 
 #ifdef _MSC_VER
 #include <intrin.h>

@@ -1,18 +1,24 @@
-# Every Python file with a .pxd beside it is compiled by Cython.
+# Cython compiles the step as one module, and every Python file that has a .pxd beside it.
 
+file(GLOB_RECURSE step CONFIGURE_DEPENDS pycore/step/*.py)
 file(GLOB_RECURSE declarations CONFIGURE_DEPENDS RELATIVE "${CMAKE_SOURCE_DIR}" pycore/*.pxd)
 set(translated "${CMAKE_BINARY_DIR}/translated")
 
+set(modules pycore/step/_compiled)
 foreach(declaration IN LISTS declarations)
-  cmake_path(GET declaration PARENT_PATH folder)
-  cmake_path(GET declaration STEM name)
-  if(NOT EXISTS "${CMAKE_SOURCE_DIR}/${folder}/${name}.py")
-    continue()
+  cmake_path(REMOVE_EXTENSION declaration OUTPUT_VARIABLE module)
+  if(EXISTS "${CMAKE_SOURCE_DIR}/${module}.py")
+    list(APPEND modules "${module}")
+    list(APPEND sources "${module}.py")
   endif()
-  list(APPEND sources "${folder}/${name}.py")
-  list(APPEND translations "${translated}/${folder}/${name}.c")
-  string(REPLACE "/" "_" target "${folder}/${name}")
-  Python_add_library(${target} MODULE WITH_SOABI "${translated}/${folder}/${name}.c")
+endforeach()
+
+foreach(module IN LISTS modules)
+  cmake_path(GET module PARENT_PATH folder)
+  cmake_path(GET module FILENAME name)
+  list(APPEND translations "${translated}/${module}.c")
+  string(REPLACE "/" "_" target "${module}")
+  Python_add_library(${target} MODULE WITH_SOABI "${translated}/${module}.c")
   add_dependencies(${target} translate)
   target_include_directories(${target} PRIVATE discon)
   set_target_properties(${target} PROPERTIES
@@ -30,7 +36,7 @@ add_custom_command(
   OUTPUT "${translated}/stamp"
   BYPRODUCTS ${translations}
   COMMAND Python::Interpreter build/translate.py "${translated}" ${sources}
-  DEPENDS build/translate.py ${sources} ${declarations}
+  DEPENDS build/translate.py build/step_source.py pycore/signals.py ${step} ${sources} ${declarations}
   WORKING_DIRECTORY "${CMAKE_SOURCE_DIR}"
   VERBATIM)
 add_custom_target(translate DEPENDS "${translated}/stamp")

@@ -127,7 +127,7 @@ class Online(OnlinePart[DamperState]):
         self._play(self._settings.duration_s)
 
     def _follow_experiment(self, window: Log) -> None:
-        state, experiment = self._state, self._controller.experiment
+        state, experiment = self._state, self._controller.additions.experiment
         state.gathered = extended(state.gathered, window)
         if experiment.aborts:
             self._journal.say_once(

@@ -8,6 +8,7 @@ from pycore.arrays import Floats
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS
+from pycore.step.common.rows import filled
 from pycore.step.controller import Controller
 
 # A simulation starts undeflected, and rings for a while.
@@ -38,12 +39,11 @@ def window_signals(rows: Floats, step_s: float) -> Log:
 
 def revolutions_of(controller: Controller) -> Revolutions:
     """Those of the open window; also a view."""
-    return Revolutions(controller.monitors.rows[: controller.monitors.count])
+    return Revolutions(filled(controller.monitors.rows))
 
 
 def vibration_of(controller: Controller) -> Floats:
-    vibration = controller.monitors.vibration
-    return np.asarray(vibration.rows[: vibration.count])
+    return filled(controller.monitors.vibration.rows)
 
 
 def unpack_revolutions(content: bytes) -> Revolutions:

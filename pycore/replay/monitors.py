@@ -18,7 +18,9 @@ from pycore.logs.revolutions import Revolutions
 from pycore.runtime.assembly import make_monitors
 from pycore.runtime.features import FEATURES, learned_store, offline_parts
 from pycore.signals import DEMODULATED
+from pycore.step.common.rows import filled
 from pycore.step.host.records import Record
+from pycore.step.monitors.playback import play
 
 _LEAST_SAMPLES_A_TURN = 12
 _CHUNK_ROWS = 50_000
@@ -98,9 +100,9 @@ class Replay:
             for record in (Record.AZIMUTH, *_RECORDS):
                 if (name := record.name.lower()) in signals:
                     records[:, record.at] = signals[name][rows]
-            monitors.play(records, log.time[first], log.step_s)
-        turns = Revolutions(monitors.rows[: monitors.count])
-        vibration = VibrationRows(monitors.vibration.rows[: monitors.vibration.count])
+            play(monitors, records, log.time[first], log.step_s)
+        turns = Revolutions(filled(monitors.rows))
+        vibration = VibrationRows(filled(monitors.vibration.rows))
         return Recording(
             log,
             turns.where(np.abs(turns["time"] - turns["period"]) >= START_UP_S),

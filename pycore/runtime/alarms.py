@@ -87,9 +87,9 @@ class Alarms(Feature):
                 "`limits.max_torque_nm` or `limits.max_torque_rate_nm_s` is clipping the damper "
                 "or the test signal; raise it to give them their full effect.",
             )
-        if controller.damper.clipped > notable:
+        if controller.additions.damper.clipped > notable:
             say_once("damper clipped", "`damper.max_torque_ratio` is clipping the damper.")
-        if not controller.damper.active.usable:
+        if not controller.additions.damper.active.usable:
             say_once(
                 "slow host",
                 f"The damper is off: a step of {controller.clock.step_s:g} s is too long for it, "

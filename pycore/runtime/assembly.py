@@ -8,20 +8,26 @@ from pycore.config.schema import Config, Setup
 from pycore.runtime.baseline_assembly import Bounds, make_baseline, make_yaw
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
+from pycore.signals import LOGGED, REVOLUTION_COLUMNS
 from pycore.step.additions.damper import Damper
+from pycore.step.additions.diagram import Additions
 from pycore.step.additions.experiment import Chirp, Experiment, Gate, Prbs
-from pycore.step.additions.plugin_demands import PluginDemands
+from pycore.step.additions.plugin_demands import FIRST_CHANNEL, PluginDemands
 from pycore.step.additions.trim import Trim
+from pycore.step.block import compiled
+from pycore.step.common.rows import Rows
+from pycore.step.common.torque_table import TorqueTable
 from pycore.step.controller import Controller
 from pycore.step.exchange.adjustment import Adjustment
 from pycore.step.exchange.window import Window
 from pycore.step.host.clock import Clock
+from pycore.step.host.library_call import LibraryCall
 from pycore.step.host.swap import Swap
 from pycore.step.host.wrapped import Wrapped
 from pycore.step.monitors.demodulator import Demodulator
 from pycore.step.monitors.diagram import Monitors
 from pycore.step.monitors.observer import Observer
-from pycore.step.monitors.rotor_wind import RotorWind
+from pycore.step.monitors.operating_point import OperatingPoint
 from pycore.step.monitors.vibration import Vibration
 from pycore.step.safety.limits import Limits
 from pycore.step.safety.sensors import Sensors
@@ -48,51 +54,56 @@ def assemble(
         max_pitch=_float32_towards(radians(config.limits.max_pitch_deg), -np.inf),
         max_torque=_float32_towards(config.limits.max_torque_nm, -np.inf),
     )
-    sensors = Sensors(set_point, setup.turbine.drivetrain.gear_ratio, bounds.max_pitch)
+    gear_ratio = setup.turbine.drivetrain.gear_ratio
+    sensors = Sensors(rated_speed=set_point, gear_ratio=gear_ratio, feather=bounds.max_pitch)
     supervisor = Supervisor(
-        config.protection.overspeed_ratio * set_point, config.protection.sensor_timeout_s
+        trip_speed=config.protection.overspeed_ratio * set_point,
+        sensor_timeout_s=config.protection.sensor_timeout_s,
     )
     limits = Limits(
         max_torque_rate=config.limits.max_torque_rate_nm_s,
         max_pitch_rate=radians(config.limits.max_pitch_rate_deg_s),
+        max_yaw_rate=radians(config.yaw.rate_deg_s) if config.yaw.enabled else 0.0,
         **bounds._asdict(),
     )
-    extra = PluginDemands(plugin_channels is not None, *plugin_bounds(config), plugin_channels or 0)
-    extra_count = 0 if plugin_channels is None else 4 + plugin_channels
-    return Controller(
+    width = len(LOGGED) + (0 if plugin_channels is None else FIRST_CHANNEL + plugin_channels)
+    controller = Controller(
         swap=Swap(
-            host.record_count,
-            host.logging_start,
-            0 if wrapped else host.logging_count,
-            config.ice.temperature_record or 0,
-            config.ice.heater_record or 0,
+            record_count=host.record_count,
+            logging_start=host.logging_start,
+            logging_count=0 if wrapped else host.logging_count,
+            temperature_record=config.ice.temperature_record or 0,
+            heater_record=config.ice.heater_record or 0,
         ),
         clock=Clock(host.start_s),
         sensors=sensors,
         supervisor=supervisor,
         baseline=make_baseline(setup, host, performance, bounds, (sensors, supervisor, limits)),
         yaw=make_yaw(config),
-        wrapped=Wrapped(wrapped),
-        damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
-        experiment=_experiment(config, *test_band_hz),
-        trim=Trim(radians(config.imbalance.trim_rate_deg_s)),
-        extra=extra,
-        monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
-        limits=limits,
-        adjustment=Adjustment(),
-        window=Window(
-            config.analysis.window_s, row_spacing_s(config), host.record_count, extra_count
+        wrapped=Wrapped(enabled=wrapped is not None, library=LibraryCall(wrapped)),
+        additions=Additions(
+            sensors=sensors,
+            damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
+            experiment=_experiment(config, *test_band_hz),
+            trim=Trim(max_rate=radians(config.imbalance.trim_rate_deg_s)),
+            plugin=_plugin_demands(config, plugin_channels),
         ),
+        limits=limits,
+        monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
+        adjustment=Adjustment(),
+        window=Window(config.analysis.window_s, row_spacing_s(config), width),
     )
+    return compiled(controller)
 
 
 def make_monitors(
     setup: Setup, performance: Performance, record_count: int, longest_s: float
 ) -> Monitors:
-    """With room for the revolutions of `longest_s`."""
+    """With space for the revolutions of `longest_s`."""
     config, ratings = setup.config, setup.config.ratings
-    point = RotorWind(
-        performance,
+    point = OperatingPoint(
+        table=TorqueTable(performance),
+        inertia=performance.inertia_kg_m2,
         min_speed=max(config.torque.cut_in_speed_rad_s, 0.2 * ratings.speed_rad_s),
         min_torque=0.02 * ratings.torque_nm,
         fixed_density=config.host.air_density_kg_m3 or 0.0,
@@ -100,16 +111,19 @@ def make_monitors(
     )
     model, vibration_s = setup.inflow_model, edge_sampling_interval_s(setup.turbine)
     turn_s = 2 * np.pi * performance.gear_ratio / ratings.speed_rad_s
-    return Monitors(
-        Demodulator(record_count, radians(config.host.azimuth_up_deg)),
-        point,
-        Observer(make_schedule(model, config.inflow.angle_averaging_s) if model else None),
-        Vibration(vibration_s, longest_s),
-        interval_s=min(turn_s / 96, vibration_s / 3.5),
-        capacity=int(2 * longest_s / turn_s) + 2,
+    monitors = Monitors(
         enabled=config.needs_revolutions,
+        interval_s=min(turn_s / 96, vibration_s / 3.5),
+        rotor=Demodulator(
+            record_count=record_count, azimuth_up=radians(config.host.azimuth_up_deg)
+        ),
+        point=point,
+        observer=Observer(make_schedule(model, config.inflow.angle_averaging_s) if model else None),
+        vibration=Vibration(vibration_s, longest_s),
+        rows=Rows(int(2 * longest_s / turn_s) + 2, len(REVOLUTION_COLUMNS)),
         derated=config.torque.derate_ratio < 1,
     )
+    return compiled(monitors)
 
 
 def plugin_bounds(config: Config) -> tuple[float, float]:
@@ -134,8 +148,23 @@ def _experiment(config: Config, low_hz: float, high_hz: float) -> Experiment:
         min_torque=2 * amplitude,  # below this the signal would be under 40 % of its size
         max_shaft_torque=settings.max_shaft_torque_ratio * ratings.torque_nm,
     )
-    chirp = Chirp(low_hz, high_hz, CHIRP_SWEEP_S)
-    return Experiment(amplitude, settings.signal == "prbs", chirp, Prbs(high_hz), gate)
+    return Experiment(
+        amplitude=amplitude,
+        use_prbs=settings.signal == "prbs",
+        chirp=Chirp(low_hz, high_hz, CHIRP_SWEEP_S),
+        prbs=Prbs(high_hz),
+        gate=gate,
+    )
+
+
+def _plugin_demands(config: Config, channels: int | None) -> PluginDemands:
+    max_torque, max_pitch = plugin_bounds(config)
+    return PluginDemands(
+        enabled=channels is not None,
+        max_torque=max_torque,
+        max_pitch=max_pitch,
+        channel_count=channels or 0,
+    )
 
 
 def _float32_towards(limit: float, side: float) -> float:

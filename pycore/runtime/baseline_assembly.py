@@ -20,7 +20,9 @@ from pycore.step.baseline.torque_pi import Exclusion, TorquePI
 from pycore.step.baseline.wind_estimator import WindEstimator
 from pycore.step.baseline.yaw import Yaw
 from pycore.step.common.filters import LowPass, Notches
+from pycore.step.common.pi import PI
 from pycore.step.common.table import Table
+from pycore.step.common.torque_table import TorqueTable
 from pycore.step.safety.limits import Limits
 from pycore.step.safety.load_sensors import LoadSensors
 from pycore.step.safety.sensors import Sensors
@@ -50,8 +52,12 @@ def make_baseline(
     gains = [(radians(row[0]), *row[1:]) for row in pitch.gains if pitch.law == "table"]
     floor = [(wind, radians(angle)) for wind, angle in shaving.schedule if shaving.enabled]
     stop_rate = config.operation.stop_rate_deg_s or 0.5 * config.limits.max_pitch_rate_deg_s
+    density = config.host.air_density_kg_m3 or setup.turbine.air_density_kg_m3
+    sensors, supervisor, limits = shared
     return Baseline(
-        *shared,
+        sensors=sensors,
+        supervisor=supervisor,
+        limits=limits,
         loads=LoadSensors(
             enabled=feedback.tower_damping or feedback.thrust or cyclic.enabled,
             # A blade's root moment is of the order of the rotor's torque.
@@ -62,47 +68,48 @@ def make_baseline(
         speed_notches=_notches(config.speed.notches),
         speed_filter=LowPass(config.speed.filter_corner_rad_s),
         estimator=WindEstimator(
-            performance,
             enabled=config.wind_estimator.enabled,
+            table=TorqueTable(performance, density * drivetrain.gearbox_efficiency),
+            inertia=performance.inertia_kg_m2 * drivetrain.gearbox_efficiency,
             bandwidth=config.wind_estimator.bandwidth_rad_s,
             min_speed=0.2 * pitch.set_point_rad_s,
-            density=config.host.air_density_kg_m3 or setup.turbine.air_density_kg_m3,
-            efficiency=drivetrain.gearbox_efficiency,
         ),
         operation=_operation(config, bounds),
         set_points=SetPoints(
-            pitch.set_point_rad_s,
-            smoothing.enabled * degrees(smoothing.per_pitch_deg),
-            smoothing.enabled * smoothing.per_torque,
-            LowPass(smoothing.corner_rad_s),
+            rated_speed=pitch.set_point_rad_s,
+            per_pitch=smoothing.enabled * degrees(smoothing.per_pitch_deg),
+            per_torque=smoothing.enabled * smoothing.per_torque,
+            shift=LowPass(smoothing.corner_rad_s),
         ),
         torque_law=_torque_law(config, bounds),
         resonance=Resonance(
             resonance.speed_rad_s, resonance.width_ratio, resonance.enabled * resonance.torque_ratio
         ),
-        speed_hold=_speed_hold(config),
-        pitch_floor=PeakShaving(Table(floor), LowPass(shaving.corner_rad_s), bounds.min_pitch),
+        torque_pi=_torque_pi(config),
+        peak_shaving=PeakShaving(
+            schedule=Table(floor), wind=LowPass(shaving.corner_rad_s), fine_pitch=bounds.min_pitch
+        ),
         pitch_law=PitchLaw(
-            proportional_gain=pitch.proportional_gain_s,
-            integral_gain=pitch.integral_gain,
+            pi=PI(proportional_gain=pitch.proportional_gain_s, integral_gain=pitch.integral_gain),
             halving_pitch=radians(pitch.halving_pitch_deg),
             min_pitch=bounds.min_pitch,
             max_pitch=bounds.max_pitch,
         ),
         scheduled_pitch=ScheduledPitch(
-            Table(gains),
-            bounds.max_pitch,
-            pitch.boost_from_ratio * pitch.set_point_rad_s,
-            pitch.boost,
+            pi=PI(),
+            gains=Table(gains),
+            max_pitch=bounds.max_pitch,
+            boost_from=pitch.boost_from_ratio * pitch.set_point_rad_s,
+            boost=pitch.boost,
         ),
         load_feedback=LoadFeedback(
-            TowerDamping(feedback.tower_damping, feedback.tower_leak_rad_s),
-            ThrustFeedback(feedback.thrust, feedback.thrust_washout_rad_s),
-            _notches(feedback.notches),
-            LowPass(feedback.corner_rad_s),
-            radians(feedback.max_pitch_deg),
+            tower=TowerDamping(enabled=feedback.tower_damping, leak=feedback.tower_leak_rad_s),
+            thrust=ThrustFeedback(enabled=feedback.thrust, washout=feedback.thrust_washout_rad_s),
+            notches=_notches(feedback.notches),
+            smoothing=LowPass(feedback.corner_rad_s),
+            max_pitch=radians(feedback.max_pitch_deg),
         ),
-        cyclic=IndividualPitch(
+        individual_pitch=IndividualPitch(
             enabled=cyclic.enabled and host.individual_pitch,
             gain=cyclic.gain_per_nm_s,
             leak=cyclic.leak_rad_s,
@@ -120,9 +127,9 @@ def make_yaw(config: Config) -> Yaw:
         enabled=yaw.enabled,
         max_rate=radians(yaw.rate_deg_s),
         threshold=radians(yaw.threshold_deg),
-        averaging_s=yaw.averaging_s,
+        per_averaging=1.0 / yaw.averaging_s,
         vane_offset=radians(yaw.vane_offset_deg),
-        learning_s=yaw.learning_s if yaw.correct_vane else 0.0,
+        per_learning=1.0 / yaw.learning_s if yaw.correct_vane else 0.0,
         max_correction=radians(yaw.max_correction_deg),
     )
 
@@ -149,22 +156,28 @@ def _torque_law(config: Config, bounds: Bounds) -> TorqueLaw:
     )
 
 
-def _speed_hold(config: Config) -> TorquePI:
+def _torque_pi(config: Config) -> TorquePI:
     torque, zone = config.torque, config.exclusion
     low, high = zone.speeds_rad_s if zone.enabled else (0.0, 0.0)
     return TorquePI(
         enabled=torque.law == "pi",
         min_speed=torque.min_speed_rad_s,
-        proportional_gain=torque.proportional_gain_nm_s,
-        integral_gain=torque.integral_gain_nm,
-        exclusion=Exclusion(low, high, torque.region_2_gain_nm_s2, zone.crossing_s),
+        pi=PI(
+            proportional_gain=torque.proportional_gain_nm_s, integral_gain=torque.integral_gain_nm
+        ),
+        exclusion=Exclusion(
+            low=low,
+            high=high,
+            torque_gain=torque.region_2_gain_nm_s2,
+            rate=(high - low) / zone.crossing_s,
+        ),
     )
 
 
 def _operation(config: Config, bounds: Bounds) -> Operation:
     plan = config.operation
     return Operation(
-        Orders(
+        orders=Orders(
             command_record=plan.command_record or 0,
             power_record=plan.power_record or 0,
             start_at_s=-inf if plan.start_at_s is None else plan.start_at_s,
@@ -172,12 +185,16 @@ def _operation(config: Config, bounds: Bounds) -> Operation:
             emergency_at_s=inf if plan.emergency_stop_at_s is None else plan.emergency_stop_at_s,
             power_rate=0.95 / plan.power_ramp_s,
         ),
-        Storm(plan.storm_wind_m_s or 0.0, plan.restart_wind_m_s, plan.storm_averaging_s),
-        StartUp(
+        storm=Storm(
+            cut_out=plan.storm_wind_m_s or 0.0,
+            cut_back_in=plan.restart_wind_m_s,
+            averaging_s=plan.storm_averaging_s,
+        ),
+        start_up=StartUp(
             enabled=plan.start_up,
             rated_speed=config.pitch.set_point_rad_s,
             fine_pitch=bounds.min_pitch,
             pitch_rate=radians(plan.start_rate_deg_s),
-            run_up_s=plan.run_up_s,
+            acceleration=config.pitch.set_point_rad_s / plan.run_up_s,
         ),
     )

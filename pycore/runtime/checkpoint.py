@@ -1,10 +1,9 @@
 """Everything needed to go on, bit for bit, in a new process."""
 
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from math import isfinite
 from pathlib import Path
-from types import GetSetDescriptorType
 from typing import Any, ClassVar
 
 import msgspec
@@ -18,6 +17,13 @@ from pycore.files.atomic import write_atomically
 from pycore.files.documents import Strict, read_json, validate
 from pycore.runtime.host import HostFacts
 from pycore.runtime.recorder import LogPosition
+from pycore.step.block import Block, stored_state
+
+# The earliest checkpoints of format 1 lack all of these, and had none of their blocks at work.
+_NOT_IN_EARLIEST = (
+    *("baseline.", "yaw.", "wrapped.", "extra.", "limits.added_"),
+    *("adjustment.late_s", "adjustment.sets_extra", "adjustment.extra"),
+)
 
 
 class Checkpoint(Strict, frozen=True):
@@ -69,22 +75,22 @@ def by_column(rows: Floats, names: Sequence[str]) -> dict[str, bytes]:
 
 
 def fill_columns(rows: Floats, names: Sequence[str], columns: Mapping[str, bytes]) -> None:
-    """A plug-in may no longer have a channel that it had."""
+    """A column that is newer than the checkpoint stays zero, and a plug-in may have dropped one."""
+    unknown = {name for name in columns.keys() - set(names) if not name.startswith("plugin.")}
+    _refuse("has columns that this release does not know", unknown)
     for name in columns.keys() & set(names):
-        rows[:, names.index(name)] = unpack(columns[name])
+        if len(values := unpack(columns[name])) != len(rows):
+            _refuse("has a column of the wrong length", {name})
+        rows[:, names.index(name)] = values
 
 
-def state_fields(block: object, prefix: str = "") -> Iterator[tuple[str, object, str]]:
-    """The dotted name, owner and name of each number that the blocks declare public."""
-    for name, attribute in vars(type(block)).items():
-        # The name first: in Python 3.11, `isinstance` on Cython's capsule takes the slot that cffi
-        # uses as a lock, and a library that this process then loads would spin for ever.
-        if not name.startswith("_") and isinstance(attribute, GetSetDescriptorType):
-            value = getattr(block, name)
-            if isinstance(value, int | float | list):
-                yield prefix + name, block, name
-            elif not isinstance(value, np.ndarray):
-                yield from state_fields(value, f"{prefix}{name}.")
+def _refuse(fault: str, keys: Set[str]) -> None:
+    if keys:
+        named = ", ".join(f"`{key}`" for key in sorted(keys)[:8])
+        raise PydisconError(
+            f"the checkpoint {fault} ({named}{', and more' if len(keys) > 8 else ''}), so control "
+            "could not go on as it was; restore it with the release that wrote it, or start afresh."
+        )
 
 
 def _spelt(value: Any) -> Any:
@@ -100,12 +106,23 @@ def _unspelt(value: Any) -> Any:
     return float(value) if isinstance(value, str) else value
 
 
-def state_of(controller: object) -> dict[str, Any]:
-    return {key: _spelt(getattr(owner, name)) for key, owner, name in state_fields(controller)}
+def state_of(controller: Block) -> dict[str, Any]:
+    return {slot.key: _spelt(getattr(slot.owner, slot.name)) for slot in stored_state(controller)}
 
 
-def restore_state(controller: object, state: dict[str, Any]) -> None:
-    """A field that is newer than the checkpoint keeps its starting value."""
-    for key, owner, name in state_fields(controller):
-        if key in state:
-            setattr(owner, name, _unspelt(state[key]))
+def restore_state(controller: Block, state: dict[str, Any]) -> None:
+    """Every key is used, or refused by name. Only state that is newer than it may be missing."""
+    slots = {slot.key: slot for slot in stored_state(controller)}
+    _refuse("holds state that this release does not know", state.keys() - slots.keys())
+    missing = {key for key, slot in slots.items() if key not in state and not slot.added}
+    if not any(key.startswith(_NOT_IN_EARLIEST) for key in state):
+        missing = {key for key in missing if not key.startswith(_NOT_IN_EARLIEST)}
+    _refuse("lacks state", missing)
+    for key, value in state.items():
+        _, owner, name, _ = slots[key]
+        try:
+            if np.shape(value := _unspelt(value)) != np.shape(getattr(owner, name)):
+                raise ValueError
+            setattr(owner, name, value)
+        except (TypeError, ValueError, OverflowError):
+            _refuse("holds state of the wrong kind", {key})

@@ -6,7 +6,7 @@ from functools import partial
 from pycore.config.schema import Config
 from pycore.errors import PydisconError
 from pycore.files.documents import Strict
-from pycore.step.controller import LOGGING_CHANNELS
+from pycore.step.exchange.log_row import LOGGING_CHANNELS
 from pycore.step.host.clock import LONGEST_STEP_S, SHORTEST_STEP_S
 from pycore.step.host.records import GUARANTEED_COUNT, Record
 

@@ -22,6 +22,9 @@ from pycore.runtime.real_time.timekeeping import TIMING_COLUMNS, Timekeeping
 from pycore.runtime.recorder import Recorder
 from pycore.runtime.wrapping import Wrapping
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS, VIBRATION_COLUMNS
+from pycore.step.additions.plugin_demands import FIRST_CHANNEL
+from pycore.step.block import entry_point
+from pycore.step.common.rows import filled
 
 
 def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session":
@@ -105,7 +108,7 @@ class Session:
             self.journal,
             saved.features if saved else {},
             self.wrapping.library if self.wrapping else None,
-            None if plugin is None else len(added) - 4,
+            None if plugin is None else len(added) - FIRST_CHANNEL,
         )
         shared = setup, self.controller, self.journal
         self.timekeeping = Timekeeping(*shared) if setup.config.real_time.enabled else None
@@ -126,7 +129,7 @@ class Session:
         return CHANNEL_TEXT if self._host.logging_count else ""
 
     def addresses(self) -> tuple[int, int]:
-        return (self._plugin.interlude or self.controller).addresses()
+        return entry_point(self._plugin.plugin_step or self.controller)
 
     def service(self) -> None:
         """Do what the step asked for."""
@@ -143,8 +146,8 @@ class Session:
         if controller.supervisor.news:
             controller.supervisor.news = False
             self.journal.say(stop_reason(self.setup.config, controller))
-        if controller.damper.news:
-            controller.damper.news = False
+        if controller.additions.damper.news:
+            controller.additions.damper.news = False
             self._for_each_feature(lambda feature: feature.on_retreat())
         if controller.window.full:
             self._write_log()
@@ -209,8 +212,7 @@ class Session:
         self._plugin.resume(saved.features.get(self._plugin.name))
 
     def _rows(self) -> Floats:
-        window = self.controller.window
-        return np.asarray(window.rows[: window.count])
+        return filled(self.controller.window.rows)
 
     def _row_step_s(self) -> float:
         return self.controller.clock.step_s * self.controller.window.stride
@@ -221,7 +223,7 @@ class Session:
     def _record(self, recorder: Recorder) -> None:
         rows, step_s = self._rows(), self._row_step_s()
         if self.timekeeping and len(rows):
-            if self.timekeeping.tally.lost_windows:
+            if self.timekeeping.timer.lost_windows:
                 recorder.skip_to(float(rows[0, 0]), step_s)
             rows = np.hstack([rows, np.tile(self.timekeeping.log_cells(), (len(rows), 1))])
         recorder.record(rows, step_s)

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from helpers import FIXTURES, ROOT
 
-from pycore import library_path
+from pycore import Controller, PydisconError, library_path
 from pycore.sim.library import Library, blank_records
 
 SAMPLES = FIXTURES / "format_1" / "checkpoints"
@@ -51,3 +51,24 @@ def test_a_released_checkpoint_gives_the_demands_that_it_gave(tmp_path, name):
     assert "is off" not in said
     # Another processor may round the rotor's tables differently, and so a demand's last bit.
     np.testing.assert_allclose(demands, following["demands"], rtol=3e-7, atol=1e-9)
+
+
+def _renamed(step):
+    step["pitch_law.sum"] = step.pop("pitch_law.integral")
+
+
+@pytest.mark.parametrize(
+    ("part", "change", "words"),
+    [
+        ("step", _renamed, r"does not know \(`pitch_law.sum`\)"),
+        ("step", lambda step: step.pop("baseline.cyclic.tilt"), "lacks .*`baseline.cyclic.tilt`"),
+        ("step", lambda step: step["limits.pitch"].pop(), "wrong kind .*`limits.pitch`"),
+        ("step", lambda step: step.update({"yaw.rate": "fast"}), "wrong kind .*`yaw.rate`"),
+        ("window", lambda window: window.update(sway=window["time"]), "does not know .*`sway`"),
+        ("vibration", lambda rows: rows.update(time=""), "wrong length .*`time`"),
+    ],
+)
+def test_state_that_cannot_be_used_is_refused_by_name(tmp_path, part, change, words):
+    path = unpack("light_wind_6120", tmp_path, lambda checkpoint: change(checkpoint[part]))
+    with pytest.raises(PydisconError, match=words):
+        Controller.restore(path)

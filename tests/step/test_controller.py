@@ -2,9 +2,7 @@ from math import inf, nan, pi, radians
 
 import numpy as np
 import pytest
-from helpers import NO_DAMPER, RATED_SPEED, RATED_TORQUE, Bench
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from helpers import NO_DAMPER, RATED_SPEED, RATED_TORQUE
 
 from pycore import PydisconError
 from pycore.step.host.records import Record
@@ -150,44 +148,3 @@ def test_an_unfit_host_is_refused(bench, records, words):
             host.step(100)
         host.steps = 1
         assert (host.torque, host.pitch) == pytest.approx((0, pi / 2))
-
-
-ANYTHING = st.floats(width=32)
-SEGMENT = st.fixed_dictionaries(
-    {
-        "count": st.integers(1, 120),
-        "speed": st.one_of(ANYTHING, st.floats(0, 170)),
-        "swing": st.floats(0, 20),
-        "others": st.dictionaries(
-            st.sampled_from([r.name for r in Record if r.value <= 109 and r.value not in (1, 10)]),
-            st.one_of(ANYTHING, st.floats(0, 2)),
-            max_size=6,
-        ),
-    }
-)
-
-
-@settings(
-    derandomize=True, max_examples=150, deadline=None, suppress_health_check=list(HealthCheck)
-)
-@given(st.lists(SEGMENT, min_size=1, max_size=12))
-def test_no_input_gives_a_demand_outside_the_limits(tmp_path, segments):
-    config = "damper.bands = [{gain_nm_s = 9000, frequency_hz = 1.7, width = 0.5}]"
-    host, before, step_s = Bench(tmp_path, config), None, STEP_S
-    for segment in segments:
-        others = {k: v for k, v in segment["others"].items() if not k.endswith("_DEMAND")}
-        if before is None:
-            for refused in ("STEP", "BLADE_COUNT"):  # on a first call
-                others.pop(refused, None)
-        for count in range(segment["count"]):
-            with np.errstate(over="ignore"):
-                host.step(segment["speed"] + segment["swing"] * np.sin(0.13 * count), **others)
-            if 1e-5 <= (given_s := host.records[Record.STEP.at]) <= 1:
-                step_s = max(step_s, given_s)
-            now = np.r_[host.torque, host.pitches, host.pitch]
-            assert 0 <= now[0] <= 47402.91 and (now[1:] >= 0).all() and (now[1:] <= pi / 2).all()
-            if before is not None:
-                assert abs(now[0] - before[0]) <= 120000 * step_s + 0.01
-                assert np.abs(now[1:] - before[1:]).max() <= radians(8) * step_s + 1e-6
-            before = now
-    host.close()

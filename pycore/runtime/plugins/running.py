@@ -18,7 +18,9 @@ from pycore.runtime.assembly import plugin_bounds
 from pycore.runtime.plugins.interface import Addition, Plugin, overrides
 from pycore.runtime.plugins.loading import FAILED, describe_failure, say_failure
 from pycore.runtime.plugins.signals import Signals
-from pycore.step.additions.plugin_demands import NOTHING
+from pycore.step.additions.plugin_demands import FIRST_CHANNEL, FIRST_PITCH, NOTHING, TORQUE
+from pycore.step.block import compiled
+from pycore.step.common.rows import filled
 from pycore.step.controller import Controller
 from pycore.step.exchange.plugin_step import PluginStep
 
@@ -28,7 +30,7 @@ class _MalformedError(Exception):
 
 
 class PluginRunning(Feature):
-    """With no `plugin`, it does nothing. `interlude` is the step, if the plug-in has `on_step`."""
+    """With no `plugin`, it does nothing. `plugin_step` is the step, if that has `on_step`."""
 
     name = "plugin"
 
@@ -44,29 +46,30 @@ class PluginRunning(Feature):
         self._individual_pitch, self._had_plugin = individual_pitch, plugin is not None
         self._max_torque, self._max_pitch = plugin_bounds(setup.config)
         self._place_of: dict[str, int] = {}
-        self.interlude = None
+        self.plugin_step: PluginStep | None = None
         if plugin is not None:
-            self._place_of = {name: 4 + at for at, name in enumerate(plugin.channels)}
-            self.interlude = PluginStep(controller) if overrides(plugin, "on_step") else None
+            self._place_of = {name: FIRST_CHANNEL + at for at, name in enumerate(plugin.channels)}
+            if overrides(plugin, "on_step"):
+                self.plugin_step = compiled(PluginStep(controller))
 
     def complete_step(self) -> bool:
         """If the step has paused for us. False if it then asks for nothing more."""
-        interlude = self.interlude
-        if interlude is None or self._plugin is None or not interlude.paused:
+        plugin_step = self.plugin_step
+        if plugin_step is None or self._plugin is None or not plugin_step.paused:
             return True
         try:
-            if wanted := self._ask(self._plugin.on_step, interlude.row.tolist()):
-                self._controller.extra.wanted = wanted
+            if wanted := self._ask(self._plugin.on_step, plugin_step.row.array[0].tolist()):
+                self._controller.additions.plugin.wanted = wanted
         finally:  # also at Ctrl-C in a notebook, which may step on
-            has_news = interlude.resume()
+            has_news = plugin_step.resume()
         return has_news
 
     def on_window(self, window: Log) -> None:
         if self._plugin is not None and overrides(self._plugin, "on_window"):
-            rows = self._controller.window.rows[: len(window.time)]
+            rows = filled(self._controller.window.rows)
             if wanted := self._ask(self._plugin.on_window, list(rows.T.copy())):
                 adjustment = self._controller.adjustment
-                adjustment.extra, adjustment.sets_extra = wanted, True
+                adjustment.plugin, adjustment.sets_plugin = wanted, True
         self.flush_output()
 
     def flush_output(self) -> None:
@@ -78,9 +81,9 @@ class PluginRunning(Feature):
     def abandon(self) -> None:
         """What it added goes: at once if it ran at each step, or else as any window's result."""
         self._plugin, adjustment = None, self._controller.adjustment
-        adjustment.extra, adjustment.sets_extra = list(NOTHING), True
-        if self.interlude is not None:
-            self.interlude.wanted, self._controller.extra.wanted = False, list(NOTHING)
+        adjustment.plugin, adjustment.sets_plugin = list(NOTHING), True
+        if self.plugin_step is not None:
+            self.plugin_step.wanted, self._controller.additions.plugin.wanted = False, list(NOTHING)
 
     def state(self) -> str | None:
         """As text, because the checkpoint's own JSON has no NaN. Saving never changes the run."""
@@ -108,7 +111,7 @@ class PluginRunning(Feature):
                 plugin.restore(json.loads(state))
             except (Exception, SystemExit) as error:
                 self._fail(self._describe(error, plugin.restore))
-                self._controller.extra.wanted = list(NOTHING)
+                self._controller.additions.plugin.wanted = list(NOTHING)
         else:
             self._journal.say(
                 "The plug-in starts afresh; to go on bit for bit, it needs `state` and `restore`."
@@ -132,9 +135,10 @@ class PluginRunning(Feature):
             raise _MalformedError(f"a {type(addition).__name__}, not a pycore.Addition or None")
         wanted, pitch = list(NOTHING), addition.pitch_rad
         try:
-            wanted[0] = float(addition.torque_nm)
+            wanted[TORQUE] = float(addition.torque_nm)
             offsets: Any = (pitch,) * 3 if isinstance(pitch, float) or not np.ndim(pitch) else pitch
-            wanted[1], wanted[2], wanted[3] = map(float, offsets)
+            first, second, third = map(float, offsets)
+            wanted[FIRST_PITCH:FIRST_CHANNEL] = first, second, third
             if addition.channels is not None:
                 for name, value in addition.channels.items():
                     wanted[self._place_of[name]] = float(value)
@@ -149,7 +153,7 @@ class PluginRunning(Feature):
 
     def _checked(self, wanted: list[float]) -> list[float]:
         """The step bounds them whatever they are. Here we say so."""
-        torque, first, second, third = wanted[:4]
+        torque, first, second, third = wanted[:FIRST_CHANNEL]
         say_once, most = self._journal.say_once, self._max_pitch
         if not (
             abs(torque) <= self._max_torque
@@ -157,13 +161,14 @@ class PluginRunning(Feature):
             and abs(second) <= most
             and abs(third) <= most
         ):
-            if all(map(isfinite, wanted[:4])):
+            if all(map(isfinite, wanted[:FIRST_CHANNEL])):
                 key = "max_torque_ratio" if abs(torque) > self._max_torque else "max_pitch_deg"
                 say_once(f"plugin {key}", f"`plugin.{key}` is clipping the plug-in.")
             else:
-                wanted[:4] = [value if isfinite(value) else 0.0 for value in wanted[:4]]
+                for at in range(FIRST_CHANNEL):
+                    wanted[at] = wanted[at] if isfinite(wanted[at]) else 0.0
                 say_once("plugin nan", "The plug-in gave NaN or infinity, which counts as zero.")
-        if not (self._individual_pitch or wanted[1] == wanted[2] == wanted[3]):
+        if not self._individual_pitch and len(set(wanted[FIRST_PITCH:FIRST_CHANNEL])) > 1:
             say_once(
                 "plugin collective",
                 "Only the mean of the plug-in's pitch offsets acts, since the host takes only "

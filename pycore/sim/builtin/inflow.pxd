@@ -3,7 +3,6 @@ from libc.math cimport cos, floor, sin
 
 from pycore.sim.builtin.vectors cimport Vec, add, dot, mix, scale
 from pycore.buffers cimport floats
-from pycore.step.common.saturation cimport clamp
 
 @cython.final
 cdef class Inflow:

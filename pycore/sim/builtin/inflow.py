@@ -11,7 +11,6 @@ if not cython.compiled:
 
     from pycore.buffers import floats
     from pycore.sim.builtin.vectors import Vector, add, dot, mix, scale
-    from pycore.step.common.saturation import clamp
 
 
 class Inflow:
@@ -71,9 +70,10 @@ class Inflow:
         when = time_s * self.per_s
         if self.periodic:
             when -= self.times * floor(when * self.per_run)
-        when = clamp(when, 0.0, self.times - (1e-6 if self.periodic else 1.000001))
-        right = clamp(y * self.per_y + 0.5 * (self.columns - 1), 0.0, self.columns - 1.000001)
-        up = clamp((z - self.bottom) * self.per_z, 0.0, self.rows - 1.000001)
+        # In this order, so that a NaN becomes zero.
+        when = min(max(0.0, when), self.times - (1e-6 if self.periodic else 1.000001))
+        right = min(max(0.0, y * self.per_y + 0.5 * (self.columns - 1)), self.columns - 1.000001)
+        up = min(max(0.0, (z - self.bottom) * self.per_z), self.rows - 1.000001)
         frame, column, row = int(when), int(right), int(up)
         later = frame + 1 if frame + 1 < self.times else 0
         plane = 3 * self.columns * self.rows

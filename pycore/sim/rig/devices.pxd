@@ -2,7 +2,6 @@ cimport cython
 from libc.math cimport exp
 
 from pycore.buffers cimport doubles
-from pycore.step.common.saturation cimport clamp
 
 @cython.final
 cdef class Delays:

@@ -11,7 +11,6 @@ if not cython.compiled:
     from math import exp
 
     from pycore.buffers import doubles
-    from pycore.step.common.saturation import clamp
 
 
 class Delays:
@@ -98,6 +97,6 @@ class PitchDrives:
             if self.frequency > 0.0:
                 pull = self.frequency * error - 2.0 * self.damping * self.rate[blade]
                 rate = self.rate[blade] + self.step_s * self.frequency * pull
-            self.rate[blade] = clamp(rate, -self.max_rate, self.max_rate)
+            self.rate[blade] = min(max(-self.max_rate, rate), self.max_rate)
             self.angle[blade] += self.step_s * self.rate[blade]
         return self.angle[blade]

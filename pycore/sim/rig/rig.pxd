@@ -2,11 +2,14 @@ cimport cython
 from libc.math cimport cos, pi, sin
 
 from pycore.sim.rig.devices cimport Converter, Instruments, PitchDrives
-from pycore.step.host.library_call cimport LibraryCall
+
+ctypedef int (*Entry)(void* block, float* records) noexcept nogil
 
 @cython.final
 cdef class Rig:
-    cdef LibraryCall callee
+    cdef object library_call
+    cdef Entry entry
+    cdef void* block
     cdef Instruments instruments
     cdef Converter converter
     cdef PitchDrives drives
@@ -22,7 +25,7 @@ cdef class Rig:
     cdef readonly double time_s
     cdef public int outcome
     cdef int call(self, float* records) noexcept nogil
-    cdef void _sense(self, float* records) noexcept nogil
+    cdef void _measure(self, float* records) noexcept nogil
     @cython.locals(demand=double)
     cdef void _actuate(self, float* records) noexcept nogil
 

@@ -6,13 +6,17 @@ from typing import Any
 
 import cython
 
+from pycore.step.block import compiled, entry_point
+from pycore.step.host.library_call import LibraryCall
 from pycore.step.host.records import PITCH_DEMANDS, PITCHES, Record
 
 if not cython.compiled:
+    from collections.abc import Callable
     from math import cos, pi, sin
 
     from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
-    from pycore.step.host.library_call import LibraryCall
+
+    Entry = Callable[[Any, list[float]], int]
 
 
 class Rig:
@@ -21,7 +25,10 @@ class Rig:
     def __init__(
         self, library: Any, instruments: Instruments, converter: Converter, drives: PitchDrives
     ) -> None:
-        self.callee = LibraryCall(library)
+        self.library_call = compiled(LibraryCall(library))
+        entry, block = entry_point(self.library_call)
+        self.entry: Entry = cython.cast(Entry, cython.cast(cython.size_t, entry))
+        self.block = cython.cast(cython.p_void, cython.cast(cython.size_t, block))
         self.instruments, self.converter, self.drives = instruments, converter, drives
         self.at_time, self.at_azimuth = Record.TIME.at, Record.AZIMUTH.at
         self.cyclic = [0.0, 0.0]
@@ -38,8 +45,8 @@ class Rig:
 
     def call(self, records: list[float]) -> int:
         """Returns the library's aviFAIL."""
-        self._sense(records)
-        self.outcome = self.callee.call(records)
+        self._measure(records)
+        self.outcome = self.entry(self.block, records)
         self._actuate(records)
         return self.outcome
 
@@ -50,7 +57,7 @@ class Rig:
             cython.cast(cython.size_t, cython.cast(cython.p_void, self)),
         )
 
-    def _sense(self, records: list[float]) -> None:
+    def _measure(self, records: list[float]) -> None:
         self.time_s = records[self.at_time]
         for index in range(3):
             if not self.started:

@@ -6,20 +6,22 @@ switches a band off.
 
 from __future__ import annotations
 
-import cython
+from pycore.step.block import Block, stored, zeros
+from pycore.step.common.filters import BandPass, LowPass
+from pycore.step.common.saturation import clamp
 
-if not cython.compiled:
-    from pycore.step.common.filters import BandPass, LowPass
-    from pycore.step.common.saturation import clamp
+SETTING_SIZE = 6
 
 
-class Bank:
+class Bank(Block):
     """The two bands of one setting. Not `usable` if the host's step is too long for them."""
 
+    first: BandPass = stored("first")
+    second: BandPass = stored("second")
+    usable: bool = stored("usable", True)
+
     def __init__(self) -> None:
-        self.first = BandPass()
-        self.second = BandPass()
-        self.usable = True
+        self.first, self.second = BandPass(), BandPass()
 
     def load(self, bands: list[float], speed: float, step_s: float) -> None:
         self.first.gain, self.first.frequency_hz, self.first.width = bands[0], bands[1], bands[2]
@@ -52,26 +54,33 @@ class Bank:
         return torque if self.usable else 0.0
 
 
-class Damper:
+class Damper(Block):
     """Fades from one setting to the next, and retreats from one that feeds an oscillation."""
+
+    max_torque: float
+    trip_level: float
+
+    active: Bank = stored("active")
+    leaving: Bank = stored("leaving")
+    fallback: list[float] = stored("fallback", zeros(SETTING_SIZE))
+    blend: float = stored("blend", 1.0)
+    activity: LowPass = stored("activity")
+    loud_s: float = stored("loud_s", 0.0)
+    torque: float = stored("torque", 0.0)
+    retreats: int = stored("retreats", 0)
+    clipped: int = stored("clipped", 0)
+    news: bool = stored("news", False)
 
     def __init__(self, max_torque: float) -> None:
         self.max_torque = max_torque
         # The mean square of a sine that just reaches the limit.
         self.trip_level = 0.5 * max_torque * max_torque
-        self.active = Bank()
-        self.leaving = Bank()
-        self.activity = LowPass(1.0)
-        self.fallback = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
-        self.blend = 1.0
-        self.loud_s = self.torque = 0.0
-        self.retreats = self.clipped = 0
-        self.news = False
+        self.active, self.leaving, self.activity = Bank(), Bank(), LowPass(1.0)
 
     def switch(
         self, bands: list[float], fallback: list[float], speed: float, step_s: float
     ) -> None:
-        for index in range(6):
+        for index in range(SETTING_SIZE):
             self.fallback[index] = fallback[index]
         if self.active.holds(bands):
             return
@@ -89,20 +98,20 @@ class Damper:
         self.active.settle(speed)
         self.leaving.settle(speed)
 
-    def update(self, speed: float, room: float, step_s: float) -> float:
-        """`room` is the torque that can be taken off without motoring the generator."""
+    def update(self, speed: float, headroom: float, step_s: float) -> float:
+        """`headroom` is the torque that can be taken off without motoring the generator."""
         wanted = self.active.update(speed)
         if self.blend < 1.0:
             self.blend = min(self.blend + step_s / 2.0, 1.0)  # two seconds
             wanted = self.blend * wanted + (1.0 - self.blend) * self.leaving.update(speed)
         if not -self.max_torque <= wanted <= self.max_torque:
             self.clipped += 1
-        bound = min(self.max_torque, room)
+        bound = min(self.max_torque, headroom)
         self.torque = clamp(wanted, -bound, bound)
 
         # Capped, so that one knock decays before it can count as a lasting oscillation.
         loud = self.activity.update(min(wanted * wanted, 4.0 * self.trip_level)) > self.trip_level
-        self.loud_s = self.loud_s + step_s if loud and room > 0.0 else 0.0
+        self.loud_s = self.loud_s + step_s if loud and headroom > 0.0 else 0.0
         if self.loud_s > 4.0:
             self._retreat(speed, step_s)
         return self.torque
@@ -110,7 +119,7 @@ class Damper:
     def _retreat(self, speed: float, step_s: float) -> None:
         """Go to the fallback; if that oscillates too, the next retreat is to no damper."""
         self.switch(self.fallback, self.fallback, speed, step_s)
-        for index in range(6):
+        for index in range(SETTING_SIZE):
             self.fallback[index] = 0.0
         self.loud_s = -6.0  # the fallback gets time to calm what it inherits
         self.retreats += 1

@@ -1,26 +1,24 @@
 """The test signal on generator torque, and the conditions under which it may play."""
 
-from __future__ import annotations
+from math import exp, fabs, floor, log, pi, sin
 
-import cython
-
-if not cython.compiled:
-    from math import exp, fabs, floor, log, pi, sin
-
-    from pycore.step.common.filters import LowPass
-    from pycore.step.common.saturation import approach
-    from pycore.step.safety.sensors import Sensors
+from pycore.step.block import Block, stored
+from pycore.step.common.filters import LowPass
+from pycore.step.common.saturation import approach
+from pycore.step.safety.sensors import Sensors
 
 
-class Chirp:
+class Chirp(Block):
     """A unit sine that sweeps up and down, equally long in each octave, with no jump in phase."""
 
+    low_hz: float
+    log_span: float
+    sweep_s: float
+    phase: float = stored("phase", 0.0)  # in turns
+    position: float = stored("position", 0.0)  # 0 to 1 on the way up, 1 to 2 on the way down
+
     def __init__(self, low_hz: float, high_hz: float, sweep_s: float) -> None:
-        self.low_hz = low_hz
-        self.log_span = log(high_hz / low_hz)
-        self.sweep_s = sweep_s
-        self.phase = 0.0  # in turns
-        self.position = 0.0  # 0 to 1 on the way up, 1 to 2 on the way down
+        self.low_hz, self.log_span, self.sweep_s = low_hz, log(high_hz / low_hz), sweep_s
 
     def update(self, step_s: float) -> float:
         self.position += step_s / self.sweep_s
@@ -30,15 +28,18 @@ class Chirp:
         return sin(2.0 * pi * self.phase)
 
 
-class Prbs:
+class Prbs(Block):
     """The maximum-length sequence of x¹⁵ + x¹⁴ + 1 as ±1, rounded off to fit a slew limit."""
+
+    bit_s: float
+    register: int = stored("register", 0x4A81)  # any but zero; a lone bit opens with a long run
+    held_s: float = stored("held_s", 0.0)
+    first: LowPass = stored("first")
+    second: LowPass = stored("second")
 
     def __init__(self, high_hz: float) -> None:
         self.bit_s = 0.5 / high_hz
-        self.register = 0x4A81  # any but zero; a lone bit would open with a long run
-        self.held_s = 0.0
-        self.first = LowPass(3.0 * pi * high_hz)
-        self.second = LowPass(3.0 * pi * high_hz)
+        self.first, self.second = LowPass(3.0 * pi * high_hz), LowPass(3.0 * pi * high_hz)
 
     def retime(self, step_s: float) -> None:
         self.first.retime(step_s)
@@ -54,31 +55,22 @@ class Prbs:
         return self.second.update(self.first.update(1.0 if self.register & 1 else -1.0))
 
 
-class Gate:
+class Gate(Block):
     """Open once wind, speed and load have been fit for five seconds.
 
     `alarmed` marks the reasons that call for a quick exit: overspeed, load or a bad sensor.
     """
 
-    def __init__(
-        self,
-        *,
-        min_wind: float,
-        max_wind: float,
-        min_speed: float,
-        max_speed: float,
-        min_torque: float,
-        max_shaft_torque: float,
-    ) -> None:
-        self.min_wind = min_wind
-        self.max_wind = max_wind
-        self.min_speed = min_speed
-        self.max_speed = max_speed
-        self.min_torque = min_torque
-        self.max_shaft_torque = max_shaft_torque
-        self.wind = LowPass(1.0 / 60.0)
-        self.calm_s = 0.0
-        self.alarmed = False
+    min_wind: float
+    max_wind: float
+    min_speed: float
+    max_speed: float
+    min_torque: float
+    max_shaft_torque: float
+
+    wind: LowPass = stored("wind", LowPass(1.0 / 60.0))
+    calm_s: float = stored("calm_s", 0.0)
+    alarmed: bool = stored("alarmed", False)
 
     def update(self, sensors: Sensors, torque: float, step_s: float) -> bool:
         if self.wind.output == 0.0:
@@ -98,20 +90,20 @@ class Gate:
         return self.calm_s >= 5.0
 
 
-class Experiment:
+class Experiment(Block):
     """Plays for `remaining_s` in all, pausing whenever the gate closes."""
 
-    def __init__(
-        self, amplitude: float, use_prbs: bool, chirp: Chirp, prbs: Prbs, gate: Gate
-    ) -> None:
-        self.amplitude = amplitude
-        self.use_prbs = use_prbs
-        self.chirp = chirp
-        self.prbs = prbs
-        self.gate = gate
-        self.remaining_s = self.level = self.torque = 0.0
-        self.aborts = 0
-        self.playing = False
+    amplitude: float
+    use_prbs: bool
+    chirp: Chirp = stored("chirp")
+    prbs: Prbs = stored("prbs")
+    gate: Gate = stored("gate")
+
+    remaining_s: float = stored("remaining_s", 0.0)
+    level: float = stored("level", 0.0)
+    torque: float = stored("torque", 0.0)
+    aborts: int = stored("aborts", 0)
+    playing: bool = stored("playing", False)
 
     def retime(self, step_s: float) -> None:
         self.prbs.retime(step_s)

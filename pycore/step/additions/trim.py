@@ -1,19 +1,19 @@
 """Ramps the blades' pitch offsets to their targets."""
 
-import cython
+from math import fabs
 
-if not cython.compiled:
-    from math import fabs
+from pycore.step.block import Block, stored, zeros
 
 
-class Trim:
+class Trim(Block):
     """`offset` sums to zero. `lifted` is the same with the least at zero, so that no blade is
     asked for less than fine pitch; above rated the pitch law takes that common part out again.
     """
 
-    def __init__(self, max_rate: float) -> None:
-        self.max_rate = max_rate
-        self.target, self.offset, self.lifted = [0.0] * 3, [0.0] * 3, [0.0] * 3
+    max_rate: float
+    target: list[float] = stored("target", zeros(3))
+    offset: list[float] = stored("offset", zeros(3))
+    lifted: list[float] = stored("lifted", zeros(3))
 
     def update(self, step_s: float) -> None:
         furthest = 0.0

@@ -1,42 +1,40 @@
 """Individual pitch against the 1P root moment, after E. Bossanyi, Wind Energy 6 (2003) 119-128."""
 
-from __future__ import annotations
+from math import cos, sin, sqrt
 
-import cython
-
-if not cython.compiled:
-    from math import cos, sin, sqrt
-    from math import cos as cosf
-    from math import sin as sinf
-
-    from pycore.step.common.saturation import approach, clamp
-    from pycore.step.safety.load_sensors import LoadSensors
+from pycore.step.block import Block, stored, zeros
+from pycore.step.common.saturation import approach, clamp
+from pycore.step.machine import cosf, sinf
+from pycore.step.safety.load_sensors import LoadSensors
 
 
-class IndividualPitch:
+class IndividualPitch(Block):
     """Integrates the rotor's tilting and yawing moments into `tilt` and `yaw`, which are pitch.
 
     What the blades' moments differ by for good is washed out first. So the loop neither answers
     a gauge's offset, nor hides a pitch error from the imbalance monitor.
     """
 
-    def __init__(
-        self,
-        *,
-        enabled: bool,
-        gain: float,
-        leak: float,
-        washout: float,
-        lead: float,
-        max_amplitude: float,
-    ) -> None:
-        self.enabled, self.gain, self.leak, self.washout = enabled, gain, leak, washout
-        self.lead_cos, self.lead_sin, self.max_amplitude = cos(lead), sin(lead), max_amplitude
-        self.offset, self.usual = [0.0, 0.0, 0.0], [0.0, 0.0]
-        self.tilt = self.yaw = self.bound = 0.0
+    enabled: bool
+    gain: float
+    leak: float
+    washout: float
+    lead: float
+    max_amplitude: float
+    lead_cos: float = 0.0
+    lead_sin: float = 0.0
 
-    def update(self, loads: LoadSensors, room: float, step_s: float) -> None:
-        """`room` is the largest amplitude that keeps every blade above fine pitch."""
+    offset: list[float] = zeros(3)
+    usual: list[float] = stored("usual", zeros(2))
+    tilt: float = stored("tilt", 0.0)
+    yaw: float = stored("yaw", 0.0)
+    bound: float = stored("bound", 0.0)
+
+    def __post_init__(self) -> None:
+        self.lead_cos, self.lead_sin = cos(self.lead), sin(self.lead)
+
+    def update(self, loads: LoadSensors, headroom: float, step_s: float) -> None:
+        """`headroom` is the largest amplitude that keeps every blade above fine pitch."""
         if not self.enabled:
             return
         # The three moments as one vector that turns with the rotor, first along blade 1.
@@ -48,7 +46,7 @@ class IndividualPitch:
 
         wanted = 0.0
         if loads.roots_live and loads.azimuth_gap_s < 0.5:
-            wanted = clamp(room, 0.0, self.max_amplitude)
+            wanted = clamp(headroom, 0.0, self.max_amplitude)
         self.bound = approach(self.bound, wanted, self.max_amplitude * step_s)
         # In single precision, which is quicker and all that the host's azimuth has.
         cosine, sine = float(cosf(loads.azimuth)), float(sinf(loads.azimuth))

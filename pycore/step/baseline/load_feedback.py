@@ -1,20 +1,17 @@
 """Collective pitch against the tower's motion and the swings of thrust."""
 
-from __future__ import annotations
-
-import cython
-
-if not cython.compiled:
-    from pycore.step.common.filters import LowPass, Notches
-    from pycore.step.common.saturation import clamp
-    from pycore.step.safety.load_sensors import LoadSensors
+from pycore.step.block import Block, stored
+from pycore.step.common.filters import LowPass, Notches
+from pycore.step.common.saturation import clamp
+from pycore.step.safety.load_sensors import LoadSensors
 
 
-class TowerDamping:
+class TowerDamping(Block):
     """The tower top's downwind velocity: its acceleration, integrated with a leak."""
 
-    def __init__(self, enabled: bool, leak: float) -> None:
-        self.enabled, self.leak, self.velocity = enabled, leak, 0.0
+    enabled: bool
+    leak: float
+    velocity: float = stored("velocity", 0.0)
 
     def update(self, loads: LoadSensors, step_s: float) -> float:
         if self.enabled:
@@ -22,12 +19,13 @@ class TowerDamping:
         return self.velocity
 
 
-class ThrustFeedback:
+class ThrustFeedback(Block):
     """The blades' mean root moment over its usual value. It feels a gust before the speed does."""
 
-    def __init__(self, enabled: bool, washout: float) -> None:
-        self.enabled, self.washout = enabled, washout
-        self.usual, self.live = 0.0, False
+    enabled: bool
+    washout: float
+    usual: float = stored("usual", 0.0)
+    live: bool = stored("live", False)
 
     def update(self, loads: LoadSensors, step_s: float) -> float:
         moment = (loads.root[0] + loads.root[1] + loads.root[2]) * (1.0 / 3.0)
@@ -38,30 +36,30 @@ class ThrustFeedback:
         return moment - self.usual if self.live else 0.0
 
 
-class LoadFeedback:
-    def __init__(
-        self,
-        tower: TowerDamping,
-        thrust: ThrustFeedback,
-        notches: Notches,
-        smoothing: LowPass,
-        max_pitch: float,
-    ) -> None:
-        self.tower, self.thrust, self.max_pitch = tower, thrust, max_pitch
-        self.notches, self.smoothing = notches, smoothing
+class LoadFeedback(Block):
+    max_pitch: float
+    tower: TowerDamping = stored("tower")
+    thrust: ThrustFeedback = stored("thrust")
+    notches: Notches = stored("notches")
+    smoothing: LowPass = stored("smoothing")
 
     def retime(self, step_s: float) -> None:
         self.notches.retime(step_s)
         self.smoothing.retime(step_s)
 
     def update(
-        self, loads: LoadSensors, tower_gain: float, thrust_gain: float, room: float, step_s: float
+        self,
+        loads: LoadSensors,
+        tower_gain: float,
+        thrust_gain: float,
+        headroom: float,
+        step_s: float,
     ) -> float:
-        """`room` is the pitch above fine pitch. Below rated there is none, and no power is lost."""
+        """`headroom` is the pitch above fine pitch. Below rated there is none, so no power goes."""
         if not (self.tower.enabled or self.thrust.enabled):
             return 0.0
         wanted = tower_gain * self.tower.update(loads, step_s)
         wanted += thrust_gain * self.thrust.update(loads, step_s)
         wanted = self.smoothing.update(self.notches.update(wanted))
-        bound = clamp(room, 0.0, self.max_pitch)
+        bound = clamp(headroom, 0.0, self.max_pitch)
         return clamp(wanted, -bound, bound)

@@ -1,53 +1,51 @@
 """When to run, and at what power: orders, storm cut-out and start-up."""
 
-from __future__ import annotations
-
-import cython
-
-if not cython.compiled:
-    from pycore.step.common.saturation import approach, clamp
-    from pycore.step.safety.supervisor import Supervisor
+from pycore.step.block import Block, stored
+from pycore.step.common.saturation import approach, clamp
+from pycore.step.machine import Records
+from pycore.step.safety.supervisor import Supervisor
 
 
-class Orders:
+class Orders(Block):
     """From the clock, and from records that the user chose. A record number of zero is none."""
 
-    def __init__(
-        self,
-        *,
-        command_record: int,
-        power_record: int,
-        start_at_s: float,
-        stop_at_s: float,
-        emergency_at_s: float,
-        power_rate: float,
-    ) -> None:
-        self.at_command, self.at_power = command_record - 1, power_record - 1
-        self.start_at_s, self.stop_at_s, self.emergency_at_s = start_at_s, stop_at_s, emergency_at_s
-        self.power_rate, self.power_share = power_rate, 1.0
-        self.stop = self.emergency = False
+    command_record: int
+    power_record: int
+    start_at_s: float
+    stop_at_s: float
+    emergency_at_s: float
+    power_rate: float
 
-    def update(self, records: list[float], time_s: float, step_s: float) -> None:
-        command = records[self.at_command] if self.at_command >= 0 else 0.0
+    power_share: float = stored("power_share", 1.0)
+    stop: bool = stored("stop", False)
+    emergency: bool = stored("emergency", False)
+
+    def update(self, records: Records, time_s: float, step_s: float) -> None:
+        command = records[self.command_record - 1] if self.command_record else 0.0
         if self.start_at_s > self.stop_at_s:
             self.stop = self.stop_at_s <= time_s < self.start_at_s
         else:
             self.stop = not self.start_at_s <= time_s < self.stop_at_s
         self.stop = self.stop or not -0.5 < command < 0.5  # also an order that makes no sense
         self.emergency = 1.5 < command < 2.5 or time_s >= self.emergency_at_s
-        if self.at_power >= 0 and records[self.at_power] >= 0.0:
+        power = records[self.power_record - 1] if self.power_record else -1.0
+        if power >= 0.0:
             # Hosts leave unused records at zero, which must not mean no power.
-            wanted = clamp(records[self.at_power], 0.05, 1.0) if records[self.at_power] else 1.0
+            wanted = clamp(power, 0.05, 1.0) if power else 1.0
             self.power_share = approach(self.power_share, wanted, self.power_rate * step_s)
 
 
-class Storm:
+class Storm(Block):
     """`raging` from a mean wind over `cut_out`, or a quarter more over 30 s. Zero is never."""
 
-    def __init__(self, cut_out: float, cut_back_in: float, averaging_s: float) -> None:
-        self.cut_out, self.cut_back_in, self.averaging_s = cut_out, cut_back_in, averaging_s
-        self.mean = self.gust = self.seen_s = 0.0
-        self.raging = False
+    cut_out: float
+    cut_back_in: float
+    averaging_s: float
+
+    mean: float = stored("mean", 0.0)
+    gust: float = stored("gust", 0.0)
+    seen_s: float = stored("seen_s", 0.0)
+    raging: bool = stored("raging", False)
 
     def update(self, wind: float, step_s: float) -> None:
         if self.cut_out == 0.0 or wind == 0.0:  # zero: idling, with no anemometer
@@ -62,21 +60,21 @@ class Storm:
         self.raging = worst > (self.cut_back_in if self.raging else self.cut_out)
 
 
-class StartUp:
+class StartUp(Block):
     """Lowers a `floor` under the pitch, and raises the `reference` that the pitch loop holds."""
 
-    def __init__(
-        self,
-        *,
-        enabled: bool,
-        rated_speed: float,
-        fine_pitch: float,
-        pitch_rate: float,
-        run_up_s: float,
-    ) -> None:
-        self.enabled, self.rated_speed, self.fine_pitch = enabled, rated_speed, fine_pitch
-        self.pitch_rate, self.acceleration = pitch_rate, rated_speed / run_up_s
-        self.floor, self.reference, self.active = fine_pitch, rated_speed, False
+    enabled: bool
+    rated_speed: float
+    fine_pitch: float
+    pitch_rate: float
+    acceleration: float
+
+    floor: float = stored("floor", 0.0)
+    reference: float = stored("reference", 0.0)
+    active: bool = stored("active", False)
+
+    def __post_init__(self) -> None:
+        self.floor, self.reference = self.fine_pitch, self.rated_speed
 
     def begin(self, speed: float, pitch: float) -> None:
         self.active = self.enabled
@@ -95,16 +93,18 @@ class StartUp:
             self.active = self.reference < self.rated_speed
 
 
-class Operation:
+class Operation(Block):
     """`halted` is a normal stop, which ends with its cause. `news` marks a change of it."""
 
-    def __init__(self, orders: Orders, storm: Storm, start_up: StartUp) -> None:
-        self.orders, self.storm, self.start_up = orders, storm, start_up
-        self.halted = self.news = False
+    orders: Orders = stored("orders")
+    storm: Storm = stored("storm")
+    start_up: StartUp = stored("start_up")
+    halted: bool = stored("halted", False)
+    news: bool = stored("news", False)
 
     def update(
         self,
-        records: list[float],
+        records: Records,
         supervisor: Supervisor,
         wind: float,
         time_s: float,

@@ -1,22 +1,23 @@
 """Set-point smoothing, after N. Abbas et al., Wind Energy Science 7 (2022) 53-73."""
 
-from __future__ import annotations
-
-import cython
-
-if not cython.compiled:
-    from pycore.step.common.filters import LowPass
-    from pycore.step.common.saturation import clamp
+from pycore.step.block import Block, stored
+from pycore.step.common.filters import LowPass
+from pycore.step.common.saturation import clamp
 
 
-class SetPoints:
+class SetPoints(Block):
     """Moves the speed set point of the loop that should be idle, which holds it at its limit."""
 
-    def __init__(
-        self, rated_speed: float, per_pitch: float, per_torque: float, shift: LowPass
-    ) -> None:
-        self.rated_speed = self.for_torque = self.for_pitch = rated_speed
-        self.per_pitch, self.per_torque, self.shift = per_pitch, per_torque, shift
+    rated_speed: float
+    per_pitch: float
+    per_torque: float
+
+    shift: LowPass = stored("shift")
+    for_torque: float = 0.0
+    for_pitch: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.for_torque = self.for_pitch = self.rated_speed
 
     def update(self, pitched: float, torque_share: float) -> None:
         """`pitched` is the pitch above its floor, `torque_share` the torque over its ceiling."""

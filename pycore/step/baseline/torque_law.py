@@ -1,48 +1,40 @@
 """The torque law of the NREL 5 MW (Jonkman et al. 2009, NREL/TP-500-38060, section 7.2)."""
 
-import cython
-
-if not cython.compiled:
-    from pycore.step.common.saturation import approach, clamp
+from pycore.step.block import Block, stored
+from pycore.step.common.saturation import approach, clamp
 
 
-class TorqueLaw:
+class TorqueLaw(Block):
     """Zero, a ramp, gain · speed², a slip line, then constant power or constant torque.
 
     `power_share` derates. `gain_share` eases ramp and parabola, for a rotor that has lost torque.
     `constant_torque` is zero for constant power. `pursuit` is for `best` alone.
     """
 
-    def __init__(
-        self,
-        *,
-        cut_in_speed: float,
-        region_2_speed: float,
-        rated_speed: float,
-        gain: float,
-        slip: float,
-        rated_power: float,
-        region_3_pitch: float,
-        max_torque: float,
-        max_rate: float,
-        power_share: float,
-        constant_torque: float,
-        pursuit: float,
-    ) -> None:
-        self.cut_in_speed = cut_in_speed
-        self.region_2_speed = region_2_speed
-        self.rated_speed = rated_speed
-        self.gain = gain
-        self.rated_power = rated_power
-        self.region_3_pitch = region_3_pitch
-        self.max_torque = max_torque
-        self.max_rate = max_rate
-        self.synchronous_speed = rated_speed / (1.0 + slip)
-        self.slope_1_5 = gain * region_2_speed**2 / (region_2_speed - cut_in_speed)
-        self.slope_2_5 = rated_power / rated_speed / (rated_speed - self.synchronous_speed)
-        self.constant_torque, self.pursuit = constant_torque, pursuit
-        self.demand = 0.0
-        self.power_share, self.gain_share = power_share, 1.0
+    cut_in_speed: float
+    region_2_speed: float
+    rated_speed: float
+    gain: float
+    slip: float
+    rated_power: float
+    region_3_pitch: float
+    max_torque: float
+    max_rate: float
+    constant_torque: float
+    pursuit: float
+    synchronous_speed: float = 0.0
+    slope_1_5: float = 0.0
+    slope_2_5: float = 0.0
+
+    demand: float = stored("demand", 0.0)
+    power_share: float = stored("power_share", 1.0)
+    gain_share: float = stored("gain_share", 1.0)
+
+    def __post_init__(self) -> None:
+        ramp_end, rated = self.region_2_speed, self.rated_speed
+        self.synchronous_speed = rated / (1.0 + self.slip)
+        self.slope_1_5 = self.gain * ramp_end**2 / (ramp_end - self.cut_in_speed)
+        self.slope_2_5 = self.rated_power / rated / (rated - self.synchronous_speed)
 
     def target(self, speed: float, pitch: float, power_share: float) -> float:
         torque = self._curve(speed)

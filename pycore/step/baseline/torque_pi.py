@@ -1,23 +1,23 @@
 """PI torque control, after E. Bossanyi, Wind Energy 3 (2000) 149-163."""
 
-from __future__ import annotations
-
-import cython
-
-if not cython.compiled:
-    from pycore.step.common.saturation import approach, clamp
+from pycore.step.block import Block, stored
+from pycore.step.common.pi import PI
+from pycore.step.common.saturation import approach, clamp
 
 
-class Exclusion:
+class Exclusion(Block):
     """Speeds from `low` to `high` are only crossed. `reference` rests on the edge in use.
 
     It leaves an edge once the torque there would be the best one at the other edge.
     """
 
-    def __init__(self, low: float, high: float, torque_gain: float, crossing_s: float) -> None:
-        self.low, self.high, self.torque_gain = low, high, torque_gain
-        self.rate = (high - low) / crossing_s
-        self.reference = self.torque = 0.0
+    low: float
+    high: float
+    torque_gain: float
+    rate: float
+
+    reference: float = stored("reference", 0.0)
+    torque: float = stored("torque", 0.0)
 
     def start(self, speed: float) -> None:
         self.reference = self.high if 2.0 * speed > self.low + self.high else self.low
@@ -36,24 +36,19 @@ class Exclusion:
         self.torque += 0.1 * step_s * (torque - self.torque)  # over ten seconds
 
 
-class TorquePI:
+class TorquePI(Block):
     """Gives the `best` torque between the ends of the speed range, and holds the speed at each."""
 
-    def __init__(
-        self,
-        *,
-        enabled: bool,
-        min_speed: float,
-        proportional_gain: float,
-        integral_gain: float,
-        exclusion: Exclusion,
-    ) -> None:
-        self.enabled, self.min_speed, self.exclusion = enabled, min_speed, exclusion
-        self.proportional_gain, self.integral_gain = proportional_gain, integral_gain
-        self.integral = self.demand = 0.0
+    enabled: bool
+    min_speed: float
+
+    exclusion: Exclusion = stored("exclusion")
+    pi: PI = stored("")
+    demand: float = stored("demand", 0.0)
 
     def start(self, speed: float, torque: float) -> None:
-        self.integral = self.demand = torque
+        self.demand = torque
+        self.pi.start(torque, 0.0)
         self.exclusion.start(speed)
 
     def update(
@@ -71,6 +66,5 @@ class TorquePI:
             error, most = speed - low, best
         elif low < high:
             least = best
-        self.integral = clamp(self.integral + self.integral_gain * error * step_s, least, most)
-        self.demand = clamp(self.proportional_gain * error + self.integral, least, most)
+        self.demand = clamp(self.pi.update(error, least, most, step_s), least, most)
         return self.demand

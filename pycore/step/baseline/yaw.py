@@ -1,55 +1,47 @@
 """Turns the nacelle into the wind, when it has been out of it for a while."""
 
-from __future__ import annotations
+from math import fabs, floor, pi
 
-import cython
-
+from pycore.step.block import Block, stored
+from pycore.step.common.saturation import clamp
 from pycore.step.host.records import Record
-
-if not cython.compiled:
-    from math import fabs, floor, pi
-
-    from pycore.step.common.saturation import clamp
-    from pycore.step.monitors.observer import Observer
+from pycore.step.machine import Records
+from pycore.step.monitors.observer import Observer
 
 
-class Yaw:
+class Yaw(Block):
     """`error` is the averaged misalignment, and `correction` what the vane is found to lack.
 
-    Angles are anticlockwise from above. A `learning_s` of zero leaves the vane uncorrected.
+    Angles are anticlockwise from above. The `per_` fields are rates in 1/s, and a `per_learning`
+    of zero leaves the vane uncorrected.
     """
 
-    def __init__(
-        self,
-        *,
-        enabled: bool,
-        max_rate: float,
-        threshold: float,
-        averaging_s: float,
-        vane_offset: float,
-        learning_s: float,
-        max_correction: float,
-    ) -> None:
-        self.enabled, self.max_rate, self.threshold = enabled, max_rate, threshold
-        self.per_averaging, self.vane_offset = 1.0 / averaging_s, vane_offset
-        self.per_learning = 1.0 / learning_s if learning_s else 0.0
-        self.max_correction, self.at_vane = max_correction, Record.YAW_ERROR.at
-        self.error = self.rate = self.correction = self.still_s = 0.0
+    enabled: bool
+    max_rate: float
+    threshold: float
+    per_averaging: float
+    vane_offset: float
+    per_learning: float
+    max_correction: float
 
-    def update(self, records: list[float], observer: Observer, step_s: float) -> None:
+    error: float = stored("error", 0.0)
+    rate: float = stored("rate", 0.0)
+    correction: float = stored("correction", 0.0)
+    still_s: float = stored("still_s", 0.0)
+
+    def update(self, records: Records, observer: Observer, step_s: float) -> None:
         if not self.enabled:
             return
         # The average is told of our own turning, or its lag would carry us past the wind.
         self.error -= self.rate * step_s
-        seen = records[self.at_vane] + self.vane_offset + self.correction
+        seen = records[Record.YAW_ERROR.at] + self.vane_offset + self.correction
         if fabs(seen) < 100.0:
-            self.error += self.per_averaging * step_s * wrapped(seen - self.error)
-            self.error = wrapped(self.error)
+            self.error += self.per_averaging * step_s * within_half_turn(seen - self.error)
+            self.error = within_half_turn(self.error)
             # The observer averages too, and needs a minute to catch up with a turn.
             if observer.valid and self.still_s > 60.0:
-                learned = self.correction + self.per_learning * step_s * wrapped(
-                    observer.yaw - seen
-                )
+                lacking = within_half_turn(observer.yaw - seen)
+                learned = self.correction + self.per_learning * step_s * lacking
                 self.correction = clamp(learned, -self.max_correction, self.max_correction)
         if self.rate * self.error <= 0.0:
             self.rate = 0.0
@@ -58,6 +50,6 @@ class Yaw:
         self.still_s = self.still_s + step_s if self.rate == 0.0 else 0.0
 
 
-def wrapped(angle: float) -> float:
+def within_half_turn(angle: float) -> float:
     """Into −π to π."""
     return angle if fabs(angle) <= pi else angle - 2.0 * pi * floor(angle / (2.0 * pi) + 0.5)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import cython
+from math import exp, pi, tan
 
-if not cython.compiled:
-    from math import exp, pi, tan
+from pycore.step.block import Block, stored
 
 
-class LowPass:
+class LowPass(Block):
     """1 / (1 + s / corner)."""
+
+    corner_rad_s: float
+    weight: float = stored("weight", 0.0)
+    output: float = stored("output", 0.0)
 
     def __init__(self, corner_rad_s: float) -> None:
         self.corner_rad_s = corner_rad_s
-        self.weight = 0.0
-        self.output = 0.0
 
     def retime(self, step_s: float) -> None:
         self.weight = 1.0 - exp(-self.corner_rad_s * step_s)
@@ -24,13 +25,19 @@ class LowPass:
         return self.output
 
 
-class BandPass:
+class BandPass(Block):
     """gain · 2 z w s / (s² + 2 z w s + w²) with z = width, by Tustin's rule prewarped at w."""
 
-    def __init__(self) -> None:
-        self.gain = self.frequency_hz = self.width = 0.0
-        self.b0 = self.a1 = self.a2 = 0.0
-        self.x1 = self.x2 = self.y1 = self.y2 = 0.0
+    gain: float = stored("gain", 0.0)
+    frequency_hz: float = stored("frequency_hz", 0.0)
+    width: float = stored("width", 0.0)
+    b0: float = stored("b0", 0.0)
+    a1: float = stored("a1", 0.0)
+    a2: float = stored("a2", 0.0)
+    x1: float = stored("x1", 0.0)
+    x2: float = stored("x2", 0.0)
+    y1: float = stored("y1", 0.0)
+    y2: float = stored("y2", 0.0)
 
     def retime(self, step_s: float) -> None:
         # Held below the Nyquist frequency, where the tangent would turn the filter unstable.
@@ -61,8 +68,13 @@ class BandPass:
         return output
 
 
-class Notches:
+class Notches(Block):
     """Up to three in series, each one less a band-pass: (depth, frequency in Hz, width)."""
+
+    count: int
+    first: BandPass = stored("first")
+    second: BandPass = stored("second")
+    third: BandPass = stored("third")
 
     def __init__(self, notches: list[tuple[float, float, float]]) -> None:
         self.count = len(notches)

@@ -1,47 +1,37 @@
 """Pauses each step between measuring and acting, so that a plug-in acts on the same step."""
 
-from __future__ import annotations
-
-from typing import Any
-
-import cython
-import numpy as np
-
-if not cython.compiled:
-    from pycore.buffers import doubles
-    from pycore.step.common.machine import STEP_SERVICE
-    from pycore.step.controller import Controller
+from pycore.step.block import Block, entry
+from pycore.step.common.rows import Rows
+from pycore.step.controller import Controller
+from pycore.step.exchange.log_row import fill_row
+from pycore.step.machine import FFI, STEP_SERVICE, Records
 
 
-class PluginStep:
+class PluginStep(Block):
     """While `paused`, `row` holds the step's signals. Once not `wanted`, steps run through."""
 
-    def __init__(self, controller: Controller) -> None:
-        self.controller = controller
-        self.row = np.zeros(controller.window.rows.shape[1])
-        self.cells = doubles(self.row)
-        self.wanted, self.paused = True, False
+    controller: Controller
+    row: Rows
+    records: Records
+    wanted: bool = True
+    paused: bool = False
 
-    def update(self, records: list[float]) -> int:
+    def __init__(self, controller: Controller) -> None:
+        self.controller, self.records = controller, FFI.NULL
+        self.row = Rows(1, controller.window.rows.width)
+
+    @entry
+    def update(self, records: Records) -> int:
         if not self.wanted:
             return self.controller.update(records)
-        if not self.controller.sense(records):
-            return self.controller.answer(records)
-        self.controller.describe(self.cells, records)
+        if not self.controller.read_inputs(records):
+            return self.controller.write_outputs(records)
+        fill_row(self.controller, self.row.cells, records)
         self.records, self.paused = records, True
         return STEP_SERVICE
 
     def resume(self) -> bool:
         """Within the same call of the host. True if the runtime has something more to do."""
         self.paused = False
-        self.controller.act(self.records)
-        return self.controller.answer(self.records)
-
-    def addresses(self) -> tuple[int, int]:
-        """As the controller's, in its place."""
-        function, block = cython.cast(cython.p_void, step), cython.cast(cython.p_void, self)
-        return cython.cast(cython.size_t, function), cython.cast(cython.size_t, block)
-
-
-def step(block: Any, records: list[float]) -> int:
-    return cython.cast(PluginStep, block).update(records)
+        self.controller.control(self.records)
+        return self.controller.write_outputs(self.records)

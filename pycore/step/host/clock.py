@@ -1,23 +1,29 @@
 """The controller's own time. The host's is float32, and too coarse after an hour."""
 
-import cython
+from math import fabs, floor
 
-if not cython.compiled:
-    from math import fabs, floor
+from pycore.step.block import Block, stored
 
-# The range of host steps that the clock accepts; `_take_step` holds the same figures.
+# The range of host steps that the clock accepts.
 SHORTEST_STEP_S = 1e-5
 LONGEST_STEP_S = 1.0
 
 
-class Clock:
+class Clock(Block):
     """Counts steps. `retimed` is true on the step at which their length changed."""
+
+    time_s: float = stored("time_s", 0.0)
+    step_s: float = stored("step_s", 0.0)
+    origin_s: float = stored("origin_s", 0.0)
+    host_time: float = stored("host_time", 0.0)
+    host_step: float = stored("host_step", 0.0)
+    count: int = stored("count", 0)
+    origin_count: int = stored("origin_count", 0)
+    repeats: int = stored("repeats", 0)
+    retimed: bool = False
 
     def __init__(self, start_s: float) -> None:
         self.time_s = self.origin_s = start_s
-        self.step_s = self.host_time = self.host_step = 0.0
-        self.count = self.origin_count = self.repeats = 0
-        self.retimed = False
 
     def advance(self, host_time: float, host_step: float) -> bool:
         """Move on one step. False if the host is only repeating its last call."""
@@ -38,7 +44,7 @@ class Clock:
         return True
 
     def _take_step(self, host_step: float) -> None:
-        if not 0.99e-5 <= host_step <= 1.0:
+        if not 0.99 * SHORTEST_STEP_S <= host_step <= LONGEST_STEP_S:
             return
         self.host_step = host_step
         # Undo float32's rounding of a step that was typed in decimals, or as a whole rate.

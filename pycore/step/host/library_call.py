@@ -1,43 +1,46 @@
 """Calls another DISCON library, with strings of its own."""
 
-from __future__ import annotations
-
 from typing import Any
 
-import cython
+from pycore.step.block import Block, entry, zeros
+from pycore.step.host.records import Record
+from pycore.step.machine import Records, Text, call_discon, text_at
 
-if not cython.compiled:
-    Discon = Any
+_LENGTHS = Record.INFILE_LENGTH, Record.OUTNAME_LENGTH, Record.MESSAGE_CAPACITY
+_LENGTH_AT = tuple(record.at for record in _LENGTHS)
 
 
-class LibraryCall:
-    """`library` is a `Library`, which holds the strings."""
+class LibraryCall(Block):
+    """`library` is a `Library`, which holds the strings. With None, it must not be called."""
+
+    library: Any
+    function: int = 0
+    infile: Text
+    outname: Text
+    message: Text
+    lengths: list[float] = zeros(len(_LENGTHS))
 
     def __init__(self, library: Any) -> None:
         self.library = library
-        self.discon = cython.cast(Discon, cython.cast(cython.size_t, library.address))
-        infile, outname, message = library.buffer_addresses()
-        self.infile = cython.cast(cython.p_char, cython.cast(cython.size_t, infile))
-        self.outname = cython.cast(cython.p_char, cython.cast(cython.size_t, outname))
-        self.message = cython.cast(cython.p_char, cython.cast(cython.size_t, message))
-        self.at_length = [record.at for record in library.lengths]
-        self.length = list(library.lengths.values())
+        addresses = library.buffer_addresses() if library else (0, 0, 0)
+        self.infile, self.outname, self.message = map(text_at, addresses)
+        if library:
+            self.function = library.address
+            self.lengths = [library.lengths[record] for record in _LENGTHS]
 
-    def call(self, records: list[float]) -> int:
-        """Returns its aviFAIL. The caller's own string lengths are put back."""
-        outcome, own = 0, [0.0, 0.0, 0.0]
-        for index in range(3):
-            own[index] = records[self.at_length[index]]
-            records[self.at_length[index]] = self.length[index]
-        self.discon(records, cython.address(outcome), self.infile, self.outname, self.message)
-        for index in range(3):
-            records[self.at_length[index]] = own[index]
-        return outcome
+    @entry
+    def update(self, records: Records) -> int:
+        """Returns its aviFAIL."""
+        return self.call_with(records, self.infile, self.lengths[0])
 
-    def call_with(self, records: list[float], infile: Any, length: int) -> int:
-        """As `call`, with another input file for this once."""
-        own_infile, own_length = self.infile, self.length[0]
-        self.infile, self.length[0] = infile, length
-        outcome = self.call(records)
-        self.infile, self.length[0] = own_infile, own_length
+    def call_with(self, records: Records, infile: Text, infile_length: float) -> int:
+        """The caller's own string lengths are put back."""
+        own = zeros(len(_LENGTHS))
+        for index in range(len(_LENGTHS)):
+            own[index] = records[_LENGTH_AT[index]]
+            records[_LENGTH_AT[index]] = self.lengths[index]
+        records[Record.INFILE_LENGTH.at] = infile_length
+        outcome = call_discon(self.function, records, infile, self.outname, self.message)
+        for index in range(len(_LENGTHS)):
+            records[_LENGTH_AT[index]] = own[index]
         return outcome

@@ -94,3 +94,12 @@ CONSTANT_OUTPUTS = {
     Record.VARIABLE_SLIP_FLAG: 0.0,
     Record.VARIABLE_SLIP_DEMAND: 0.0,
 }
+
+# For the step, which can loop over tuples of numbers only.
+PITCH_AT = tuple(record.at for record in PITCHES)
+PITCH_DEMAND_AT = tuple(record.at for record in PITCH_DEMANDS)
+
+
+def record_at(signal: str) -> int:
+    """The index of a measured signal's record."""
+    return Record[signal.upper()].at

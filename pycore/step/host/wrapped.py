@@ -1,54 +1,57 @@
 """Lets the user's own controller do the baseline control, unaware of what we add."""
 
-from __future__ import annotations
+from pycore.step.block import Block, stored, zeros
+from pycore.step.host.library_call import LibraryCall
+from pycore.step.host.records import PITCH_AT, PITCH_DEMAND_AT, Record
+from pycore.step.machine import Records
 
-from typing import Any
-
-import cython
-
-from pycore.step.host.records import PITCH_DEMANDS, PITCHES, Record
-
-if not cython.compiled:
-    from pycore.step.host.library_call import LibraryCall
-    from pycore.step.safety.limits import Limits
+# The demands are the three blades' pitch, then these. All but the last are also measured.
+_TORQUE, _COLLECTIVE = 3, 4
+_DEMAND_AT = (*PITCH_DEMAND_AT, Record.TORQUE_DEMAND.at, Record.PITCH_DEMAND.at)
+_MEASURED_AT = (*PITCH_AT, Record.GENERATOR_TORQUE.at)
 
 
-class Wrapped:
-    """`own` holds its demands, and `added` ours: three pitches, torque, and collective pitch.
+class Wrapped(Block):
+    """`own` holds its demands, and `added` ours. `outcome` is its aviFAIL, until it is told."""
 
-    `library` is a `Library`, or None. `outcome` is its aviFAIL, until the runtime has told it.
-    """
+    enabled: bool
+    library: LibraryCall
+    own: list[float] = stored("own", zeros(len(_DEMAND_AT)))
+    added: list[float] = stored("added", zeros(len(_DEMAND_AT)))
+    outcome: int = stored("outcome", 0)
 
-    def __init__(self, library: Any) -> None:
-        self.enabled = library is not None
-        if self.enabled:
-            self.callee = LibraryCall(library)
-        demands = (*PITCH_DEMANDS, Record.TORQUE_DEMAND, Record.PITCH_DEMAND)
-        self.at_demand = [record.at for record in demands]
-        self.at_measured = [record.at for record in (*PITCHES, Record.GENERATOR_TORQUE)]
-        self.own, self.added, self.outcome = [0.0] * 5, [0.0] * 5, 0
-
-    def call(self, records: list[float]) -> None:
+    def call(self, records: Records) -> None:
         """It finds its own last demands, and measurements that have followed those."""
-        measured = [0.0, 0.0, 0.0, 0.0]
-        for index in range(5):
+        if not self.enabled:
+            return
+        measured = zeros(len(_MEASURED_AT))
+        for index in range(len(_DEMAND_AT)):
             if self.added[index] != 0.0:
-                records[self.at_demand[index]] = self.own[index]
-        for index in range(4):
-            measured[index] = records[self.at_measured[index]]
-            records[self.at_measured[index]] -= self.added[index]
-        self.outcome = self.callee.call(records)
-        for index in range(4):
-            records[self.at_measured[index]] = measured[index]
-        for index in range(5):
-            self.own[index] = records[self.at_demand[index]]
+                records[_DEMAND_AT[index]] = self.own[index]
+        for index in range(len(_MEASURED_AT)):
+            measured[index] = records[_MEASURED_AT[index]]
+            records[_MEASURED_AT[index]] -= self.added[index]
+        self.outcome = self.library.update(records)
+        for index in range(len(_MEASURED_AT)):
+            records[_MEASURED_AT[index]] = measured[index]
+        for index in range(len(_DEMAND_AT)):
+            self.own[index] = records[_DEMAND_AT[index]]
 
-    def add(self, records: list[float], limits: Limits) -> None:
+    def torque(self) -> float:
+        return self.own[_TORQUE]
+
+    def pitch(self, blade: int) -> float:
+        return self.own[blade]
+
+    def collective(self) -> float:
+        return self.own[_COLLECTIVE]
+
+    def add(self, records: Records, torque: float, pitch: list[float]) -> None:
         """Where we add nothing, we write nothing."""
         for blade in range(3):
-            self.added[blade] = limits.added_pitch[blade]
-        self.added[3] = limits.added_torque
-        self.added[4] = (self.added[0] + self.added[1] + self.added[2]) / 3.0
-        for index in range(5):
+            self.added[blade] = pitch[blade]
+        self.added[_TORQUE] = torque
+        self.added[_COLLECTIVE] = (pitch[0] + pitch[1] + pitch[2]) / 3.0
+        for index in range(len(_DEMAND_AT)):
             if self.added[index] != 0.0:
-                records[self.at_demand[index]] = self.own[index] + self.added[index]
+                records[_DEMAND_AT[index]] = self.own[index] + self.added[index]

@@ -4,51 +4,45 @@ Signals are averaged over 24 equal sectors. That is exact at any rotor speed, an
 3P nor a sensor's offset into 1P.
 """
 
-from __future__ import annotations
+from math import cos, fabs, floor, pi, sin
 
-import cython
+from pycore.signals import DEMODULATED
+from pycore.step.block import Block, stored, zeros
+from pycore.step.host.records import Record, record_at
+from pycore.step.machine import Records
 
-from pycore.step.host.records import PITCHES, Record
+SECTORS, _SLOTS = 24, 32
+SLOT = {name: slot for slot, name in enumerate(DEMODULATED)}
+_SOURCE_AT = tuple(map(record_at, DEMODULATED))
 
-if not cython.compiled:
-    from math import cos, fabs, floor, pi, sin
-
-# Checkpoints hold these by position, so new ones go at the end.
-RECORDS = (
-    *(Record.ROOT_OUT_OF_PLANE_1, Record.ROOT_OUT_OF_PLANE_2, Record.ROOT_OUT_OF_PLANE_3),
-    *(Record.ROOT_IN_PLANE_1, Record.ROOT_IN_PLANE_2, Record.ROOT_IN_PLANE_3),
-    *PITCHES,
-    *(Record.GENERATOR_SPEED, Record.GENERATOR_TORQUE, Record.AIR_DENSITY),
-    *(Record.HUB_MOMENT_Y, Record.HUB_MOMENT_Z, Record.YAW_BEARING_MOMENT_Z),
-    *(Record.TOWER_ACCELERATION_X, Record.TOWER_ACCELERATION_Y),
-    *(Record.NOD_ACCELERATION, Record.YAW_ACCELERATION, Record.NACELLE_HEADING),
-    *(Record.WIND_SPEED, Record.THRUST),
-)
-SIGNALS = tuple([record.name.lower() for record in RECORDS])
+# Averaging over a sector shrinks a sine a little; the weights give that back.
+_WEIGHT = (pi / 24.0) / sin(pi / 24.0) / 12.0
+_COSINE = tuple(_WEIGHT * cos((sector + 0.5) * pi / 12.0) for sector in range(SECTORS))
+_SINE = tuple(_WEIGHT * sin((sector + 0.5) * pi / 12.0) for sector in range(SECTORS))
 
 
-class Demodulator:
+class Demodulator(Block):
     """`filled` counts the sectors in a row that were whole; from 24 on, `resolve` is valid."""
 
-    def __init__(self, record_count: int, azimuth_up: float) -> None:
-        present = [record for record in RECORDS if record <= record_count]
-        self.count, self.present = len(RECORDS), len(present)
-        self.source = ([record.at for record in present] + [0] * 32)[:32]
-        self.slot = ([RECORDS.index(record) for record in present] + [0] * 32)[:32]
-        self.at_azimuth, self.azimuth_up = Record.AZIMUTH.at, azimuth_up
-        # Averaging over a sector shrinks a sine a little; the weights give that back.
-        weight = (pi / 24.0) / sin(pi / 24.0) / 12.0
-        self.cosine = [weight * cos((sector + 0.5) * pi / 12.0) for sector in range(24)]
-        self.sine = [weight * sin((sector + 0.5) * pi / 12.0) for sector in range(24)]
-        self.gathered, self.sectors, self.durations = [0.0] * 32, [0.0] * 768, [0.0] * 24
-        self.rising = [0.0] * 64
-        self.last_turns = self.reached = self.gathered_s = 0.0
-        self.sector, self.filled = 0, -1
-        self.mean = self.cos_part = self.sin_part = 0.0
+    record_count: int
+    azimuth_up: float
 
-    def update(self, records: list[float], step_s: float) -> bool:
+    gathered: list[float] = stored("gathered", zeros(_SLOTS))
+    sectors: list[float] = stored("sectors", zeros(_SLOTS * SECTORS))
+    durations: list[float] = stored("durations", zeros(SECTORS))
+    rising: list[float] = stored("rising", zeros(2 * _SLOTS))
+    last_turns: float = stored("last_turns", 0.0)
+    reached: float = stored("reached", 0.0)
+    gathered_s: float = stored("gathered_s", 0.0)
+    sector: int = stored("sector", 0)
+    filled: int = stored("filled", -1)
+    mean: float = 0.0
+    cos_part: float = 0.0
+    sin_part: float = 0.0
+
+    def update(self, records: Records, step_s: float) -> bool:
         """True if a sector closed."""
-        turns = (records[self.at_azimuth] - self.azimuth_up) / (2.0 * pi)
+        turns = (records[Record.AZIMUTH.at] - self.azimuth_up) / (2.0 * pi)
         if not fabs(turns) < 1e6:
             return False  # the next good sample covers this one's angle too
         moved = turns - self.last_turns
@@ -75,11 +69,11 @@ class Demodulator:
     def resolve(self, signal: int) -> None:
         """Set `mean`, `cos_part` and `sin_part`, against the azimuth of blade 1."""
         mean = cos_part = sin_part = 0.0
-        for sector in range(24):
+        for sector in range(SECTORS):
             value = self.sectors[24 * signal + sector]
             mean += value
-            cos_part += value * self.cosine[sector]
-            sin_part += value * self.sine[sector]
+            cos_part += value * _COSINE[sector]
+            sin_part += value * _SINE[sector]
         self.mean, self.cos_part, self.sin_part = mean / 24.0, cos_part, sin_part
 
     def resolve_smoothly(self, signal: int) -> None:
@@ -89,11 +83,11 @@ class Demodulator:
         """
         self.resolve(signal)
         rising_cos = rising_sin = 0.0
-        for sector in range(24):
+        for sector in range(SECTORS):
             age = (sector + 24 - self.sector) % 24
             value = self.sectors[24 * signal + sector] * (age + 0.5) / 24.0
-            rising_cos += value * self.cosine[sector]
-            rising_sin += value * self.sine[sector]
+            rising_cos += value * _COSINE[sector]
+            rising_sin += value * _SINE[sector]
         self.cos_part += self.rising[2 * signal] - rising_cos
         self.sin_part += self.rising[2 * signal + 1] - rising_sin
         self.rising[2 * signal], self.rising[2 * signal + 1] = rising_cos, rising_sin
@@ -101,30 +95,36 @@ class Demodulator:
     def resolve_blades(self, first: int) -> None:
         """As `resolve`, averaged over three blades' signals, each against its own azimuth."""
         mean = cos_part = sin_part = 0.0
-        for sector in range(24):
+        for sector in range(SECTORS):
             value = (
                 self.sectors[24 * first + sector]
                 + self.sectors[24 * first + 24 + (sector + 16) % 24]
                 + self.sectors[24 * first + 48 + (sector + 8) % 24]
             )
             mean += value
-            cos_part += value * self.cosine[sector]
-            sin_part += value * self.sine[sector]
+            cos_part += value * _COSINE[sector]
+            sin_part += value * _SINE[sector]
         self.mean, self.cos_part, self.sin_part = mean / 72.0, cos_part / 3.0, sin_part / 3.0
+
+    def change(self, signal: int) -> float:
+        """From the oldest sector, which is the next to be filled, to the newest."""
+        newest = self.sectors[24 * signal + (self.sector + 23) % 24]
+        return newest - self.sectors[24 * signal + self.sector]
 
     def period_s(self) -> float:
         total = 0.0
-        for sector in range(24):
+        for sector in range(SECTORS):
             total += self.durations[sector]
         return total
 
-    def _gather(self, records: list[float], share: float, seconds: float) -> None:
+    def _gather(self, records: Records, share: float, seconds: float) -> None:
         self.gathered_s += seconds
-        for index in range(self.present):
-            self.gathered[self.slot[index]] += share * records[self.source[index]]
+        for signal in range(len(DEMODULATED)):
+            if _SOURCE_AT[signal] < self.record_count:
+                self.gathered[signal] += share * records[_SOURCE_AT[signal]]
 
     def _close_sector(self) -> None:
-        for signal in range(self.count):
+        for signal in range(len(DEMODULATED)):
             value = self.gathered[signal]
             if fabs(value) < 1e12:  # otherwise the last revolution's value bridges it
                 self.sectors[24 * signal + self.sector] = value

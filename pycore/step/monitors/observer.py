@@ -4,24 +4,23 @@ The state is the sideways flow, vertical shear, upward flow and horizontal shear
 with its loads whitened, so the four measurements can be taken one at a time.
 """
 
-from __future__ import annotations
-
+from math import asin, fabs, sqrt
 from typing import Any
 
-import cython
+from pycore.step.block import Block, stored, zeros
+from pycore.step.common.saturation import clamp
+from pycore.step.machine import FFI, Doubles, doubles
+from pycore.step.monitors.demodulator import SLOT, Demodulator
+from pycore.step.monitors.operating_point import OperatingPoint
 
-from pycore.step.monitors.demodulator import SIGNALS
-
-if not cython.compiled:
-    from math import asin, fabs, sqrt
-
-    from pycore.buffers import doubles
-    from pycore.step.common.saturation import clamp
-    from pycore.step.monitors.demodulator import Demodulator
-    from pycore.step.monitors.rotor_wind import RotorWind
+_SIDEWAYS, _VERTICAL_SHEAR, _UPWARD, _HORIZONTAL_SHEAR = range(4)
+_IN_PLANE_SINE = 3  # of the loads
+# Where the parts of a measurement's row begin, and then the parts of the model at one wind.
+_CONSTANT, _SLOPES, _QUADRATIC, _ROW_SIZE = 6, 7, 11, 21
+_VARIANCES, _MODEL_SIZE = 84, 88
 
 
-class Observer:
+class Observer(Block):
     """`schedule` is a `Schedule`, or None for no observer.
 
     At each of its winds it has four rows of 21, one for each whitened measurement: weights of the
@@ -30,53 +29,70 @@ class Observer:
     the air's relative density.
     """
 
+    nodes: int = 0
+    winds: Doubles
+    table: Doubles
+    density: float = 0.0
+    gravity: list[float] = zeros(4)
+    low: list[float] = zeros(4)
+    high: list[float] = zeros(4)
+
+    loads: list[float] = zeros(6)
+    model: list[float] = zeros(_MODEL_SIZE)
+    state: list[float] = stored("state", zeros(4))
+    covariance: list[float] = stored("covariance", [0.0 if at % 5 else 0.1 for at in range(16)])
+    yaw: float = stored("yaw", 0.0)
+    upflow: float = stored("upflow", 0.0)
+    valid: bool = stored("valid", False)
+
     def __init__(self, schedule: Any) -> None:
-        self.nodes = 0
+        self.winds = self.table = FFI.NULL
         if schedule is not None:
-            self.buffers = schedule.wind_m_s, schedule.table
-            self.winds, self.table = doubles(self.buffers[0]), doubles(self.buffers[1].reshape(-1))
+            self.winds, self.table = doubles(schedule.wind_m_s), doubles(schedule.table.ravel())
             self.nodes, self.density = len(schedule.wind_m_s), schedule.density_kg_m3
-            self.gravity, self.low, self.high = schedule.gravity, schedule.low, schedule.high
-        self.at_out_of_plane = SIGNALS.index("root_out_of_plane_1")
-        self.at_in_plane, self.at_pitch = SIGNALS.index("root_in_plane_1"), SIGNALS.index("pitch_1")
-        self.loads, self.state = [0.0] * 6, [0.0] * 4
-        self.model: Any = [0.0] * 88
-        self.covariance = [0.1 if index % 5 == 0 else 0.0 for index in range(16)]
-        self.yaw = self.upflow = 0.0
-        self.valid = False
+            self.gravity = list(map(float, schedule.gravity))
+            self.low, self.high = list(map(float, schedule.low)), list(map(float, schedule.high))
+
+    def vertical_shear(self) -> float:
+        return self.state[_VERTICAL_SHEAR]
+
+    def horizontal_shear(self) -> float:
+        return self.state[_HORIZONTAL_SHEAR]
 
     def measure(self, rotor: Demodulator) -> None:
         """Set `loads`: cosine and sine of out-of-plane moment, in-plane moment and pitch."""
-        rotor.resolve_blades(self.at_out_of_plane)
+        rotor.resolve_blades(SLOT["root_out_of_plane_1"])
         self.loads[0], self.loads[1] = rotor.cos_part, rotor.sin_part
-        rotor.resolve_blades(self.at_in_plane)
+        rotor.resolve_blades(SLOT["root_in_plane_1"])
         self.loads[2], self.loads[3] = rotor.cos_part, rotor.sin_part
-        rotor.resolve_blades(self.at_pitch)
+        rotor.resolve_blades(SLOT["pitch_1"])
         self.loads[4], self.loads[5] = rotor.cos_part, rotor.sin_part
 
-    def update(self, rotor: Demodulator, point: RotorWind) -> None:
+    def update(self, rotor: Demodulator, point: OperatingPoint) -> None:
         self.valid = False
         if self.nodes == 0 or not point.producing:
             return
         self.measure(rotor)
         # Gravity's moment is always there; without it the gauges are absent or broken.
-        if not fabs(self.loads[3] - self.gravity[3]) < 0.5 * fabs(self.gravity[3]):
+        gravity = self.gravity[_IN_PLANE_SINE]
+        if not fabs(self.loads[_IN_PLANE_SINE] - gravity) < 0.5 * fabs(gravity):
             return
         for index in range(4):
             aerodynamic = self.loads[index] - self.gravity[index]
             self.loads[index] = self.gravity[index] + aerodynamic * self.density / point.density
         self._schedule(point.wind, point.density / self.density - 1.0)
         for index in range(4):
-            self.covariance[5 * index] += self.model[84 + index]
+            self.covariance[5 * index] += self.model[_VARIANCES + index]
         for index in range(4):
-            self._correct(self.model + 21 * index)
+            self._correct(_ROW_SIZE * index)
         self.valid = self.winds[0] <= point.wind <= self.winds[self.nodes - 1]
         for index in range(4):
             self.state[index] = clamp(self.state[index], -0.7, 0.7)
             if not self.low[index] <= self.state[index] <= self.high[index]:
                 self.valid = False
-        self.upflow = asin(self.state[2])
-        self.yaw = asin(self.state[0] / sqrt(1.0 - self.state[2] * self.state[2]))
+        upward = self.state[_UPWARD]
+        self.upflow = asin(upward)
+        self.yaw = asin(self.state[_SIDEWAYS] / sqrt(1.0 - upward * upward))
 
     def _schedule(self, wind: float, denser: float) -> None:
         node = 0
@@ -84,26 +100,28 @@ class Observer:
             node += 1
         share = (wind - self.winds[node]) / (self.winds[node + 1] - self.winds[node])
         share = clamp(share, 0.0, 1.0)
-        below = self.table + 176 * node
-        for index in range(88):
-            low = below[index] + denser * below[88 + index]
-            high = below[176 + index] + denser * below[264 + index]
+        below = self.table + 2 * _MODEL_SIZE * node
+        above = below + 2 * _MODEL_SIZE
+        for index in range(_MODEL_SIZE):
+            low = below[index] + denser * below[_MODEL_SIZE + index]
+            high = above[index] + denser * above[_MODEL_SIZE + index]
             self.model[index] = low + share * (high - low)
 
-    def _correct(self, row: Any) -> None:
+    def _correct(self, row: int) -> None:
         """One scalar measurement of unit variance, linearised about the present state."""
-        slope, gain = [0.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, 0.0]
-        surprise = -row[6]
+        slope = zeros(4)
+        gain = zeros(4)
+        innovation = -self.model[row + _CONSTANT]
         for index in range(6):
-            surprise += row[index] * self.loads[index]
-        term = 11
+            innovation += self.model[row + index] * self.loads[index]
+        term = row + _QUADRATIC
         for first in range(4):
-            surprise -= row[7 + first] * self.state[first]
-            slope[first] += row[7 + first]
+            innovation -= self.model[row + _SLOPES + first] * self.state[first]
+            slope[first] += self.model[row + _SLOPES + first]
             for second in range(first, 4):
-                surprise -= row[term] * self.state[first] * self.state[second]
-                slope[first] += row[term] * self.state[second]
-                slope[second] += row[term] * self.state[first]
+                innovation -= self.model[term] * self.state[first] * self.state[second]
+                slope[first] += self.model[term] * self.state[second]
+                slope[second] += self.model[term] * self.state[first]
                 term += 1
         spread = 1.0
         for first in range(4):
@@ -112,6 +130,6 @@ class Observer:
             spread += slope[first] * gain[first]
         certainty = 1.0 / spread
         for first in range(4):
-            self.state[first] += gain[first] * surprise * certainty
+            self.state[first] += gain[first] * innovation * certainty
             for second in range(4):
                 self.covariance[4 * first + second] -= gain[first] * gain[second] * certainty

@@ -1,37 +1,40 @@
-"""A message for the host, put together without Python."""
+"""A text for the host, put together without Python."""
 
-from __future__ import annotations
+from pycore.step.block import Block
+from pycore.step.machine import Text, text, text_length
 
-from typing import Any
-
-import cython
-
-if not cython.compiled:
-    from pycore.step.common.machine import memcpy, strlen
-
-NOTICE_BYTES = 2048  # as in the .pxd, and as the shim's message
+MESSAGE_BYTES = 2048  # as the shim's message
+_SPACE = ord(" ")
 
 
-class MessageBuffer:
-    text: Any
+class MessageBuffer(Block):
+    words: Text
+    capacity: int
+    used: int = 0
+
+    def __init__(self, capacity: int = MESSAGE_BYTES) -> None:
+        self.words, self.capacity = text(b"", capacity), capacity
 
     def clear(self) -> None:
-        self.used = self.text[0] = 0
+        self.used = 0
+        self.words[0] = 0
 
-    def add(self, words: Any) -> None:
+    def add(self, words: Text) -> None:
         """After a space, without the blanks that Fortran pads with, and as far as they fit."""
-        first, end = 0, cython.cast(cython.int, strlen(words))
-        while end > 0 and 0 < words[end - 1] <= 32:
+        first, end = 0, text_length(words)
+        while end > 0 and words[end - 1] <= _SPACE:
             end -= 1
-        while first < end and 0 < words[first] <= 32:
+        while first < end and words[first] <= _SPACE:
             first += 1
-        if first < end and 0 < self.used < 2047:
-            self.text[self.used] = 32
+        if first < end and 0 < self.used < self.capacity - 1:
+            self.words[self.used] = _SPACE
             self.used += 1
-        count = min(end - first, 2047 - self.used)
-        memcpy(self.text + self.used, words + first, count)
-        self.used += count
-        self.text[self.used] = 0
+        self.append(words + first, end - first)
 
-    def address(self) -> int:
-        return cython.cast(cython.size_t, cython.cast(cython.p_void, self.text))
+    def append(self, words: Text, length: int) -> None:
+        """As they are, as far as they fit."""
+        count = min(length, self.capacity - 1 - self.used)
+        for index in range(count):
+            self.words[self.used + index] = words[index]
+        self.used += count
+        self.words[self.used] = 0

@@ -1,87 +1,102 @@
 """Carries a controller's rows and state through a queue, into a mirror of it on another thread."""
 
-from __future__ import annotations
+import numpy as np
 
-from typing import Any
+from pycore.step.block import Block, state_size
+from pycore.step.common.rows import Rows
+from pycore.step.controller import Controller
+from pycore.step.machine import Doubles, Text, doubles
+from pycore.step.real_time.message_buffer import MessageBuffer
+from pycore.step.real_time.ring import Ring
+from pycore.step.real_time.step_timer import StepTimer
 
-import cython
-
-if not cython.compiled:
-    from pycore.buffers import doubles
-    from pycore.step.controller import Controller
-    from pycore.step.real_time.ring import Image, Ring
-
-# Room that only urgent news may take, in states: a stop, and the damper's retreats.
+# Space that only urgent news may take, in states: a stop, and the damper's retreats.
 RESERVED_STATES = 4
-HEADER_BYTES = 8
+# An item is its kind, and then a row's place and the row, or the state and a checkpoint's path.
+HEADER_SIZE = 2
+_WINDOW, _REVOLUTIONS, _VIBRATION, _STATE = range(4)
+_CATCH_UP_ROWS = 16
 
 
-class StateQueue:
-    """One for the controller sends, and one for its mirror receives. `image` is of its state.
+class StateQueue(Block):
+    """One for the controller sends, and one for its mirror receives.
 
-    An item starts with two numbers: table 0 to 2 and the row's place, or -1 and the length of a
-    path. Rows go as they are made, so that no step copies a whole window. Those that
-    exist already must be in the mirror.
+    Rows go as they are made, so that no step copies a whole window. Those that exist already must
+    be in the mirror.
     """
 
-    def __init__(self, controller: Controller, image: Image, queue: Ring) -> None:
-        self.controller, self.image, self.queue = controller, image, queue
-        self.cells: Any
-        monitors = controller.monitors
-        tables = controller.window.rows, monitors.rows, monitors.vibration.rows
-        for table, rows in enumerate(tables):
-            self.cells[table] = doubles(rows.reshape(-1))
-        self.width = [rows.shape[1] for rows in tables]
-        self.sent = [controller.window.count, monitors.count, monitors.vibration.count]
-        self.reserve = RESERVED_STATES * (HEADER_BYTES + image.size)
+    controller: Controller
+    timer: StepTimer
+    ring: Ring
+    state: Doubles
+    state_size: int
+    reserve: int
+    sent: list[int] = [0, 0, 0]
+
+    def __init__(self, controller: Controller, timer: StepTimer, ring: Ring) -> None:
+        self.controller, self.timer, self.ring = controller, timer, ring
+        self.state_size = state_size(controller, timer)
+        self.state = doubles(np.ones(self.state_size))
+        self.reserve = RESERVED_STATES * (HEADER_SIZE + self.state_size)
+        self.sent = [rows.count for rows in tables_of(controller)]
 
     def send_rows(self, at_once: bool) -> bool:
-        """True if all of the open window has gone. Rows that found no room catch up by degrees."""
-        whole = self._send_table(0, self.controller.window.count, at_once)
-        whole &= self._send_table(1, self.controller.monitors.count, at_once)
-        whole &= self._send_table(2, self.controller.monitors.vibration.count, at_once)
+        """True if all of the open window has gone. Rows that found no space catch up by degrees."""
+        whole = self._send_table(_WINDOW, self.controller.window.rows, at_once)
+        whole &= self._send_table(_REVOLUTIONS, self.controller.monitors.rows, at_once)
+        whole &= self._send_table(_VIBRATION, self.controller.monitors.vibration.rows, at_once)
         return whole
 
-    def _send_table(self, table: int, count: int, at_once: bool) -> bool:
-        row_bytes = 8 * self.width[table]
-        for row in range(self.sent[table], count if at_once else min(count, self.sent[table] + 16)):
-            if self.queue.room() < self.reserve + 8 + row_bytes:
+    def _send_table(self, table: int, rows: Rows, at_once: bool) -> bool:
+        end = rows.count if at_once else min(rows.count, self.sent[table] + _CATCH_UP_ROWS)
+        for row in range(self.sent[table], end):
+            if self.ring.space() < self.reserve + HEADER_SIZE + rows.width:
                 break
-            header = [table, row]
-            self.queue.write(header, 8)
-            self.queue.write(self.cells[table] + row * self.width[table], row_bytes)
-            self.queue.publish()
+            self.ring.put(table)
+            self.ring.put(row)
+            self.ring.write(rows.cells + row * rows.width, rows.width)
+            self.ring.publish()
             self.sent[table] += 1
-        return self.sent[table] == count
+        return self.sent[table] == rows.count
 
     def open_window(self) -> None:
         self.controller.open_window()
-        self.sent[0] = self.sent[1] = self.sent[2] = 0
+        self.sent[_WINDOW] = self.sent[_REVOLUTIONS] = self.sent[_VIBRATION] = 0
 
-    def has_room(self, path_bytes: int, urgent: bool) -> bool:
+    def has_space(self, path_length: int, urgent: bool) -> bool:
         """For `send_state`."""
         kept = 0 if urgent else self.reserve
-        return self.queue.room() >= kept + 8 + self.image.size + path_bytes
+        return self.ring.space() >= kept + HEADER_SIZE + self.state_size + path_length
 
-    def send_state(self, path: Any, path_bytes: int) -> None:
-        header = [-1, path_bytes]
-        self.queue.write(header, 8)
-        self.image.write(self.queue)
-        self.queue.write(path, path_bytes)
-        self.queue.publish()
+    def send_state(self, path: Text, path_length: int) -> None:
+        self.timer.pack(self.state + self.controller.pack(self.state))
+        self.ring.put(_STATE)
+        self.ring.write(self.state, self.state_size)
+        self.ring.write_text(path, path_length)
+        self.ring.publish()
 
-    def receive(self) -> bytes | None:
-        """Bring the mirror up to the next state, and return its path. None if there is none yet."""
-        header = [0, 0]
-        while self.queue.has_item():
-            self.queue.read(header, 8)
-            if header[0] < 0:
-                path = bytearray(header[1])
-                self.image.read(self.queue)
-                self.queue.read(cython.cast(cython.p_char, path), header[1])
-                self.queue.release()
-                return bytes(path)
-            width = self.width[header[0]]
-            self.queue.read(self.cells[header[0]] + header[1] * width, 8 * width)
-            self.queue.release()
-        return None
+    def receive(self, path: MessageBuffer) -> bool:
+        """Bring the mirror up to the next state, and read its `path`. False if none has come."""
+        while self.ring.has_item():
+            kind = int(self.ring.take())
+            if kind == _STATE:
+                self.ring.read(self.state, self.state_size)
+                self.ring.read_text(path.words)
+                self.ring.release()
+                self.timer.unpack(self.state + self.controller.unpack(self.state))
+                return True
+            if kind == _WINDOW:
+                self._receive_row(self.controller.window.rows)
+            elif kind == _REVOLUTIONS:
+                self._receive_row(self.controller.monitors.rows)
+            else:
+                self._receive_row(self.controller.monitors.vibration.rows)
+        return False
+
+    def _receive_row(self, rows: Rows) -> None:
+        self.ring.read(rows.cells + int(self.ring.take()) * rows.width, rows.width)
+        self.ring.release()
+
+
+def tables_of(controller: Controller) -> tuple[Rows, Rows, Rows]:
+    return controller.window.rows, controller.monitors.rows, controller.monitors.vibration.rows

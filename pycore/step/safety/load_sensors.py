@@ -1,52 +1,53 @@
 """Screens the measurements that only load reduction depends on. Without them, control goes on."""
 
-from __future__ import annotations
+from math import cos, fabs, sin
 
-import cython
-
+from pycore.step.block import Block, stored, zeros
 from pycore.step.host.records import Record
-
-if not cython.compiled:
-    from math import cos, fabs, sin
+from pycore.step.machine import Records
 
 
-class LoadSensors:
+class LoadSensors(Block):
     """A gap is how long a signal has been implausible or has not changed.
 
     `rotates` says that the accelerometer is fixed to the tower, and not to the nacelle.
     """
 
-    def __init__(
-        self, *, enabled: bool, max_moment: float, azimuth_up: float, rotates: bool
-    ) -> None:
-        self.enabled, self.max_moment = enabled, max_moment
-        self.azimuth_up, self.rotates = azimuth_up, rotates
-        self.at_root = [Record[f"ROOT_OUT_OF_PLANE_{blade}"].at for blade in (1, 2, 3)]
-        self.at_x, self.at_y = Record.TOWER_ACCELERATION_X.at, Record.TOWER_ACCELERATION_Y.at
-        self.at_heading, self.at_azimuth = Record.NACELLE_HEADING.at, Record.AZIMUTH.at
-        self.root, self.root_gap_s = [0.0, 0.0, 0.0], [1.0, 1.0, 1.0]
-        self.fore_aft = self.azimuth = self.heading = self.heading_sin = 0.0
-        self.heading_cos, self.azimuth_gap_s, self.roots_live = 1.0, 1.0, False
+    enabled: bool
+    max_moment: float
+    azimuth_up: float
+    rotates: bool
 
-    def update(self, records: list[float], step_s: float) -> None:
+    root: list[float] = stored("root", zeros(3))
+    root_gap_s: list[float] = stored("root_gap_s", [1.0, 1.0, 1.0])
+    roots_live: bool = stored("roots_live", False)
+    azimuth: float = stored("azimuth", 0.0)
+    azimuth_gap_s: float = stored("azimuth_gap_s", 1.0)
+    fore_aft: float = stored("fore_aft", 0.0)
+    heading: float = stored("heading", 0.0)
+    heading_sin: float = stored("heading_sin", 0.0)
+    heading_cos: float = stored("heading_cos", 1.0)
+
+    def update(self, records: Records, step_s: float) -> None:
         if not self.enabled:
             return
         for blade in range(3):
-            moment = records[self.at_root[blade]]
+            moment = records[Record.ROOT_OUT_OF_PLANE_1.at + blade]
             self.root_gap_s[blade] += step_s
             # Exactly zero is a dead wire, and must not be taken for a lull.
             if moment != self.root[blade] and 0.0 < fabs(moment) < self.max_moment:
                 self.root[blade], self.root_gap_s[blade] = moment, 0.0
         self.roots_live = max(self.root_gap_s[0], self.root_gap_s[1], self.root_gap_s[2]) < 0.5
-        azimuth = records[self.at_azimuth] - self.azimuth_up
+        azimuth = records[Record.AZIMUTH.at] - self.azimuth_up
         self.azimuth_gap_s += step_s
         if azimuth != self.azimuth and fabs(azimuth) < 1e6:
             self.azimuth, self.azimuth_gap_s = azimuth, 0.0
         acceleration = self._fore_aft(records)
         self.fore_aft = acceleration if fabs(acceleration) < 20.0 else 0.0
 
-    def _fore_aft(self, records: list[float]) -> float:
-        heading = records[self.at_heading]
+    def _fore_aft(self, records: Records) -> float:
+        heading = records[Record.NACELLE_HEADING.at]
         if self.rotates and 0.02 < fabs(heading - self.heading) < 1e3:
             self.heading, self.heading_cos, self.heading_sin = heading, cos(heading), sin(heading)
-        return records[self.at_x] * self.heading_cos + records[self.at_y] * self.heading_sin
+        along = records[Record.TOWER_ACCELERATION_X.at] * self.heading_cos
+        return along + records[Record.TOWER_ACCELERATION_Y.at] * self.heading_sin

@@ -1,16 +1,12 @@
 """Screens the measurements that control depends on, and holds the last good value of each."""
 
-from __future__ import annotations
+from math import fabs
 
-import cython
-
-if not cython.compiled:
-    from math import fabs
-
-    from pycore.step.host.swap import Swap
+from pycore.step.block import Block, stored, zeros
+from pycore.step.host.swap import Swap
 
 
-class Sensors:
+class Sensors(Block):
     """Trusted measurements. A gap is how long a sensor has given nothing usable.
 
     `speed_restarted` is true on a step where the speed did not follow on from the one before,
@@ -18,19 +14,29 @@ class Sensors:
     has contradicted the generator's, after they had `agreed`.
     """
 
-    def __init__(self, rated_speed: float, gear_ratio: float, feather: float) -> None:
-        self.rated_speed = rated_speed
-        self.gear_ratio = gear_ratio
-        self.feather = feather
+    rated_speed: float
+    gear_ratio: float
+    feather: float
+
+    speed: float = stored("speed", 0.0)
+    wind: float = stored("wind", 0.0)
+    shaft_torque: float = stored("shaft_torque", 0.0)
+    pitch: list[float] = stored("pitch", zeros(3))
+    speed_gap_s: float = stored("speed_gap_s", 0.0)
+    pitch_gap_s: float = stored("pitch_gap_s", 0.0)
+    bridged: int = stored("bridged", 0)
+    accepted: int = stored("accepted", 0)
+    speed_restarted: bool = False
+    last_reading: float = stored("last_reading", 0.0)
+    rotor_at_change: float = stored("rotor_at_change", 0.0)
+    last_rotor: float = stored("last_rotor", 0.0)
+    disputed_s: float = stored("disputed_s", 0.0)
+    agreed: bool = stored("agreed", False)
+    disputed: bool = stored("disputed", False)
+
+    def __post_init__(self) -> None:
         # Until a sensor first speaks, assume what is safe: a fast rotor and feathered blades.
-        self.speed = rated_speed
-        self.pitch = [feather, feather, feather]
-        self.wind = self.shaft_torque = 0.0
-        self.speed_gap_s = self.pitch_gap_s = 0.0
-        self.last_reading = self.rotor_at_change = self.last_rotor = self.disputed_s = 0.0
-        self.agreed = self.disputed = False
-        self.bridged = self.accepted = 0
-        self.speed_restarted = False
+        self.speed, self.pitch = self.rated_speed, [self.feather] * 3
 
     def update(self, swap: Swap, step_s: float) -> None:
         self.speed_restarted = False

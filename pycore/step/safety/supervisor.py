@@ -1,26 +1,26 @@
 """Decides when to stop the turbine. A stop holds until the controller is started again."""
 
-from __future__ import annotations
-
-import cython
-
-if not cython.compiled:
-    from pycore.step.safety.sensors import Sensors
+from pycore.step.block import Block, stored
+from pycore.step.safety.sensors import Sensors
 
 
-class Supervisor:
+class Supervisor(Block):
     """`torque_share` scales the torque law; `news` asks the runtime to say why we stop.
 
     `paused` is a stop that an analysis asked for, and will end.
     """
 
-    def __init__(self, trip_speed: float, sensor_timeout_s: float) -> None:
-        self.trip_speed = trip_speed
-        self.sensor_timeout_s = sensor_timeout_s
-        self.overspeed_s = 0.0
-        self.torque_share = 1.0
-        self.paused = False
-        self.stopping = self.overspeed = self.speed_lost = self.pitch_lost = self.news = False
+    trip_speed: float
+    sensor_timeout_s: float
+
+    overspeed_s: float = stored("overspeed_s", 0.0)
+    torque_share: float = stored("torque_share", 1.0)
+    stopping: bool = stored("stopping", False)
+    paused: bool = stored("paused", False)
+    overspeed: bool = stored("overspeed", False)
+    speed_lost: bool = stored("speed_lost", False)
+    pitch_lost: bool = stored("pitch_lost", False)
+    news: bool = stored("news", False)
 
     def update(self, sensors: Sensors, step_s: float) -> None:
         self.overspeed_s = self.overspeed_s + step_s if sensors.speed > self.trip_speed else 0.0
