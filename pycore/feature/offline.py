@@ -9,6 +9,7 @@ from typing import Any
 from pycore.feature.ice_status import IceStatus
 from pycore.feature.learned import Learned
 from pycore.feature.plant import Plant
+from pycore.feature.sensor_errors import EXACT, SensorErrors
 from pycore.feature.vibration import VibrationRows
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
@@ -18,13 +19,15 @@ from pycore.logs.revolutions import Revolutions
 class Recording:
     """A log, and what the step's monitors made of it. The features get it one after another.
 
-    The ice monitor sets `ice_status` to that at the log's end.
+    The calibration gives `sensor_errors`, and the ice monitor sets `ice_status` to that at the
+    log's end.
     """
 
     log: Log
     turns: Revolutions
     vibration: VibrationRows
     ice_status: IceStatus = field(default_factory=IceStatus)
+    sensor_errors: SensorErrors = EXACT
 
     def between(self, start_s: float, end_s: float) -> tuple[Revolutions, VibrationRows]:
         def span(part: Revolutions | VibrationRows) -> slice:

@@ -10,6 +10,7 @@ from pycore.feature.ice_status import IceStatus
 from pycore.feature.journal import Journal
 from pycore.feature.learned import LearnedStore, Part
 from pycore.feature.plant import Plant
+from pycore.feature.sensor_errors import EXACT, SensorErrors
 from pycore.step.controller import Controller
 
 S = TypeVar("S")
@@ -19,7 +20,8 @@ S = TypeVar("S")
 class Context:
     """All features share one. `individual_pitch` is whether the host takes a demand per blade.
 
-    The ice monitor puts its own answer in place of `ice_status`.
+    The ice monitor puts its own answer in place of `ice_status`, and the calibration its own in
+    place of `sensor_errors`.
     """
 
     plant: Plant
@@ -28,6 +30,7 @@ class Context:
     store: LearnedStore
     individual_pitch: bool
     ice_status: Callable[[], IceStatus] = IceStatus
+    sensor_errors: Callable[[], SensorErrors] = lambda: EXACT
 
 
 class OnlinePart(Feature, Generic[S]):
