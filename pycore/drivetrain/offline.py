@@ -39,14 +39,17 @@ def tune_from_log(log: Log, setup: Setup) -> tuple["Tuning", list[str]]:
     described = Described(design_spec(setup))
     modes = described.model.drivetrain_modes
     expected_hz = min(modes[0].frequency_hz, HIGHEST_MODE_HZ) if modes else 2.0
-    if 1 / log.step_s < _LEAST_SAMPLES_PER_CYCLE * expected_hz:
+    torque = "torque_demand" if "torque_demand" in log.signals else "generator_torque"
+    log.require("generator_speed", torque)
+    step_s = max(map(log.sample_step_s, ("generator_speed", torque)))
+    if 1 / step_s < _LEAST_SAMPLES_PER_CYCLE * expected_hz:
         raise PydisconError(
-            f"{log.source} has a sample rate of {1 / log.step_s:.3g} Hz, too low for a mode near "
+            f"{log.source} has a sample rate of {1 / step_s:.3g} Hz, too low for a mode near "
             f"{expected_hz:.2g} Hz; record at {10 * expected_hz:.0f} Hz or more."
         )
     record = _record_of(log)
     # Nearer half the sample rate, a PRBS's folded harmonics would pose as a mode.
-    unfolded_hz = max(0.25 / record.step_s, 1.6 * expected_hz)
+    unfolded_hz = max(0.25 / max(record.step_s, step_s), 1.6 * expected_hz)
     band_hz = 0.2 * expected_hz, min(5 * expected_hz, unfolded_hz)
     fixed = setup.config.damper.bands
     in_use = default_damper(described) if fixed is None else plain_bands(fixed)

@@ -129,7 +129,9 @@ class Wanted:
         for signal, mapped in self.channel_map.items():
             if mapped.column and signal not in found:
                 hint = f"it has {len(headings)}"
-                if isinstance(mapped.column, str) and names:
+                if isinstance(mapped.column, str) and mapped.column.isdigit():
+                    hint = "write a column's number without quotes"
+                elif isinstance(mapped.column, str) and names:
                     hint = f"the nearest is `{nearest(mapped.column, names)}`"
                 lacking.append(
                     f"no column `{mapped.column}`, which the channel map gives for `{signal}`; "

@@ -20,7 +20,8 @@ class Log:
     A long log's `signals` are in single precision; `log[name]` is always in double.
     `own_steps_s` are those of signals that were logged more slowly than the rest, and interpolated.
     With `gauges_in_blade_frame`, the root moments were turned by the measured pitch from
-    `root_flap_N` and `root_edge_N`, which are also there. `advice` is the file format's.
+    `root_flap_N` and `root_edge_N`, which are also there. `computed` signals come from others by
+    the turbine's description, and so are no check of it. `advice` is for a signal that is missing.
     """
 
     source: str
@@ -29,6 +30,7 @@ class Log:
     unusable: Mapping[str, str] = field(default_factory=dict)
     own_steps_s: Mapping[str, float] = field(default_factory=dict)
     gauges_in_blade_frame: bool = False
+    computed: frozenset[str] = frozenset()
     advice: str = ""
 
     @property

@@ -15,7 +15,7 @@ from pycore.logs.sampling.clock import check_time, spread
 from pycore.logs.sampling.grid import Samples, on_grid
 from pycore.logs.tables.in_si import in_si
 from pycore.logs.tables.opening import read_columns
-from pycore.logs.tables.table import Column
+from pycore.logs.tables.table import DAY_S, Column
 
 
 def read_log(
@@ -65,7 +65,7 @@ def _between(
 ) -> tuple[Floats, dict[str, Samples]]:
     """The rows' times and each signal's samples. It uses up `columns`."""
     clock = columns.pop("time")
-    time = clock.values
+    time = _seconds(clock)
     origin_s = time[np.argmax(np.isfinite(time))] if clock.stamps and len(time) else 0.0
     time -= origin_s
     # Rows that each hold some of the signals share their stamps for another reason.
@@ -79,6 +79,11 @@ def _between(
         if column.time is None:
             sampled[name] = Samples(time, column.values[rows])
         else:
-            own_s = column.time.values - (origin_s if column.time.stamps else 0.0)
+            own_s = _seconds(column.time) - (origin_s if column.time.stamps else 0.0)
             sampled[name] = Samples(own_s, column.values)
     return time, sampled
+
+
+def _seconds(clock: Column) -> Floats:
+    """The time of day runs on past midnight."""
+    return np.unwrap(clock.values, period=DAY_S) if clock.stamps == "clock" else clock.values

@@ -15,6 +15,7 @@ from pycore.feature.plant import Plant
 from pycore.feature.vibration import VibrationRows
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
+from pycore.replay.completion import LEAST_SAMPLES_A_TURN, completed, rated_turn_s, without_coarse
 from pycore.runtime.assembly import make_monitors
 from pycore.runtime.features import FEATURES, learned_store, offline_parts
 from pycore.signals import DEMODULATED
@@ -22,7 +23,6 @@ from pycore.step.common.rows import filled
 from pycore.step.host.records import Record
 from pycore.step.monitors.playback import play
 
-_LEAST_SAMPLES_A_TURN = 12
 _CHUNK_ROWS = 50_000
 _RECORDS = [Record[name.upper()] for name in DEMODULATED]
 
@@ -83,13 +83,14 @@ class Replay:
     def play(self, log: Log, density_kg_m3: float = 0.0) -> Recording:
         """Through the same compiled blocks as on the turbine."""
         setup, performance = self.plant.setup, self.plant.performance
+        log = completed(without_coarse(log, setup), setup)
         log.require("azimuth", "generator_speed", "generator_torque", "pitch_1")
         signals = dict.fromkeys(("pitch_2", "pitch_3"), log["pitch_1"]) | dict(log.signals)
-        turn_s = 2 * np.pi * performance.gear_ratio / setup.config.ratings.speed_rad_s
-        if log.step_s > turn_s / _LEAST_SAMPLES_A_TURN:
+        turn_s = rated_turn_s(setup)
+        if log.step_s > turn_s / LEAST_SAMPLES_A_TURN:
             raise PydisconError(
                 f"{log.source} has a sample rate of {1 / log.step_s:.3g} Hz, too low to follow "
-                f"the rotor; record at {_LEAST_SAMPLES_A_TURN / turn_s:.1f} Hz or more."
+                f"the rotor; record at {LEAST_SAMPLES_A_TURN / turn_s:.1f} Hz or more."
             )
         width = max(_RECORDS)
         monitors = make_monitors(setup, performance, width, float(np.ptp(log.time)))

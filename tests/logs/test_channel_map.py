@@ -65,6 +65,7 @@ def test_degrees_of_no_scale_are_left_out_aloud_until_the_map_says(tmp_path, cap
         ("", r"name or number, such as `power = \{column = 3"),
         ('time = "t"', "name or number"),
         ("time = 1\npower = 4", "no column `4`, .* for `power`; it has 3"),
+        ('time = 1\npower = "2"', "number without quotes"),
         ("time = 0", "`column` is 0"),
         ('power = {unit = "kW"}', "`power` has no `column`"),
         ("power = {step_s = 1}", "only for a `time`"),

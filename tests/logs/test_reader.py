@@ -210,6 +210,14 @@ def test_whole_seconds_are_not_spread_over_lost_rows(tmp_path):
         read(tmp_path, "\n".join(lines[:90] + lines[99:]))
 
 
+def test_a_rate_that_fits_no_whole_second_takes_a_long_record(tmp_path):
+    rows = [f"12:{int(n / 12.5) // 60:02d}:{int(n / 12.5) % 60:02d},{n}" for n in range(2500)]
+    log = read(tmp_path, "\n".join(["Time,GenPwr [W]", *rows, ""]))
+    assert log.step_s == pytest.approx(0.08, rel=1e-4)
+    with pytest.raises(PydisconError, match="enough digits"):
+        read(tmp_path, "\n".join(["Time,GenPwr [W]", *rows[:100], ""]))
+
+
 def test_days_are_read_once_the_map_says_so(tmp_path):
     log = read(tmp_path, in_days(), 'time = {column = "Time", unit = "days"}')
     assert log.step_s == pytest.approx(0.05, rel=1e-5)

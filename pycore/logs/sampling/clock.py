@@ -9,6 +9,8 @@ from pycore.errors import PydisconError
 from pycore.logs.log import LONGEST_BRIDGE_S
 
 _MOST_REPEATS = 0.1
+# Ticks that are a row out give the rate, and so every frequency, to 0.05 % over so many rows.
+_LEAST_ROWS = 2000
 
 
 def spread(time: Floats) -> Floats:
@@ -19,12 +21,14 @@ def spread(time: Floats) -> Floats:
     ticks = np.flatnonzero(np.diff(time)) + 1
     if not 3 <= len(ticks) < (1 - _MOST_REPEATS) * (len(time) - 1) or np.isnan(time).any():
         return time
+    if np.ptp(np.diff(ticks)) and np.ptp(ticks) < _LEAST_ROWS:
+        return time
     step, first = np.polyfit(ticks, time[ticks] - time[0], 1)
     even = first + step * np.arange(len(time))
     early = time - time[0] - even
     tick_s = np.diff(time[ticks]).min()
-    at_ticks = np.abs(early[ticks]).max() <= 0.75 * step
-    if step <= 0 or not at_ticks or np.ptp(early) > tick_s + step:
+    at_ticks = np.abs(early[ticks]).max() <= 1.001 * step
+    if step <= 0 or not at_ticks or np.ptp(early) > tick_s + 1.001 * step:
         return time
     return np.asarray(time[0] + even)
 

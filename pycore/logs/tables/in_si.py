@@ -18,7 +18,7 @@ def in_si(
 ) -> tuple[dict[str, Column], dict[str, str]]:
     """The usable columns, and what is wrong with the others. A fault of the map is raised.
 
-    It uses up `found`, so that a long log is never held twice.
+    Each names the `unit` that it came in. It uses up `found`, so that no long log is held twice.
     """
     columns, unusable = {}, {}
     time_entry = wanted.channel_map.get("time", Mapped())
@@ -60,7 +60,7 @@ def _converted(path: Path, heading: str, column: Column, mapped: Mapped, quantit
         return replace(column, problem=_unit_advice(name, unit, quantity))
     values = column.values * (factor * mapped.scale)
     values += mapped.offset * factor + zero
-    return replace(column, values=values)
+    return replace(column, values=values, unit=unit)
 
 
 def _may_be_days(time: Floats) -> bool:

@@ -53,7 +53,7 @@ class Stamps:
         texts = list(self._dates)
         days, doubt = _days(texts) if any(texts) else (None, "")
         if days is None:
-            return Column(np.unwrap(clock_s, period=DAY_S), stamps="clock", date_doubt=doubt)
+            return Column(clock_s, stamps="clock", date_doubt=doubt)
         clock_s += (np.array(days) * DAY_S)[np.concatenate(self._codes)]
         return Column(clock_s, stamps="utc" if self._zoned else "local", date_doubt=doubt)
 
