@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, ice, identify, lib, replay, runs, serve, train
+from pycore.cli import demo, doctor, ice, identify, lib, replay, runs, scada, serve, train
 from pycore.cli import init as setup
 from pycore.cli.output import show
 from pycore.errors import PydisconError
@@ -27,6 +27,7 @@ for command in (
     replay.replay,
     train.train,
     ice.ice,
+    scada.scada,
     serve.serve,
 ):
     app.command()(command)
