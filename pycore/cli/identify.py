@@ -48,6 +48,7 @@ def identify(
     from pycore.config.schema import read_setup
     from pycore.drivetrain.offline import identified
     from pycore.drivetrain.report import tuning_lines, tunings_table, write_tunings
+    from pycore.feature.turbine_check.checks import assumed_line
     from pycore.replay.many_logs import Analysis
 
     setup, preload = read_setup(config), ("pycore.drivetrain.offline", "pycore.drivetrain.analysis")
@@ -60,7 +61,8 @@ def identify(
         del result["curves"]
     if len(log_files) == 1:
         [result] = found.results.values()
-        show(as_json, result, tuning_lines(result))
+        show(as_json, result, [assumed_line(result["turbine"]), *tuning_lines(result)])
     else:
         notes = [f"{path}: {note}" for path, one in found.results.items() for note in one["notes"]]
-        show_many(as_json, found, tunings_table(found.results), *notes)
+        assumed = {assumed_line(one["turbine"]) for one in found.results.values()}
+        show_many(as_json, found, tunings_table(found.results), *assumed, *notes)

@@ -28,7 +28,7 @@ def replay(
     from pycore.config.schema import read_setup
     from pycore.replay.many_logs import Analysis
     from pycore.replay.monitors import Healthy, Replay, as_learned, replayed
-    from pycore.replay.summary import replays_table, summary_lines
+    from pycore.replay.summary import replays_table, summary_lines, turbine_notes
 
     setup, healthy = read_setup(config), Healthy({})
     if baseline:
@@ -44,4 +44,4 @@ def replay(
         [result] = found.results.values()
         show(as_json, result, summary_lines(result))
     else:
-        show_many(as_json, found, replays_table(found.results))
+        show_many(as_json, found, replays_table(found.results), *turbine_notes(found.results))

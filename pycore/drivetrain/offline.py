@@ -15,6 +15,8 @@ from pycore.drivetrain.experiment_record import as_record, extended
 from pycore.drivetrain.identification.record import PoorRecordError, Record, Stretch
 from pycore.drivetrain.settings import design_spec, plain_bands
 from pycore.errors import PydisconError
+from pycore.feature.plant import Plant
+from pycore.feature.turbine_check.checks import check_turbine
 from pycore.logs.log import Log
 
 if TYPE_CHECKING:
@@ -29,7 +31,10 @@ _START_UP_S = 15.0
 def identified(log: Log, setup: Setup) -> dict[str, Any]:
     """As plain data, which a worker can send back."""
     tuning, notes = tune_from_log(log, setup)
-    return dict(msgspec.to_builtins(tuning), notes=notes)
+    turbine = check_turbine(log, Plant(setup))
+    if turbine.matches is False:
+        notes.append(f"The modes hold, but do not use the damper, since {turbine.reason}.")
+    return dict(msgspec.to_builtins(tuning), notes=notes, turbine=msgspec.to_builtins(turbine))
 
 
 def tune_from_log(log: Log, setup: Setup) -> tuple["Tuning", list[str]]:

@@ -50,6 +50,10 @@ class OfflinePart(ABC):
         """What a log of the healthy turbine shows, as data that a worker can be sent."""
         raise NoBaselineError
 
+    def unknown(self, reason: str) -> dict[str, Any]:
+        """Its entry in the JSON for a log that it cannot judge, with every key of `analyse`."""
+        return {"verdict": "unknown", "reason": reason}
+
     @abstractmethod
     def analyse(
         self, recording: Recording, baselines: Sequence[Any], learned: Learned

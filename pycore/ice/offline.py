@@ -31,6 +31,9 @@ class Offline(OfflinePart):
             raise NoBaselineError
         return found
 
+    def unknown(self, reason: str) -> dict[str, Any]:
+        return asdict(Assessment("unknown", reason)) | {"history": []}
+
     def analyse(
         self, recording: Recording, baselines: Sequence[list[Evidence]], learned: Learned
     ) -> dict[str, Any]:

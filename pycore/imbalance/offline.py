@@ -18,6 +18,9 @@ class Offline(OfflinePart):
         except NoEstimateError as reason:
             raise NoBaselineError(str(reason)) from None
 
+    def unknown(self, reason: str) -> dict[str, Any]:
+        return asdict(Verdict("unknown", reason))
+
     def analyse(
         self, recording: Recording, baselines: Sequence[Estimate], learned: Learned
     ) -> dict[str, Any]:

@@ -1,16 +1,20 @@
 """The wind observer's means over a recording."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from pycore.feature.learned import Learned
 from pycore.feature.offline import OfflinePart, Recording
-from pycore.inflow.means import mean_of, ten_minute_means
+from pycore.inflow.means import InflowMean, mean_of, ten_minute_means
 from pycore.inflow.online import OUT_OF_RANGE, why_no_inflow
 
 
 class Offline(OfflinePart):
+    def unknown(self, reason: str) -> dict[str, Any]:
+        blank = dict.fromkeys(field.name for field in fields(InflowMean))
+        return blank | {"in_range": False, "reason": reason, "ten_minute_means": []}
+
     def analyse(
         self, recording: Recording, baselines: Sequence[Any], learned: Learned
     ) -> dict[str, Any]:

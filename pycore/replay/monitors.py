@@ -1,6 +1,7 @@
 """Runs the features over a recording."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from pycore.feature.journal import Findings, Journal
 from pycore.feature.learned import Learned
 from pycore.feature.offline import NoBaselineError, Recording
 from pycore.feature.plant import Plant
+from pycore.feature.turbine_check.checks import TurbineCheck, check_turbine
 from pycore.feature.vibration import VibrationRows
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
@@ -60,6 +62,8 @@ class Replay:
         """Each log must teach at least one feature something."""
         baselines: dict[str, list[Any]] = {}
         for log in logs:
+            if (turbine := self.check(log)).matches is False:
+                raise PydisconError(f"{log.source} is no baseline: {turbine.reason}.")
             recording, reasons = self.play(log), []
             for name, part in self._parts.items():
                 try:
@@ -72,13 +76,23 @@ class Replay:
         return Healthy(baselines)
 
     def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
-        """Each feature's result, by its name."""
+        """The check of the turbine, and each feature's result by its name."""
+        if (turbine := self.check(log)).matches is False:
+            results = {name: part.unknown(turbine.reason) for name, part in self._parts.items()}
+        else:
+            results = self._analysed(log, healthy)
+        ordered = {name: results[name] for name in FEATURES if name in results}
+        return ordered | {"turbine": asdict(turbine)}
+
+    def check(self, log: Log) -> TurbineCheck:
+        return check_turbine(completed(log, self.plant.setup), self.plant)
+
+    def _analysed(self, log: Log, healthy: Healthy) -> dict[str, Any]:
         recording = self.play(log)
-        results = {
+        return {
             name: part.analyse(recording, healthy.baselines.get(name, ()), healthy.learned)
             for name, part in self._parts.items()
         }
-        return {name: results[name] for name in FEATURES if name in results}
 
     def play(self, log: Log, density_kg_m3: float = 0.0) -> Recording:
         """Through the same compiled blocks as on the turbine."""

@@ -112,6 +112,12 @@ def blade_beam(turbine: Turbine) -> Beam:
     )
 
 
+def weight_moment_nm(turbine: Turbine) -> float:
+    """Gravity's moment at the root of a level blade."""
+    beam = blade_beam(turbine)
+    return float(GRAVITY_M_S2 * beam.mass_kg @ beam.span_m)
+
+
 def tower_beam(turbine: Turbine) -> Beam:
     """Modes: two fore-aft, which are real, then two side-side, which are imaginary."""
     tower = turbine.tower

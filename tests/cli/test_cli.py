@@ -123,6 +123,15 @@ def test_identify_from_a_csv_of_total_torque_and_speed(experiment, tmp_path):
     result = discon_json("identify", "log.csv", "--channels", "map.toml", cwd=tmp_path)
     assert_is_the_softer_drivetrain(result)
 
+    assert result["turbine"]["name"] == "NREL 5 MW" and result["turbine"]["matches"]
+    (tmp_path / "small.toml").write_text(
+        "[torque]\nrated_power_w = 1e5\nregion_2_gain_nm_s2 = 0.02"
+    )
+    other = discon(
+        "identify", "log.csv", "--channels=map.toml", "--config=small.toml", cwd=tmp_path
+    )
+    assert "do not use the damper" in other.stdout and "its top power is" in other.stdout
+
     np.savetxt(tmp_path / "log.csv", table[::10], delimiter=",", header="t,w,q", comments="")
     slow = discon("identify", "log.csv", "--channels", "map.toml", cwd=tmp_path)
     assert slow.returncode == 1 and "sample rate of 4 Hz" in slow.stderr

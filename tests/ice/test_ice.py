@@ -109,7 +109,7 @@ def test_unknown_has_its_reason(replay, healthy, spoil, words):
         ({"root_in_plane_2": 0}, "root_in_plane_2 gives no signal"),
         ({"root_in_plane_1": -1}, "root_in_plane_1 is far from"),
         ({"root_out_of_plane_3": -1}, "root_out_of_plane_3 is far from"),
-        (dict.fromkeys(ROOTS, 0.001), "is far from"),
+        (dict.fromkeys(ROOTS, 0.001), "check those channels and their units"),
     ],
 )
 def test_a_faulty_gauge_is_named_and_gives_neither_clear_nor_ice(replay, healthy, factors, words):

@@ -24,7 +24,8 @@ def test_replay_gives_each_log_its_own_result_once(tmp_path):
     shutil.copy(tmp_path / "a.outb", tmp_path / "b.outb")
     again = discon("replay", "a.outb", "b.outb", *options, cwd=tmp_path)
     assert again.returncode == 0 and "2 logs analysed, 1 of them earlier" in again.stdout
-    assert [line.split()[1] for line in again.stdout.splitlines()[-2:]] == ["both", "both"]
+    rows = [line.split() for line in again.stdout.splitlines() if ".outb" in line]
+    assert [row[1] for row in rows] == ["both", "both"]
 
 
 def test_identify_puts_many_logs_on_one_page(tmp_path):

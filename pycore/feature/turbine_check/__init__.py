@@ -1,0 +1,1 @@
+"""Whether a log is of the turbine that the configuration describes."""
