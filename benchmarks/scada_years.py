@@ -30,7 +30,9 @@ def healthy_year(seed: int, cold_shift: float = 0.0) -> Record:
     error = 0.02 * _wandering(random, rows, 3) + 0.025 * random.normal(size=rows)
     measured = wind * (1 + error + cold_shift * np.maximum(winter, 0))
     time_s = START_S + 600.0 * np.arange(rows)
-    return Record(time_s, measured, power, temperature, {"state": np.full(rows, "RUN")})
+    serviced = np.arange(rows) // ROWS_A_DAY == 200
+    states = {"state": np.where(serviced, "SERVICE", "RUN")}
+    return Record(time_s, measured, power * ~serviced, temperature, states)
 
 
 def iced(record: Record, seed: int, events: int, loss_ratio: float) -> tuple[Record, float]:

@@ -79,6 +79,7 @@ SAVED_AS = {
     "closing line": CLEAN + "\nThis file was closed, in order, on 2 January, at 10:15:16.\n",
     "cut in a row": CLEAN + "10.00,10",
     "row missing": CLEAN.replace(ROWS[60] + "\n", ""),
+    "historian's word": CLEAN.replace(ROWS[60], ROWS[60].rpartition(",")[0] + ",I/O Timeout"),
     "cell missing": CLEAN.replace(ROWS[60], ROWS[60].rpartition(",")[0] + ","),
 }
 

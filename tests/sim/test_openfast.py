@@ -119,3 +119,10 @@ def test_a_missing_openfast_comes_with_how_to_get_it(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(PydisconError, match=r"not found.*make openfast.*conda-forge openfast=5"):
         simulate(tmp_path, "openfast", duration_s=1, **SHORT)
+
+
+@needs_openfast
+def test_the_summary_has_the_winds_speed_at_any_heading(tmp_path):
+    turned = {"wind": {"mean_m_s": 14}, "turbine": {"heading_deg": 120}}
+    result = simulate(tmp_path, "openfast", duration_s=1, **SHORT | turned)
+    assert result.statistics["mean"]["wind_m_s"] == pytest.approx(14, rel=0.01)

@@ -55,7 +55,7 @@ def assess(record: Record, settings: Settings) -> Assessment:
             f"{rated_kw:,.0f} kW; check that, and the unit of power."
         )
     possible = np.abs(record.power_kw / rated_kw - 0.6) < 0.9
-    note = "rows with an impossible power are left out."
+    note = "Left out: {} with an impossible power."
     record = record.rows(possible).noting(int((~possible).sum()), note)
     producing = record.power_kw > STOPPED_RATIO * rated_kw
     operation = operation_of(record, producing, settings.normal, settings.icing)

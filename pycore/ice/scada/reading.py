@@ -1,5 +1,6 @@
 """SCADA exports, in any format that a log may have, as one record."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
@@ -70,7 +71,7 @@ def as_word(text: str) -> str:
     try:
         return f"{float(text.replace(',', '.')):.12g}"
     except ValueError:
-        return text.strip().upper()
+        return " ".join(unicodedata.normalize("NFKC", text).split()).upper()
 
 
 def _zone_of(name: str) -> tzinfo:

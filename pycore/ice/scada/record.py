@@ -59,7 +59,9 @@ class Record:
         )
 
     def noting(self, count: int, note: str) -> "Record":
-        return replace(self, notes=(*self.notes, f"{count:,} {note}")) if count else self
+        """`note` has braces for the count of rows."""
+        rows = f"{count:,} row{'s' * (count > 1)}"
+        return replace(self, notes=(*self.notes, note.format(rows))) if count else self
 
     def stamp(self, time_s: float) -> str:
         moment = datetime.fromtimestamp(round(time_s), self.zone or UTC)
@@ -76,13 +78,13 @@ def tidied(record: Record) -> Record:
         (record.temperature_c, _TEMPERATURE_C),
     ):
         possible &= (values >= least) & (values <= most)
-    note = "rows with a missing or impossible wind, power or temperature are left out."
+    note = "Left out: {} with a missing or impossible wind, power or temperature."
     record = record.rows(possible).noting(int((~possible).sum()), note)
     # A lost link repeats the last values. So may a calm, which does no harm.
     changed = np.diff(record.values, axis=0, prepend=np.nan).any(axis=1)
     stretch = np.cumsum(changed)
     frozen = (np.bincount(stretch)[stretch] >= _FROZEN_ROWS) & ~changed & (record.wind_m_s > 0)
-    note = "rows that repeat the same wind, power and temperature for an hour are left out."
+    note = "Left out: {} with the same wind, power and temperature for an hour."
     return record.rows(~frozen).noting(int(frozen.sum()), note)
 
 
@@ -110,11 +112,11 @@ def _once_each(record: Record) -> Record:
             f"{record.stamp(record.time_s[clashes[0]])}; if they are of several turbines, name "
             "that column as `turbine` in a channel map and choose one with --turbine."
         )
-    kept = record.rows(~again).noting(int((again & same).sum()), "repeated rows are counted once.")
+    kept = record.rows(~again).noting(int((again & same).sum()), "Left out: {} given twice.")
     if not len(clashes):
         return kept
     note = (
-        "rows that repeat a time with other values are left out, the first at "
+        "Left out: {} with an earlier row's time and other values, the first at "
         f"{record.stamp(record.time_s[clashes[0]])}."
     )
     advice = "" if record.zone else " If the clock is set back in autumn, give --time-zone."

@@ -16,7 +16,7 @@ _USUAL_SHARE = 0.95
 
 @dataclass(frozen=True)
 class Operation:
-    """`known` is false without a state column, when every row passes for normal."""
+    """`known` is false without a state column that ever changes, so all rows pass for normal."""
 
     normal: Mask
     iced: Mask
@@ -39,7 +39,8 @@ def operation_of(
             notes.append(f"Normal operation is taken to be a {name} of {values[0] or 'nothing'}.")
         is_normal &= np.isin(words, list(values))
         is_iced |= np.isin(words, list(icing))
-    return Operation(is_normal & ~is_iced, is_iced & ~producing, bool(columns), notes)
+    known = any((words != words[0]).any() for words in columns.values())
+    return Operation(is_normal & ~is_iced, is_iced & ~producing, known, notes)
 
 
 def by_frequency(words: Words) -> list[tuple[str, int]]:

@@ -83,7 +83,7 @@ def _doubt(beyond: set[Kind], cover: Coverage) -> str:
     most_h = _MOST_UNJUDGED * cover.could_run_h
     if "standstill" in beyond:
         return (
-            "the turbine stood still in cold air, but without a state column that cannot be told "
+            "the turbine stood still in cold air, but no column of changing states tells that "
             "from a fault; name one as `state` in a channel map"
         )
     if "reduced_power" in beyond:
@@ -110,7 +110,7 @@ def _doubt(beyond: set[Kind], cover: Coverage) -> str:
 def _notes(beyond: set[Kind], cover: Coverage) -> list[str]:
     notes = []
     if not cover.states_known:
-        notes.append("Without a state column, faults and curtailment in cold air count as ice.")
+        notes.append("With no state that changes, cold faults and curtailment count as events.")
     if "overproduction" in beyond:
         notes.append("The anemometer seems iced at times, so the true loss may be larger.")
     if cover.beyond_curve_h:

@@ -9,6 +9,7 @@ from pycore.arrays import Floats
 from pycore.logs.text.numbers import Notation, doubtful, to_numbers
 
 _MISSING = ["", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "inf", "-inf", "+inf"]
+_MISSING += ["bad", "no data", "i/o timeout"]  # as plant historians write
 
 
 class BadCellsError(Exception):

@@ -67,7 +67,7 @@ def test_the_summary(tmp_path):
     lines = scada(saved(tmp_path, TABLE)).splitlines()
     assert lines[0].startswith("Ice (ice): the turbine had 6 h of reduced power")
     assert ["2025-10-25T22:00", "Reduced", "power", "6.0", "1.8", "-4.0"] in map(str.split, lines)
-    assert lines[-1] == "Note: Normal operation is taken to be a state of NONE."
+    assert "Note: Normal operation is taken to be a state of NONE." in lines
     assert "Ice (unknown): there are too few" in scada(saved(tmp_path, TABLE[1150:]))
 
 
@@ -77,7 +77,9 @@ def test_a_clock_that_is_set_back(tmp_path, order):
     event = only_event(path, "--time-zone", "Europe/Helsinki")
     assert event == ("2025-10-26T01:00+03:00", "2025-10-26T06:00+02:00")
     [note] = read_scada([path], {}).notes
-    assert note.startswith("6 rows") and "2025-10-26T03:00" in note and "--time-zone" in note
+    assert (
+        note.startswith("Left out: 6 rows") and "2025-10-26T03:00" in note and "--time-zone" in note
+    )
 
 
 def test_a_map_several_files_and_several_turbines(tmp_path):

@@ -32,6 +32,7 @@ def season(**cold):
         for rows, value in changes:
             columns[name][WARM_ROWS:][rows] = value
     *values, state = columns.values()
+    state[0] = "SERVICE"
     return Record(600.0 * np.arange(len(wind)), *values, {"state": state})
 
 
@@ -85,8 +86,9 @@ def test_a_stop_is_ice_only_as_far_as_the_state_shows():
     assert (found.states[0].value, found.states[0].shortfall_kwh) == ("E17", pytest.approx(24_000))
     found = assess(record, replace(PLAIN, icing=["E17"]))
     assert (found.verdict, found.loss_kwh) == ("ice", pytest.approx(24_000))
-    found = assess(replace(record, states={}), PLAIN)
-    assert found.verdict == "unknown" and "told from a fault" in found.reason
+    for states in ({}, {"status": np.full(2700, "GOOD")}):
+        found = assess(replace(record, states=states), PLAIN)
+        assert found.verdict == "unknown" and "from a fault" in found.reason
 
 
 def test_several_running_states_must_be_named():
@@ -132,9 +134,9 @@ def test_rows_that_no_sensor_gave_are_left_out():
     record = season(air=[(0, -999), (1, np.nan)], wind=[(2, 99)], power=[(np.s_[10:], 0)])
     tidy = tidied(record)
     assert len(tidy.time_s) == WARM_ROWS + 2
-    assert [note.split()[0] for note in tidy.notes] == ["3", "595"]
+    assert [note.split()[2] for note in tidy.notes] == ["3", "595"]
     found = assess(season(power=[(0, 99_999)]), replace(PLAIN, rated_power_kw=None))
-    assert found.rated_power_kw == 1000 and "1 rows with an impossible power" in found.notes[0]
+    assert found.rated_power_kw == 1000 and "1 row with an impossible power" in found.notes[0]
 
 
 def test_a_year_with_and_without_ice():
