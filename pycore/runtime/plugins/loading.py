@@ -114,7 +114,7 @@ def columns_of(plugin: Plugin, config: Config) -> tuple[Column, ...]:
         )
     taken = {column.name.lower() for column in _ADDED_COLUMNS + TIMING_COLUMNS}
     for signal, channel in CHANNELS.items():
-        taken.update(map(str.lower, (signal, channel.column, *channel.aliases)))
+        taken.update(map(str.lower, (signal, channel.column)))  # these win over any alias
     for column, unit in plugin.channels.items():
         if not (_fits(r"[A-Za-z]\w{0,39}", column) and _fits(r"[!-~]{1,20}", unit)):
             raise PydisconError(
