@@ -4,6 +4,16 @@
 #include <stdint.h>
 #include <string.h>
 
+/* Python's % and //, whose results differ from C's when the signs do. */
+static inline long long modulo(long long dividend, long long divisor) {
+    const long long rest = dividend % divisor;
+    return (divisor > 0 ? rest < 0 : rest > 0) ? rest + divisor : rest;
+}
+
+static inline long long floor_divide(long long dividend, long long divisor) {
+    return (dividend - modulo(dividend, divisor)) / divisor;
+}
+
 static inline long long text_length(unsigned char *words) {
     return (long long)strlen((char *)words);
 }
