@@ -20,6 +20,7 @@ from pycore.runtime.session import Session, restore_from, start_from
 from pycore.sim.library import blank_records
 from pycore.step.host.clock import LONGEST_STEP_S, SHORTEST_STEP_S
 from pycore.step.host.records import PITCH_DEMANDS, Record
+from pycore.step.machine import RAISED, STEP_FAILED
 
 PathLike = str | os.PathLike[str]
 
@@ -104,7 +105,9 @@ class Controller:
         self._fill(measured)
         records[_STATUS], records[_TIME] = min(self._steps, 1), self.time_s
         self._steps += 1
-        if self._step(self._block, records):
+        if outcome := self._step(self._block, records):
+            if outcome == STEP_FAILED:
+                raise PydisconError(RAISED)
             try:
                 session.service()
             except PydisconError:  # a wrapped controller has stopped the run

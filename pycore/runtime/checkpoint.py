@@ -17,7 +17,7 @@ from pycore.files.atomic import write_atomically
 from pycore.files.documents import Strict, read_json, validate
 from pycore.runtime.host import HostFacts
 from pycore.runtime.recorder import LogPosition
-from pycore.step.block import Block, stored_state
+from pycore.step.block import Block, Slot, stored_state
 
 # The earliest checkpoints of format 1 lack all of these, and had none of their blocks at work.
 _NOT_IN_EARLIEST = (
@@ -106,13 +106,21 @@ def _unspelt(value: Any) -> Any:
     return float(value) if isinstance(value, str) else value
 
 
+def _slots(controller: Block) -> dict[str, Slot]:
+    slots: dict[str, Slot] = {}
+    for slot in stored_state(controller):
+        if slots.setdefault(slot.key, slot) is not slot:
+            raise TypeError(f"two fields are stored as `{slot.key}`; give the new one another key")
+    return slots
+
+
 def state_of(controller: Block) -> dict[str, Any]:
-    return {slot.key: _spelt(getattr(slot.owner, slot.name)) for slot in stored_state(controller)}
+    return {key: _spelt(getattr(slot.owner, slot.name)) for key, slot in _slots(controller).items()}
 
 
 def restore_state(controller: Block, state: dict[str, Any]) -> None:
     """Every key is used, or refused by name. Only state that is newer than it may be missing."""
-    slots = {slot.key: slot for slot in stored_state(controller)}
+    slots = _slots(controller)
     _refuse("holds state that this release does not know", state.keys() - slots.keys())
     missing = {key for key, slot in slots.items() if key not in state and not slot.added}
     if not any(key.startswith(_NOT_IN_EARLIEST) for key in state):
@@ -121,7 +129,9 @@ def restore_state(controller: Block, state: dict[str, Any]) -> None:
     for key, value in state.items():
         _, owner, name, _ = slots[key]
         try:
-            if np.shape(value := _unspelt(value)) != np.shape(getattr(owner, name)):
+            value, start = _unspelt(value), getattr(owner, name)
+            # A flag would take anything for true or false.
+            if np.shape(value) != np.shape(start) or (type(start) is bool and value not in (0, 1)):
                 raise ValueError
             setattr(owner, name, value)
         except (TypeError, ValueError, OverflowError):

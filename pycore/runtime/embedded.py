@@ -16,6 +16,7 @@ from pycore.files.atomic import WriteError
 from pycore.runtime import session as controller_runtime
 from pycore.runtime.parameter_file import configuration_path
 from pycore.runtime.real_time.worker import RealTime
+from pycore.step.machine import RAISED, STEP_FAILED
 
 START, SERVICE, SAVE, RESTORE, STOP = range(5)  # as in link.h
 _LONG_SERVICE_S = 0.001  # a shorter one cannot have used much memory
@@ -44,6 +45,7 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
     sessions: dict[int, Served | RealTime] = {}
     keys = itertools.count(1)
     turn = threading.RLock()
+    raised = ffi.new("char[]", RAISED.encode())
 
     def text_of(field: Any) -> str:
         return os.fsdecode(ffi.string(field))
@@ -78,7 +80,7 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
         link.session = next(keys)
         sessions[link.session] = session
         step, block = session.addresses()
-        link.block = ffi.cast("void *", block)
+        link.block, link.notice = ffi.cast("void *", block), raised
         link.step = ffi.cast(ffi.typeof(link.step), step)
         outcome = link.step(link.block, records) if event == START else 0
         if isinstance(session, RealTime):
@@ -86,6 +88,8 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
             link.save = ffi.cast(ffi.typeof(link.save), save)
             link.notice = ffi.cast("char *", notice)
             session.launch(failed=outcome < 0)
+        elif outcome == STEP_FAILED:
+            raise PydisconError(RAISED)
         elif outcome:
             session.service()
         if event == START:

@@ -7,21 +7,24 @@ its twin in C, which `build/step_source.py` derives from the same annotations an
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from copy import copy
+from collections.abc import Callable, Iterator
+from copy import deepcopy
 from importlib import import_module
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar, dataclass_transform
+from operator import index
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar, dataclass_transform
 
 from pycore.step.machine import FFI, Doubles, address_of
 
 T = TypeVar("T")
 _GIVEN: Any = object()  # the start of a field that the block's maker must give
+_NUMBERS: dict[str, Callable[[Any], Any]] = {"float": float, "int": index, "bool": bool}
 
 
 class Field(NamedTuple):
     start: Any
     key: str | None = None
     added: bool = False
+    number: Callable[[Any], Any] | None = None  # gives a value, or an array's item, its type
 
 
 def stored(key: str, start: Any = _GIVEN, *, added: bool = False) -> Any:
@@ -46,26 +49,43 @@ class Block:
     FIELDS: ClassVar[dict[str, Field]] = {}
 
     def __init_subclass__(cls) -> None:
-        starts = {name: vars(cls).get(name, _GIVEN) for name in cls.__annotations__}
-        cls.FIELDS = {
-            name: start if isinstance(start, Field) else Field(start)
-            for name, start in starts.items()
-        }
-        for name in starts.keys() & vars(cls).keys():
-            delattr(cls, name)
+        cls.FIELDS = {}
+        for name, annotation in cls.__annotations__.items():
+            start = vars(cls).get(name, _GIVEN)
+            field = start if isinstance(start, Field) else Field(start)
+            kind = annotation.__name__ if isinstance(annotation, type) else str(annotation)
+            if isinstance(field.start, list):
+                kind = kind.removeprefix("list[").removesuffix("]")
+            cls.FIELDS[name] = field._replace(number=_NUMBERS.get(kind))
+            if name in vars(cls):
+                delattr(cls, name)
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
         block = super().__new__(cls)
         for name, field in cls.FIELDS.items():
             if field.start is not _GIVEN:
-                setattr(block, name, copy(field.start))
+                setattr(block, name, field.start if field.number else deepcopy(field.start))
         return block
 
     def __init__(self, **fields: Any) -> None:
-        vars(self).update(fields)
-        if wrong := vars(self).keys() ^ self.FIELDS.keys():
+        if wrong := (vars(self).keys() | fields.keys()) ^ self.FIELDS.keys():
             raise TypeError(f"{type(self).__name__} lacks or does not have {sorted(wrong)}")
+        for name, value in fields.items():
+            setattr(self, name, value)
         self.__post_init__()
+
+    if not TYPE_CHECKING:  # where it would hide misspelt names
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            """As in the twin: a number takes its field's type, and an array is copied."""
+            if (field := self.FIELDS.get(name)) is None:
+                raise AttributeError(f"{type(self).__name__} has no field `{name}`")
+            if field.number and isinstance(field.start, list):
+                if len(value := list(map(field.number, value))) != len(field.start):
+                    raise IndexError(f"`{name}` holds {len(field.start)} numbers")
+            elif field.number:
+                value = field.number(value)
+            vars(self)[name] = value
 
     def __post_init__(self) -> None:
         """Set the fields that follow from the given ones."""
@@ -82,7 +102,7 @@ class Block:
         for slot in stored_state(self):
             value = getattr(slot.owner, slot.name)
             parts = value if isinstance(value, list) else [value]
-            parts = [type(part)(cells[at + index]) for index, part in enumerate(parts)]
+            parts = [type(part)(cells[cell]) for cell, part in enumerate(parts, at)]
             setattr(slot.owner, slot.name, parts if isinstance(value, list) else parts[0])
             at += len(parts)
         return at

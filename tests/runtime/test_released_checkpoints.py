@@ -64,6 +64,7 @@ def _renamed(step):
         ("step", lambda step: step.pop("baseline.cyclic.tilt"), "lacks .*`baseline.cyclic.tilt`"),
         ("step", lambda step: step["limits.pitch"].pop(), "wrong kind .*`limits.pitch`"),
         ("step", lambda step: step.update({"yaw.rate": "fast"}), "wrong kind .*`yaw.rate`"),
+        ("step", lambda step: step.update({"window.full": None}), "wrong kind .*`window.full`"),
         ("window", lambda window: window.update(sway=window["time"]), "does not know .*`sway`"),
         ("vibration", lambda rows: rows.update(time=""), "wrong length .*`time`"),
     ],

@@ -5,9 +5,12 @@ import pytest
 from helpers import output_of, simulate
 
 import pycore
+from pycore.runtime.checkpoint import state_of
+from pycore.step.additions.trim import Trim
 from pycore.step.block import Block, compiled, stored, stored_state, zeros
 from pycore.step.common.filters import Notches
 from pycore.step.common.pi import PI
+from pycore.step.safety.limits import Limits
 
 EVERY_BLOCK = {
     "torque": {"pursuit_ratio": 0.3},
@@ -99,3 +102,54 @@ def test_a_twin_starts_from_the_state_of_its_block():
     twin = compiled(block)
     assert type(twin) is not Notches
     assert [twin.update(sample) for sample in (4, 3)] == [block.update(sample) for sample in (4, 3)]
+
+
+@pytest.mark.parametrize("form", [lambda block: block, compiled], ids=["plain", "compiled"])
+def test_a_field_keeps_its_type_and_length_and_shares_no_array(form):
+    block, target = form(Trim(max_rate=1)), [1, 2, 3]
+    block.target, block.offset = target, np.ones(3)
+    target[0] = 9
+    assert repr((block.max_rate, block.target, block.offset)) == repr(
+        (1.0, [1.0, 2.0, 3.0], [1.0, 1.0, 1.0])
+    )
+    with pytest.raises(IndexError):
+        block.target = [1.0, 2.0]
+    with pytest.raises(AttributeError, match="targte"):
+        block.targte = target
+
+
+def test_a_block_that_is_a_field_s_start_is_not_shared():
+    class Holder(Block):
+        trim: Trim = stored("trim", Trim(max_rate=1.0))
+
+    Holder().trim.target[0] = 1.0
+    assert Holder().trim.target == [0, 0, 0]
+
+
+def test_a_whole_number_as_a_start_does_not_round_the_state():
+    block = PI(integral=0)
+    block.unpack([0.75])
+    assert block.integral == 0.75
+
+
+def test_two_fields_cannot_have_one_key():
+    class Clash(Block):
+        level: float = stored("level", 0.0)
+        merged: Inner = stored("", Inner())
+
+    with pytest.raises(TypeError, match="two fields are stored as `level`"):
+        state_of(Clash())
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("sound_steps", [0, 3])
+def test_an_exception_in_the_plain_step_ends_the_run(bench, monkeypatch, sound_steps):
+    monkeypatch.setenv("PYDISCON_PLAIN", "1")
+    host, measured = bench(), pycore.Measurements(generator_speed_rad_s=100.0, pitch_rad=(0, 0, 0))
+    with pycore.Controller(step_s=0.02) as controller:
+        for _ in range(sound_steps):
+            host.step(100), controller.step(measured)
+        monkeypatch.setattr(Limits, "yaw_rate", lambda self, wanted: 1.0 / wanted)
+        for step in (lambda: host.step(100), lambda: controller.step(measured)):
+            with pytest.raises(pycore.PydisconError, match="raised an exception as plain Python"):
+                step()
