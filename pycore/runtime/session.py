@@ -1,6 +1,7 @@
 """One turbine's controller, from the host's first call to its last."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from pycore.runtime.plugins.interface import Plugin
 from pycore.runtime.plugins.loading import columns_of, load_plugin
 from pycore.runtime.plugins.running import PluginRunning
 from pycore.runtime.real_time.timekeeping import TIMING_COLUMNS, Timekeeping
-from pycore.runtime.recorder import Recorder
+from pycore.runtime.recorder import LogPosition, Recorder
 from pycore.runtime.wrapping import Wrapping
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS, VIBRATION_COLUMNS
 from pycore.step.additions.plugin_demands import FIRST_CHANNEL
@@ -41,7 +42,8 @@ def start_from(
     setup: Setup, outname: str, records: Sequence[float], plugin: Plugin | None = None
 ) -> "Session":
     host = survey_host(records, setup.config)
-    return Session(setup, host, _output_name(setup, outname), outname, None, plugin)
+    with _wrapping(setup, outname) as wrapping:
+        return Session(setup, host, _output_name(setup, outname), wrapping, None, plugin)
 
 
 def restore(path: Path, outname: str, records: Sequence[float]) -> "Session":
@@ -56,10 +58,24 @@ def restore_from(
     plugin: Plugin | None = None,
 ) -> "Session":
     name = _output_name(saved.setup, outname) if outname else saved.output_name
-    session = Session(saved.setup, saved.host, name, outname, saved, plugin)
-    if session.wrapping:
-        session.wrapping.pass_checkpoint(path, records)
+    with _wrapping(saved.setup, outname) as wrapping:
+        session = Session(saved.setup, saved.host, name, wrapping, saved, plugin)
+        if wrapping:
+            wrapping.pass_checkpoint(path, records)
+    session.resume_log(saved.log)
     return session
+
+
+@contextmanager
+def _wrapping(setup: Setup, outname: str) -> Iterator[Wrapping | None]:
+    """The wrapped library, if there is one. A start or restore that fails gives it back."""
+    wrapping = Wrapping(setup, outname) if setup.config.wrap.controller else None
+    try:
+        yield wrapping
+    except BaseException:
+        if wrapping:
+            wrapping.release()
+        raise
 
 
 def _output_name(setup: Setup, outname: str) -> str:
@@ -80,7 +96,7 @@ class Session:
         setup: Setup,
         host: HostFacts,
         output_name: str,
-        outname: str,
+        wrapping: Wrapping | None,
         saved: stored.Checkpoint | None,
         plugin: Plugin | None,
     ) -> None:
@@ -101,7 +117,7 @@ class Session:
             if log.enabled
             else None
         )
-        self.wrapping = Wrapping(setup, outname) if setup.config.wrap.controller else None
+        self.wrapping = wrapping
         self.controller, self.make_controller, self._features = make_features(
             setup,
             host,
@@ -127,6 +143,10 @@ class Session:
         if self.wrapping:
             return self.wrapping.channels()
         return CHANNEL_TEXT if self._host.logging_count else ""
+
+    def resume_log(self, position: LogPosition | None) -> None:
+        """Only once nothing can refuse the checkpoint, since it cuts off the rows after it."""
+        self._logging(lambda recorder: recorder.resume(position))
 
     def addresses(self) -> tuple[int, int]:
         return entry_point(self._plugin.plugin_step or self.controller)
@@ -206,7 +226,6 @@ class Session:
             revolutions_of(self.controller).rows, REVOLUTION_COLUMNS, saved.revolutions
         )
         stored.fill_columns(vibration_of(self.controller), VIBRATION_COLUMNS, saved.vibration)
-        self._logging(lambda recorder: recorder.resume(saved.log))
         self.journal.time_s = self.controller.clock.time_s
         resume_features(self._features, saved.features, self._plugin.name)
         self._plugin.resume(saved.features.get(self._plugin.name))

@@ -56,8 +56,12 @@ class Wrapping:
             self._news = str(error)
         finally:
             records[Record.STATUS.at] = status  # type: ignore[index]
-            self.library.unload()
-            del _in_use[self._key]
+            self.release()
+
+    def release(self) -> None:
+        """So that the next turbine finds the library free and fresh."""
+        self.library.unload()
+        del _in_use[self._key]
 
     def news(self) -> str:
         news, self._news = self._news, ""

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from helpers import NO_DAMPER, RATED_SPEED, ROOT, discon, discon_json, output_of, simulate
 
-from pycore import PydisconError, library_path
-from pycore.runtime import session
+from pycore import Controller, Measurements, PydisconError, library_path
+from pycore.runtime import checkpoint, session
 from pycore.sim.library import Library, blank_records
 from pycore.sim.rosco import rosco_library
 
@@ -123,6 +123,31 @@ def test_a_checkpoint_holds_both_controllers(bench, inner, tmp_path):
         saver.call(records, -9)
     saver.finish(records)
     assert bench(wrapping(inner) + NO_DAMPER).step(RATED_SPEED)[0] == 30001
+
+
+@pytest.mark.parametrize("part", ["step", "features", "wrapped"])
+def test_a_refused_restore_leaves_the_library_free_and_the_log_whole(inner, tmp_path, part):
+    wrap = {"controller": [str(inner), "its.in"], "function": "Control"}
+    config, output = {"wrap": wrap, "damper": {"enabled": False}}, tmp_path / "run"
+    measured = Measurements(generator_speed_rad_s=RATED_SPEED, pitch_rad=(0.1, 0.1, 0.1))
+    with Controller(config, step_s=0.1, output=output) as controller:
+        for step in range(20):
+            controller.step(measured)
+            if step == 9:
+                controller.save(path := tmp_path / "saved.chkp")
+    logged = (log := tmp_path / "run.pydiscon.out").read_bytes()
+    if part == "wrapped":
+        (tmp_path / "saved.chkp.wrapped").unlink()
+    else:
+        saved = checkpoint.read_checkpoint(path)
+        getattr(saved, part)["sway"] = 1.0
+        checkpoint.write_checkpoint(path, saved)
+    with pytest.raises(PydisconError) as refusal:  # which keeps the frames, as a notebook does
+        Controller.restore(path, output=output)
+    assert log.read_bytes() == logged
+    with Controller(config, step_s=0.1) as controller:
+        assert controller.step(measured).torque_nm == 30001
+    refusal.match("no checkpoint" if part == "wrapped" else "`sway`")
 
 
 def test_what_cannot_be_wrapped_is_named(bench, inner, tmp_path):
