@@ -9,7 +9,7 @@ COMPILED := $(shell find pycore -name "*.pxd")
 NATIVE := $(COMPILED) $(shell find pycore/step -name "*.py") pycore/signals.py \
 	$(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
-.PHONY: demo openfast test wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz
+.PHONY: demo openfast test coverage mutation wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz
 
 BUILD := --no-build-isolation --config-settings=build-dir=.cache/cmake \
 	--config-settings=cmake.define.PYDISCON_WERROR=ON
@@ -25,6 +25,27 @@ openfast: .venv/installed
 test: .venv/installed
 	.ci/get-openfast || echo "The tests that need OpenFAST will be skipped."
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+
+# The safety blocks alone, as plain Python. Their tests need nothing of conftest.py.
+SAFETY := pycore/step/safety/*,pycore/step/common/saturation.py
+SAFETY_TESTS := $(patsubst %,tests/step/safety/test_%.py,limits sensors load_sensors supervisor)
+coverage: export COVERAGE_FILE := .cache/coverage
+coverage: .venv/installed
+	$(BIN)/coverage run --branch --include="$(SAFETY)" -m pytest -q --noconftest $(SAFETY_TESTS)
+	$(BIN)/coverage report --show-missing --fail-under=100
+
+# On a copy, in an environment of its own, where no installed pycore can hide the mutants.
+# Prints the survivors, which docs/development.md explains.
+MUTMUT := $(CURDIR)/.cache/mutmut/bin/mutmut
+mutation:
+	test -x $(MUTMUT) || { $(PYTHON) -m venv .cache/mutmut && \
+		.cache/mutmut/bin/pip install --quiet "mutmut>=3.10" cffi; }
+	rm -rf .cache/mutation && mkdir -p .cache/mutation/pycore .cache/mutation/tests
+	cp -r pycore/step pycore/signals.py .cache/mutation/pycore
+	cp $(SAFETY_TESTS) .cache/mutation/tests
+	cp tests/step/safety/mutation.toml .cache/mutation/pyproject.toml
+	cd .cache/mutation && $(MUTMUT) run $(if $(JOBS),--max-children $(JOBS)) && \
+		for name in $$($(MUTMUT) results | cut -d: -f1); do $(MUTMUT) show $$name; done
 
 # Builds the wheel from what is compiled already, and runs it in a new environment elsewhere.
 wheel: openfast

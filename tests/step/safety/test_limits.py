@@ -134,6 +134,14 @@ def test_added_pitch_never_takes_a_wrapped_demand_out_of_range(own, before, want
     assert block.added_pitch == added
 
 
+def test_the_cuts_of_torque_add_up_over_the_steps():
+    block = limits(50, 5)
+    for _ in range(2):
+        block.update(200, 5, LEVEL, STEP_S)
+        on_wrapped(block, 100, [5] * 3, 1, LEVEL)
+    assert block.torque_clipped == 4
+
+
 def test_nothing_is_added_to_a_torque_that_is_no_number():
     block = limits()
     block.added_torque = 30
