@@ -7,15 +7,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pycore.cli.output import Json, show
+from pycore.cli.identify import open_log
+from pycore.cli.output import ChannelFile, EndTime, Json, StartTime, show
 from pycore.errors import PydisconError
 from pycore.installation import library_path
 
 if TYPE_CHECKING:
+    from pycore.commissioning.from_log import Known
     from pycore.config.schema import Config
+    from pycore.logs.log import Log
+    from pycore.turbine.description import Turbine
     from pycore.turbine.tuning.baseline_design import BaselineDesign
 
 _FROM_ROSCO = "Default: from the deck's ROSCO input file."
+_ONLY_FOR_CONTROL = (
+    "a log gives no configuration for control; leave out --pitch-rate-deg-s, --max-thrust-ratio, "
+    "--law and --wrap."
+)
 _FILES = "controller.toml", "turbine.json", "performance.txt"
 
 
@@ -27,7 +35,8 @@ class Law(StrEnum):
 def init(
     folder: Annotated[Path, typer.Argument(help="Where to write the files.")],
     deck: Annotated[
-        Path | None, typer.Option("--from", help="An OpenFAST .fst. Default: the NREL 5 MW.")
+        Path | None,
+        typer.Option("--from", help="An OpenFAST .fst, or a log. Default: the NREL 5 MW."),
     ] = None,
     rated_power_kw: Annotated[float | None, typer.Option(help=f"Electrical. {_FROM_ROSCO}")] = None,
     rated_rpm: Annotated[float | None, typer.Option(help=f"The rotor's. {_FROM_ROSCO}")] = None,
@@ -54,16 +63,17 @@ def init(
     wrap: Annotated[
         Path | None, typer.Option(help="A DISCON library to wrap, with the deck's DLL_InFile.")
     ] = None,
+    diameter_m: Annotated[
+        float | None, typer.Option(help="The rotor's. With a log, which also needs the power.")
+    ] = None,
+    channels: ChannelFile = None,
+    start: StartTime = None,
+    end: EndTime = None,
     as_json: Json = False,
 ) -> None:
     """Write a commented controller.toml, with the turbine's description and its Cp tables."""
-    from msgspec.structs import replace
-
-    from pycore.commissioning.init import commission
+    from pycore.commissioning.init import commission, is_log
     from pycore.commissioning.wrap import wrap_section
-    from pycore.config.text import as_toml
-    from pycore.files.atomic import write_atomically
-    from pycore.files.documents import write_json
     from pycore.turbine.coefficients import write_coefficients
     from pycore.turbine.description import built_in_turbine
     from pycore.turbine.importers.openfast import import_deck
@@ -72,6 +82,17 @@ def init(
     for path in (config, description, tables):
         if path.exists():
             raise PydisconError(f"{path} exists already; move it away or choose another folder.")
+    if is_log(deck, any(one is not None for one in (diameter_m, channels, start, end))):
+        from pycore.commissioning.from_log import Known
+
+        if pitch_rate_deg_s or max_thrust_ratio or wrap or law != Law.FULL:
+            raise PydisconError(_ONLY_FOR_CONTROL)
+        if deck is None or diameter_m is None or rated_power_kw is None:
+            raise PydisconError("with a log, give both --diameter-m and --rated-power-kw.")
+        optional = rated_rpm, min_rpm, fine_pitch_deg, tip_speed_ratio, tower_hz
+        known = Known(diameter_m, rated_power_kw, *optional)
+        _from_log(open_log(deck, channels, start, end), known, config, description, as_json)
+        return
     turbine = import_deck(deck) if deck else built_in_turbine()
     per_rpm = pi / 30 * turbine.drivetrain.gear_ratio
     flags = (
@@ -87,10 +108,8 @@ def init(
     given = {key: value * factor for key, value, factor in flags if value is not None}
     wrapping = wrap_section(wrap, deck) if wrap else None
     made = commission(turbine, deck, given, plain_law=law == Law.NREL, wrap=wrapping)
-    write_json(description, turbine)
     write_coefficients(tables, turbine)
-    settings = replace(made.config, turbine=description.name)
-    write_atomically(config, as_toml(settings, "\n".join([made.summary, *made.notes])).encode())
+    _write(config, made.config, description, turbine, [made.summary, *made.notes])
     result = {"config": config, "turbine": description, "library": library_path()}
     show(
         as_json,
@@ -106,11 +125,46 @@ def init(
             made.summary,
             *(_margins(made.design) if made.design else ()),
             *(f"Note: {note}" for note in made.notes),
-            f"In ServoDyn, set {_modes(settings)}, and:",
+            f"In ServoDyn, set {_modes(made.config)}, and:",
             f'  "{library_path()}"  DLL_FileName',
             f'  "{config}"  DLL_InFile',
         ],
     )
+
+
+def _from_log(log: "Log", known: "Known", config: Path, description: Path, as_json: bool) -> None:
+    from pycore.commissioning.from_log import PURPOSE, commission_from_log
+    from pycore.report.tables import table_lines
+
+    made = commission_from_log(log, known)
+    _write(config, made.config, description, made.turbine, [PURPOSE, *made.notes])
+    rows = [[name, f"{one.value:.5g}", one.origin] for name, one in made.figures.items()]
+    notes = [PURPOSE, *made.notes]
+    show(
+        as_json,
+        {"config": config, "turbine": description, "figures": made.figures, "notes": notes},
+        [
+            f"Wrote {config} and {description.name}, for a {made.turbine.name}.",
+            *table_lines([["Figure", "Value", "Origin"], *rows]),
+            "",
+            "All else is scaled from the NREL 5 MW.",
+            *(f"Note: {note}" for note in notes),
+        ],
+    )
+
+
+def _write(
+    path: Path, config: "Config", description: Path, turbine: "Turbine", heading: list[str]
+) -> None:
+    from msgspec.structs import replace
+
+    from pycore.config.text import as_toml
+    from pycore.files.atomic import write_atomically
+    from pycore.files.documents import write_json
+
+    write_json(description, turbine)
+    settings = replace(config, turbine=description.name)
+    write_atomically(path, as_toml(settings, "\n".join(heading)).encode())
 
 
 def _modes(config: "Config") -> str:

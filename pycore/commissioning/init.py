@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from pycore.commissioning.tuned_config import tuned_config
 from pycore.config.baseline import Wrap
 from pycore.config.schema import Config
+from pycore.errors import PydisconError
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.importers.rosco_input import RoscoInput
 from pycore.turbine.tuning.baseline_design import BaselineDesign, design_baseline
@@ -17,6 +18,7 @@ from pycore.turbine.tuning.nameplate import Nameplate, nameplate_of
 from pycore.turbine.tuning.nrel_law import Tuned, tune
 from pycore.turbine.tuning.pitch_design import DEGRADED_MARGIN, MARGIN
 
+_LOG_ENDINGS = ".csv", ".out", ".outb", ".parquet", ".xlsx", ".tdms", ".hdf5", ".h5", ".sel"
 _FLOATING = (
     "The turbine floats, and our baseline would drive its platform's pitching: do not run it. "
     "With --wrap, the deck's own controller runs, and damper, experiment, imbalance correction "
@@ -43,6 +45,17 @@ class Commissioned:
     notes: list[str]
     tuning: Tuned | None = None
     design: BaselineDesign | None = None
+
+
+def is_log(source: Path | None, with_log_options: bool) -> bool:
+    """A deck may have any ending but a log's usual ones."""
+    ending = source.suffix.lower() if source else ".fst"
+    if ending == ".fst" and with_log_options:
+        raise PydisconError(
+            "--diameter-m, --channels, --start and --end go with a log; give one as --from, or "
+            "leave them out."
+        )
+    return with_log_options or ending in _LOG_ENDINGS
 
 
 def commission(

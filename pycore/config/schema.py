@@ -249,7 +249,7 @@ def make_setup(config: Config, folder: Path, with_observer: bool = True) -> Setu
     model, observing = None, with_observer and config.inflow.enabled
     if observing and config.inflow.model:
         model = read_model(path_from(folder, config.inflow.model))
-    elif observing and turbine.resembles(built_in_turbine()):
+    elif observing and turbine.resembles(built_in_turbine()) and not turbine.scaled:
         model = read_model(BUILT_IN_PATH)
     return Setup(config, turbine, str(folder.absolute()), model)
 

@@ -41,7 +41,14 @@ def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session
 def start_from(
     setup: Setup, outname: str, records: Sequence[float], plugin: Plugin | None = None
 ) -> "Session":
-    host = survey_host(records, setup.config)
+    config = setup.config
+    if setup.turbine.scaled and (config.damper.enabled or not config.wrap.controller):
+        raise PydisconError(
+            f"the {setup.turbine.name} is a guess from a log, for monitoring and not for control. "
+            "Make a configuration from a deck with `discon init --from`, or name the turbine's own "
+            "controller as `wrap.controller` and leave `damper.enabled` false."
+        )
+    host = survey_host(records, config)
     with _wrapping(setup, outname) as wrapping:
         return Session(setup, host, _output_name(setup, outname), wrapping, None, plugin)
 

@@ -164,6 +164,16 @@ class Tower(Strict, frozen=True):
             raise ValueError("`top_height_m` must exceed `base_height_m`")
 
 
+class Scaled(Strict, frozen=True):
+    """Marks a description as a guess, scaled from another turbine's and fitted to a `log`.
+
+    `known` names the figures that were given or measured, as `discon init --json` does.
+    """
+
+    log: str
+    known: tuple[str, ...] = ()
+
+
 class Turbine(Strict, frozen=True, kw_only=True):
     VERSION: ClassVar[int] = 1
     format_version: int = VERSION
@@ -175,6 +185,7 @@ class Turbine(Strict, frozen=True, kw_only=True):
     locked: tuple[Freedom, ...] = ()
     # What the tower stands on in the source. Here its base is always rigid.
     support: Literal["rigid", "flexible", "floating"] = "rigid"
+    scaled: Scaled | None = None
     air_density_kg_m3: Positive = 1.225
     rotor: Rotor
     drivetrain: Drivetrain

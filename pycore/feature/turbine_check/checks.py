@@ -14,7 +14,7 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.config.schema import Setup
 from pycore.feature.plant import Plant
-from pycore.feature.turbine_check.survey import by_minute, gravity_moment_nm, rotation_of
+from pycore.feature.turbine_check.survey import by_block, gravity_moment_nm, rotation_of
 from pycore.logs.log import Log, listed
 from pycore.turbine.modes import weight_moment_nm
 
@@ -112,7 +112,7 @@ def _of_rotation(log: Log, setup: Setup) -> Iterator[Check]:
 
 def _speed_and_power(log: Log) -> tuple[Floats, Floats]:
     """The generator's by minute, with its power at the shaft. NaN where they are not known."""
-    speed, torque = by_minute(log, "generator_speed"), by_minute(log, "generator_torque")
+    speed, torque = by_block(log, "generator_speed"), by_block(log, "generator_torque")
     if speed is None:
         return np.empty(0), np.empty(0)
     return speed, speed * (np.nan if torque is None else torque)
@@ -138,8 +138,8 @@ def _of_ratings(log: Log, setup: Setup) -> Iterator[Check]:
 def _of_wind(log: Log, plant: Plant) -> Iterator[Check]:
     """Both tell the rotor's size."""
     turbine, ratings, table = plant.setup.turbine, plant.setup.config.ratings, plant.performance
-    (speed, power), wind = _speed_and_power(log), by_minute(log, "wind_speed")
-    pitch = by_minute(log, "pitch_1")
+    (speed, power), wind = _speed_and_power(log), by_block(log, "wind_speed")
+    pitch = by_block(log, "pitch_1")
     if wind is None or pitch is None or not len(speed):
         return
     used = (power > _PRODUCING * ratings.shaft_power_w) & (wind > 0)

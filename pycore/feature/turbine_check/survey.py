@@ -14,20 +14,20 @@ from pycore.logs.log import Log
 MINUTE_S = 60.0
 # The work on a long log is bounded by taking the part in which the rotor turns fastest.
 _STRETCH_MINUTES = 20
-_SAMPLES_A_MINUTE = 120
+_SAMPLES_A_BLOCK = 120
 _LEAST_TURNS = 1.0
 # Of the azimuth with the speed's integral; a frozen or scrambled one has far less.
 _LEAST_COHERENCE = 0.8
 _LEAST_SAMPLES_A_TURN = 8
 
 
-def by_minute(log: Log, name: str) -> Floats | None:
-    """The signal's median in each whole minute; NaN where it has a gap."""
-    rows = max(round(MINUTE_S / log.step_s), 1)
+def by_block(log: Log, name: str, block_s: float = MINUTE_S) -> Floats | None:
+    """The signal's median in each whole block of time; NaN where it has a gap."""
+    rows = max(round(block_s / log.step_s), 1)
     if name not in log.signals or len(log.time) < rows:
         return None
-    minutes = log.signals[name][: len(log.time) // rows * rows].reshape(-1, rows)
-    return np.asarray(np.median(minutes[:, :: max(rows // _SAMPLES_A_MINUTE, 1)], axis=1), float)
+    blocks = log.signals[name][: len(log.time) // rows * rows].reshape(-1, rows)
+    return np.asarray(np.median(blocks[:, :: max(rows // _SAMPLES_A_BLOCK, 1)], axis=1), float)
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def gravity_moment_nm(rotation: Rotation) -> float | None:
 
 
 def _fastest_stretch(log: Log, speed_name: str) -> Log:
-    speeds = by_minute(log, speed_name)
+    speeds = by_block(log, speed_name)
     if speeds is None or len(speeds) <= _STRETCH_MINUTES:
         return log
     sums = np.convolve(np.abs(speeds), np.ones(_STRETCH_MINUTES), "valid")
