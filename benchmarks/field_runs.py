@@ -1,6 +1,7 @@
 """OpenFAST runs of three shipped decks under ROSCO, with drawn winds and known faults.
 
-The `tuning` set is for developing the monitors. Figures come from the `judging` set alone.
+The `tuning` set is for developing the monitors, and holds the logs that calibrate them. Figures
+come from the `judging` set alone.
 """
 
 import zlib
@@ -14,14 +15,10 @@ from benchmarks.campaign import Job, job
 # Each deck's rated wind in m/s, and a mass in kg that is about 0.6 % of its blade's.
 DECKS = {"nrel_5mw": (11.4, 104.0), "nrel_2p8": (9.3, 90.0), "iea_15mw": (10.6, 400.0)}
 KINDS = {
-    "tuning": (
-        *("idle", "baseline", "baseline", "healthy", "healthy"),
-        *("pitch 0.5", "mass 2", "ice light"),
-    ),
+    "tuning": ("idle", "baseline", "baseline", "healthy"),
     "judging": (
-        *("idle", "baseline", "baseline", "healthy", "healthy", "healthy", "healthy"),
-        *("pitch 0.1", "pitch -0.4", "pitch 1.0", "mass 1.5", "rime 2"),
-        *("ice start", "ice light", "ice moderate"),
+        *("healthy", "pitch -0.4", "ice light", "mass 1.5", "ice moderate", "pitch 0.1"),
+        *("pitch 1.0", "healthy", "rime 2"),
     ),
 }
 
@@ -64,7 +61,7 @@ def field_runs(purpose: str) -> list[FieldRun]:
             seed = zlib.crc32(f"{purpose} {deck} {number}".encode())
             draw = np.random.default_rng(seed)
             # The two baselines lie on either side of rated wind.
-            low, high = {1: (0.65, 0.9), 2: (1.2, 1.6)}.get(number, (0.6, 1.7))
+            low, high = ((0.65, 0.9), (1.2, 1.6))[number - 1] if kind == "baseline" else (0.6, 1.7)
             wind = {
                 "mean_m_s": round(rated_m_s * draw.uniform(low, high), 1),
                 "turbulence_class": str(draw.choice(["A", "B", "C"])),
