@@ -82,13 +82,35 @@ class Experiment(Strict, frozen=True):
         require_rising(self, "min_wind_m_s", "max_wind_m_s")
 
 
+class Calibration(Strict, frozen=True):
+    """Calibrating the azimuth and the root gauges against gravity."""
+
+    sensors: Annotated[
+        Literal["auto", "exact", "field"],
+        about(
+            '"exact" as in a simulation, "field" as on a turbine, or "auto" to tell by the signals.'
+        ),
+    ] = "auto"
+    known_healthy: Annotated[
+        bool, about("For commissioning: the blades are clean, and alike in pitch and mass.")
+    ] = False
+    azimuth_known: Annotated[
+        bool, about("Trust `host.azimuth_up_deg` of a rough encoder that no gauges can check.")
+    ] = False
+    gauge_drift_ratio: Annotated[
+        float,
+        Meta(gt=0, le=0.5),
+        about("SD of a gauge's offset from day to day, as a share of gravity's moment."),
+    ] = 0.006
+
+
 class Imbalance(Strict, frozen=True):
     """Finding pitch error and mass imbalance, and trimming the first."""
 
     enabled: Annotated[bool, about("Watch for imbalance.")] = True
     correct: Annotated[bool, about("Trim a pitch error; needs individual pitch.")] = False
     measure_s: Annotated[float, Meta(ge=240, le=7200), about("Length of each measurement.")] = 600.0
-    pitch_tolerance_deg: Annotated[Positive, about("A smaller error counts as balanced.")] = 0.15
+    pitch_tolerance_deg: Annotated[Positive, about("A smaller error counts as balanced.")] = 0.05
     mass_tolerance_kg: Annotated[Positive, about("So does a smaller mass.")] = 40.0
     max_trim_deg: Annotated[float, Meta(gt=0, le=10), about("Largest offset of a blade.")] = 2.5
     trim_rate_deg_s: Annotated[float, Meta(ge=0.02), about("How fast offsets move.")] = 0.2
@@ -159,6 +181,7 @@ class FeatureSections(BaselineSections, frozen=True):
 
     damper: Damper = field(default_factory=Damper)
     experiment: Experiment = field(default_factory=Experiment)
+    calibration: Calibration = field(default_factory=Calibration)
     imbalance: Imbalance = field(default_factory=Imbalance)
     inflow: Inflow = field(default_factory=Inflow)
     ice: Ice = field(default_factory=Ice)

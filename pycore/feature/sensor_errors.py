@@ -13,6 +13,9 @@ class SensorErrors:
     Edgewise gains count from the weight of the clean blade as described, so they hold the
     description's error too. `simulated` sensors are exact. With `swapped` blades, the monitors get
     the user's blade 3 as blade 2, and must name it as the user does.
+
+    `own_flap_offset` is the error at a flapwise `flap_load`, from which the gain's error counts.
+    What the monitors measured before `since_s` was corrected in another way.
     """
 
     simulated: bool = False
@@ -24,7 +27,9 @@ class SensorErrors:
     cross_talk: float = 0.02
     common_flap_offset: float = 0.15
     own_flap_offset: float = 0.25
+    flap_load: float = 0.0
     swapped: bool = False
+    since_s: float = -1e300
 
 
 EXACT = SensorErrors(True, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

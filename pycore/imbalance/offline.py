@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 from pycore.feature.learned import Learned
 from pycore.feature.offline import NoBaselineError, OfflinePart, Recording
+from pycore.imbalance.measurement import as_labelled, fused, measure
 from pycore.imbalance.online import tolerance_of
 from pycore.imbalance.verdict import Verdict, beside_ice, judge, less_baseline
-from pycore.turbine.asymmetry.estimate import Estimate, NoEstimateError, estimate
+from pycore.turbine.asymmetry.estimate import ROOT_SOURCES, Estimate, NoEstimateError
 
 
 class Offline(OfflinePart):
-    def learn(self, recording: Recording) -> Estimate:
+    def learn(self, recording: Recording) -> list[Estimate]:
         try:
-            return estimate(recording.turns, self._plant.signatures)
+            return measure(recording.turns, self._plant, recording.sensor_errors)
         except NoEstimateError as reason:
             raise NoBaselineError(str(reason)) from None
 
@@ -22,13 +24,21 @@ class Offline(OfflinePart):
         return asdict(Verdict("unknown", reason))
 
     def analyse(
-        self, recording: Recording, baselines: Sequence[Estimate], learned: Learned
+        self, recording: Recording, baselines: Sequence[list[Estimate]], learned: Learned
     ) -> dict[str, Any]:
         if not self._setup.config.imbalance.enabled:
             return asdict(Verdict("unknown", "`imbalance.enabled` is false"))
+        sensors, healthy = recording.sensor_errors, list(chain(*baselines))
         try:
-            found = estimate(recording.turns, self._plant.signatures)
+            each = measure(recording.turns, self._plant, sensors)
         except NoEstimateError as reason:
             return asdict(Verdict("unknown", str(reason)))
-        verdict = judge(less_baseline(found, baselines), tolerance_of(self._setup.config))
+        # The calibration has already used what the healthy logs show of real gauges.
+        each = [
+            one
+            if one.pitch.source in ROOT_SOURCES and not sensors.simulated
+            else less_baseline(one, healthy)
+            for one in each
+        ]
+        verdict = judge(as_labelled(fused(each), sensors), tolerance_of(self._setup.config))
         return asdict(beside_ice(verdict, recording.ice_status.mimic_rad))

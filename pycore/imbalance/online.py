@@ -11,9 +11,10 @@ from pycore.feature.learned import Part, Write
 from pycore.feature.online import Context, OnlinePart
 from pycore.files.documents import Strict
 from pycore.imbalance.correction import Offsets, Reading, best_reading, made_it_worse, next_offsets
+from pycore.imbalance.measurement import as_labelled, fused, measure
 from pycore.imbalance.verdict import Tolerance, Verdict, beside_ice, judge
 from pycore.logs.log import Log
-from pycore.turbine.asymmetry.estimate import NoEstimateError, Unevenness, estimate
+from pycore.turbine.asymmetry.estimate import NoEstimateError, Unevenness
 
 # Left out after a start or a move of the offsets, while wake and tower settle.
 _SETTLING_S = 20.0
@@ -122,8 +123,12 @@ class Online(OnlinePart[BalanceState]):
     def _assess(self) -> None:
         state = self._state
         revolutions, state.gathered, state.gathered_s = unpack_revolutions(state.gathered), b"", 0.0
+        sensors = self._context.sensor_errors()
+        revolutions = revolutions.where(
+            revolutions["time"] - revolutions["period"] > sensors.since_s
+        )
         try:
-            found = estimate(revolutions, self._context.plant.signatures)
+            found = as_labelled(fused(measure(revolutions, self._context.plant, sensors)), sensors)
         except NoEstimateError as reason:
             self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
             return
@@ -132,7 +137,8 @@ class Online(OnlinePart[BalanceState]):
             state.verdict = verdict.verdict
             self._journal.say(f"Rotor imbalance ({verdict.verdict}): {verdict.reason}.")
         history = self._journal.findings.results.get(self.name, {}).get("steps", [])
-        if self._may_trim and self._step_is_due(verdict, found.pitch):
+        trusted = not (found.pitch.blade_unknown or sensors.swapped)  # or which blade to move?
+        if self._may_trim and trusted and self._step_is_due(verdict, found.pitch):
             self._correct(found.pitch)
             step = {"time_s": self._journal.time_s, "trim_deg": self._trim_deg()}
             history = [*history, step | {"measured_deg": verdict.pitch_error_deg}][-100:]

@@ -10,6 +10,14 @@ from pycore.turbine.asymmetry.estimate import Estimate, Unevenness
 
 # In standard errors. Chance gives this in under one record of five thousand.
 SIGNIFICANT = 4.6
+# A fault so many standard errors beyond that is all but sure to be seen.
+_SURELY_SEEN = 2.0
+# A rotor is not called balanced if a pitch error larger than this could have gone unseen.
+_MOST_HIDDEN_DEG = 1.5
+_WHICH = (
+    "but the azimuth's zero is unchecked, so it cannot be named; log the root gauges, or set "
+    "`host.azimuth_up_deg` and `calibration.azimuth_known`"
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,10 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Blades count from 1. Their values count from the mean of the two that are most alike."""
+    """Blades count from 1. Their values count from the mean of the two that are most alike.
+
+    The `detectable_` sizes are the smallest faults that would have been seen.
+    """
 
     verdict: Literal["balanced", "pitch", "mass", "both", "unknown"]
     reason: str
@@ -35,10 +46,17 @@ class Verdict:
     signals: tuple[str, ...] = ()
     revolutions: int = 0
     pitch_may_be_ice: bool = False
+    detectable_pitch_deg: float | None = None
+    detectable_mass_kg: float | None = None
 
 
 def _stands_out(part: Unevenness, tolerance: float) -> bool:
     return abs(part.value) > max(tolerance, SIGNIFICANT * part.sd)
+
+
+def _detectable(part: Unevenness, tolerance: float) -> float:
+    least = max(tolerance, SIGNIFICANT * part.sd) + _SURELY_SEEN * part.sd
+    return least * (1 + _SURELY_SEEN * part.share_sd)
 
 
 def less_baseline(found: Estimate, healthy: Sequence[Estimate]) -> Estimate:
@@ -72,29 +90,46 @@ def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
         side = "feather" if error > 0 else "stall"
         faults["pitch"] = f"blade {pitch_blade} is {abs(error):.2f} deg towards {side}"
         doubts += [faults.pop("pitch") + f", but {pitch.doubt}"] if pitch.doubt else []
+        if pitch.blade_unknown and "pitch" in faults:
+            del faults["pitch"]
+            doubts.append(f"a blade is about {degrees(abs(pitch.value)):.1f} deg off, {_WHICH}")
     if mass and masses and _stands_out(mass, tolerance.mass_kg):
         mass_blade = odd_blade(mass.value) + 1
         extra = masses[mass_blade - 1]
         side = "heavier" if extra > 0 else "lighter"
         faults["mass"] = f"blade {mass_blade} is {abs(extra):.0f} kg {side}"
         doubts += [faults.pop("mass") + f", but {mass.doubt}"] if mass.doubt else []
+        if mass.blade_unknown and "mass" in faults:
+            del faults["mass"]
+            doubts.append(f"a blade is about {abs(mass.value):.0f} kg off, {_WHICH}")
 
     verdict: Literal["balanced", "pitch", "mass", "both", "unknown"] = "balanced"
+    least_deg = degrees(_detectable(pitch, tolerance.pitch_rad))
+    least_kg = _detectable(mass, tolerance.mass_kg) if mass else None
+    calm = f"no blade is off by {least_deg:.2f} deg"
+    calm += "; no signal shows mass" if least_kg is None else f" or by {least_kg:.0f} kg"
+    if not (faults or doubts) and least_deg > _MOST_HIDDEN_DEG:
+        doubts.append(
+            f"a pitch error of {least_deg:.1f} deg could go unseen with these sensors; calibrate "
+            "the root gauges on the idling or the healthy turbine"
+        )
     if faults:
         verdict = "both" if len(faults) == 2 else "pitch" if "pitch" in faults else "mass"
     elif doubts:
         verdict = "unknown"
-    least = degrees(max(tolerance.pitch_rad, SIGNIFICANT * pitch.sd))
-    calm = f"no blade is off by {least:.2f} deg" + ("" if mass else "; no signal shows mass")
+    # A size without its blade is no value for each blade.
+    nameless = pitch.blade_unknown and pitch_blade, mass and mass.blade_unknown and mass_blade
     return Verdict(
         verdict=verdict,
         reason="; ".join([*faults.values(), *doubts]) or calm,
-        pitch_error_deg=errors,
-        pitch_error_sd_deg=degrees(pitch.sd),
-        pitch_blade=pitch_blade,
-        mass_kg=masses,
-        mass_sd_kg=mass.sd if mass else None,
-        mass_blade=mass_blade,
+        pitch_error_deg=None if nameless[0] else errors,
+        pitch_error_sd_deg=degrees(pitch.whole_sd),
+        pitch_blade=None if nameless[0] else pitch_blade,
+        mass_kg=None if nameless[1] else masses,
+        mass_sd_kg=mass.whole_sd if mass else None,
+        mass_blade=None if nameless[1] else mass_blade,
+        detectable_pitch_deg=least_deg,
+        detectable_mass_kg=least_kg,
         signals=(pitch.source, mass.source) if mass else (pitch.source,),
         revolutions=found.revolutions,
     )

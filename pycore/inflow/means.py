@@ -1,14 +1,20 @@
 """The observer's estimates, averaged over ten minutes."""
 
 from dataclasses import dataclass
+from math import degrees
 
 import numpy as np
 
+from pycore.feature.sensor_errors import SensorErrors
+from pycore.inflow.errors import observer_errors
 from pycore.logs.revolutions import Revolutions
+from pycore.turbine.inflow_model import InflowModel
 
 PERIOD_S = 600.0
 # A mean counts as within the trained range if this share of its revolutions was.
 _LEAST_VALID_SHARE = 0.8
+# A yaw that is known no better tells nothing that a vane does not.
+MOST_YAW_SD_DEG = 4.0
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,7 @@ class InflowMean:
     """Yaw is positive for flow towards the left, seen from upwind; upflow is from the horizontal.
 
     A shear is the relative change of the wind over one rotor radius, upwards or to the left.
+    It is `in_range` within the observer's training, if the sensors are known well enough.
     """
 
     start_s: float
@@ -26,12 +33,17 @@ class InflowMean:
     vertical_shear: float
     horizontal_shear: float
     in_range: bool
+    yaw_sd_deg: float
+    upflow_sd_deg: float
+    vertical_shear_sd: float
+    horizontal_shear_sd: float
 
 
-def mean_of(revolutions: Revolutions) -> InflowMean:
+def mean_of(revolutions: Revolutions, model: InflowModel, sensors: SensorErrors) -> InflowMean:
     def mean(name: str) -> float:
         return float(np.average(revolutions[name], weights=revolutions["period"]))
 
+    sd = observer_errors(model, sensors, mean("rotor_wind"))
     return InflowMean(
         start_s=float(revolutions["time"][0] - revolutions["period"][0]),
         end_s=float(revolutions["time"][-1]),
@@ -40,12 +52,19 @@ def mean_of(revolutions: Revolutions) -> InflowMean:
         upflow_deg=float(np.degrees(mean("inflow_upflow"))),
         vertical_shear=mean("vertical_shear"),
         horizontal_shear=mean("horizontal_shear"),
-        in_range=mean("inflow_valid") >= _LEAST_VALID_SHARE,
+        in_range=mean("inflow_valid") >= _LEAST_VALID_SHARE
+        and degrees(sd.yaw_rad) <= MOST_YAW_SD_DEG,
+        yaw_sd_deg=degrees(sd.yaw_rad),
+        upflow_sd_deg=degrees(sd.upflow_rad),
+        vertical_shear_sd=sd.vertical_shear,
+        horizontal_shear_sd=sd.horizontal_shear,
     )
 
 
-def ten_minute_means(revolutions: Revolutions) -> list[InflowMean]:
+def ten_minute_means(
+    revolutions: Revolutions, model: InflowModel, sensors: SensorErrors
+) -> list[InflowMean]:
     """A last stretch of under five minutes joins the one before."""
     since = revolutions["time"] - revolutions["time"][0]
     period = np.minimum(since // PERIOD_S, max(round(since[-1] / PERIOD_S) - 1, 0))
-    return [mean_of(revolutions.where(period == one)) for one in np.unique(period)]
+    return [mean_of(revolutions.where(period == one), model, sensors) for one in np.unique(period)]

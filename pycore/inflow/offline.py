@@ -1,13 +1,13 @@
 """The wind observer's means over a recording."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from pycore.feature.learned import Learned
 from pycore.feature.offline import OfflinePart, Recording
 from pycore.inflow.means import InflowMean, mean_of, ten_minute_means
-from pycore.inflow.online import OUT_OF_RANGE, why_no_inflow
+from pycore.inflow.online import why_no_inflow, why_not_trusted
 
 
 class Offline(OfflinePart):
@@ -20,8 +20,11 @@ class Offline(OfflinePart):
     ) -> dict[str, Any]:
         if reason := why_no_inflow(self._setup, recording.turns):
             return {"in_range": False, "reason": reason, "ten_minute_means": []}
-        whole = mean_of(recording.turns)
-        return asdict(whole) | {
-            "reason": "" if whole.in_range else OUT_OF_RANGE,
-            "ten_minute_means": list(map(asdict, ten_minute_means(recording.turns))),
-        }
+        assert self._setup.inflow_model is not None
+        given = recording.turns, self._setup.inflow_model, recording.sensor_errors
+        whole = mean_of(*given)
+        reason, means = why_not_trusted(whole), ten_minute_means(*given)
+        if recording.ice_status.suspected:
+            reason = "ice on the blades passes for upflow and yaw"
+            whole, *means = (replace(mean, in_range=False) for mean in (whole, *means))
+        return asdict(whole) | {"reason": reason, "ten_minute_means": list(map(asdict, means))}

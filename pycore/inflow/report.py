@@ -15,6 +15,8 @@ from pycore.report.tables import numbers_cell, table_lines
 # A smaller yaw is within the observer's own error.
 _ALIGNED_DEG = 1.5
 _LEAST_INFLOW_S = 200.0
+# Results of the first release state no errors.
+_UNSTATED = {"yaw_sd_deg": np.nan, "upflow_sd_deg": np.nan}
 
 
 class Report(ReportPart):
@@ -49,9 +51,13 @@ def _scene(mean: Result, log: Log) -> Scene:
     finding = (
         f"Over the last ten minutes, the loads show a yaw of {mean['yaw_deg']:.1f}° and a vertical "
         f"shear of {mean['vertical_shear']:.2f} over one radius"
-    ) + ("." if mean["in_range"] else ", but outside the observer's training.")
+    ) + (
+        "."
+        if mean["in_range"]
+        else ", but outside the observer's training or its sensors' calibration."
+    )
     caption = "The wind observer's estimates, where they are within its training."
-    headline = f"The nacelle is {_facing(mean['yaw_deg'])}"
+    headline = f"The nacelle is {_facing(mean['yaw_deg'], mean.get('yaw_sd_deg', 0))}"
     if not mean["in_range"]:
         headline = "Cannot tell the wind's direction"
     return Scene("Inflow", [finding], [(figure, caption)], [_table([mean])], headline=headline)
@@ -68,16 +74,29 @@ def _before_the_ice(scene: Scene, log: Log, until_s: float) -> Scene:
     return replace(scene, findings=[finding], headline=headline, tables=())
 
 
-def _facing(yaw_deg: float) -> str:
-    aligned = abs(yaw_deg) < _ALIGNED_DEG
+def _facing(yaw_deg: float, sd_deg: float = 0.0) -> str:
+    aligned = abs(yaw_deg) < max(_ALIGNED_DEG, sd_deg)
     return "facing the wind" if aligned else f"{abs(yaw_deg):.0f}° out of the wind"
 
 
 def _table(means: Sequence[Result]) -> list[list[str]]:
-    heading = ["From, s", "Wind, m/s", "Yaw, °", "Upflow, °", "Shear up", "Shear left", "In range"]
+    heading = [
+        "From, s",
+        "Wind, m/s",
+        "Yaw, °",
+        "±",
+        "Upflow, °",
+        "±",
+        "Shear up",
+        "Shear left",
+        "In range",
+    ]
     figures = (
-        "{start_s:.0f} {wind_m_s:.1f} {yaw_deg:.1f} {upflow_deg:.1f} {vertical_shear:.3f} "
-        "{horizontal_shear:.3f}"
+        "{start_s:.0f} {wind_m_s:.1f} {yaw_deg:.1f} {yaw_sd_deg:.1f} {upflow_deg:.1f} "
+        "{upflow_sd_deg:.1f} {vertical_shear:.3f} {horizontal_shear:.3f}"
     )
-    rows = [[*figures.format(**one).split(), "yes" if one["in_range"] else "no"] for one in means]
+    rows = [
+        [*figures.format(**{**_UNSTATED, **one}).split(), "yes" if one["in_range"] else "no"]
+        for one in means
+    ]
     return [heading, *rows]

@@ -14,6 +14,7 @@ from pycore.turbine.inflow_model import TERMS, InflowModel
 NODE_WINDS_M_S = (4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 21, 25)
 _LEAST_REVOLUTIONS_A_NODE = 10
 _LEAST_DENSITY_RANGE = 0.1
+_CALIBRATED_SD_DEG = 1.2
 # An estimate may lie this far beyond the trained states and still count as in range.
 _RANGE_SLACK = (0.05, 0.1, 0.05, 0.1)
 
@@ -63,6 +64,7 @@ def calibrate(
     for node in content["nodes"]:
         shift = [np.interp(node["wind_m_s"], winds, of_load) for of_load in shifts]
         node["coefficients"] = _plain(node["coefficients"] + np.outer(shift, np.eye(TERMS)[6]))
+    content["angle_sd_deg"] = _CALIBRATED_SD_DEG
     content["trained_on"] += f"; calibrated on {source}"
     return msgspec.convert(content, InflowModel)
 

@@ -6,6 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pycore.calibration.offline import calibrated, healthy_survey
+from pycore.calibration.online import SURVEYS
+from pycore.calibration.result import SIMULATED, Calibration
+from pycore.calibration.survey import Survey
 from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.feature.base import START_UP_S
@@ -30,10 +34,14 @@ _RECORDS = [Record[name.upper()] for name in DEMODULATED]
 
 
 class Healthy(NamedTuple):
-    """What is known of the turbine without faults: from healthy logs by feature, or as learned."""
+    """What is known of the turbine without faults: from healthy logs by feature, or as learned.
+
+    `surveys` are what the healthy logs show of the sensors.
+    """
 
     baselines: dict[str, list[Any]]
     learned: Learned = Learned()
+    surveys: Sequence[Survey] = ()
 
 
 def as_learned(setup: Setup) -> tuple[Healthy, str]:
@@ -61,24 +69,29 @@ class Replay:
     def learn(self, logs: Iterable[Log]) -> Healthy:
         """Each log must teach at least one feature something."""
         baselines: dict[str, list[Any]] = {}
-        for log in logs:
+        setup, whole = self.plant.setup, list(map(self._whole, logs))
+        for log in whole:
             if (turbine := self.check(log)).matches is False:
                 raise PydisconError(f"{log.source} is no baseline: {turbine.reason}.")
-            recording, reasons = self.play(log), []
+        each = [healthy_survey(log, setup) for log in whole]
+        surveys = [survey for survey in each if survey and survey.points]
+        for log, survey in zip(whole, each, strict=True):
+            recording, reasons = self._play(*calibrated(log, setup, surveys, ageing=False)), []
             for name, part in self._parts.items():
                 try:
                     baselines.setdefault(name, []).append(part.learn(recording))
                 except NoBaselineError as reason:
                     reasons.append(str(reason))
-            if len(reasons) == len(self._parts):
+            if len(reasons) == len(self._parts) and survey not in surveys:
                 why = "; ".join(filter(None, reasons))
                 raise PydisconError(f"{log.source} is no baseline: {why}.")
-        return Healthy(baselines)
+        return Healthy(baselines, surveys=surveys)
 
     def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
         """The check of the turbine, and each feature's result by its name."""
         if (turbine := self.check(log)).matches is False:
             results = {name: part.unknown(turbine.reason) for name, part in self._parts.items()}
+            results["calibration"] = {"verdict": "unknown", "reason": turbine.reason}
         else:
             results = self._analysed(log, healthy)
         ordered = {name: results[name] for name in FEATURES if name in results}
@@ -88,26 +101,37 @@ class Replay:
         return check_turbine(completed(log, self.plant.setup), self.plant)
 
     def _analysed(self, log: Log, healthy: Healthy) -> dict[str, Any]:
-        recording = self.play(log)
-        return {
+        surveys, ageing = healthy.surveys or healthy.learned[SURVEYS], not healthy.surveys
+        log, calibration = calibrated(self._whole(log), self.plant.setup, surveys, ageing)
+        recording = self._play(log, calibration)
+        return {"calibration": calibration.summary} | {
             name: part.analyse(recording, healthy.baselines.get(name, ()), healthy.learned)
             for name, part in self._parts.items()
         }
 
     def play(self, log: Log, density_kg_m3: float = 0.0) -> Recording:
-        """Through the same compiled blocks as on the turbine."""
-        setup, performance = self.plant.setup, self.plant.performance
+        """With the sensors taken as they are."""
+        return self._play(self._whole(log), SIMULATED, density_kg_m3)
+
+    def _whole(self, log: Log) -> Log:
+        setup = self.plant.setup
         log = completed(without_coarse(log, setup), setup)
         log.require("azimuth", "generator_speed", "generator_torque", "pitch_1")
-        signals = dict.fromkeys(("pitch_2", "pitch_3"), log["pitch_1"]) | dict(log.signals)
         turn_s = rated_turn_s(setup)
         if log.step_s > turn_s / LEAST_SAMPLES_A_TURN:
             raise PydisconError(
                 f"{log.source} has a sample rate of {1 / log.step_s:.3g} Hz, too low to follow "
                 f"the rotor; record at {LEAST_SAMPLES_A_TURN / turn_s:.1f} Hz or more."
             )
-        width = max(_RECORDS)
-        monitors = make_monitors(setup, performance, width, float(np.ptp(log.time)))
+        return log
+
+    def _play(self, log: Log, calibration: Calibration, density_kg_m3: float = 0.0) -> Recording:
+        """Through the same compiled blocks as on the turbine."""
+        signals = dict.fromkeys(("pitch_2", "pitch_3"), log["pitch_1"]) | dict(log.signals)
+        plant, width, longest_s = self.plant, max(_RECORDS), float(np.ptp(log.time))
+        monitors = make_monitors(
+            plant.setup, plant.performance, width, longest_s, calibration.correction
+        )
         for first in range(0, len(log.time), _CHUNK_ROWS):
             rows = slice(first, first + _CHUNK_ROWS)
             records = np.zeros((len(log.time[rows]), width), np.float32)
@@ -122,4 +146,5 @@ class Replay:
             log,
             turns.where(np.abs(turns["time"] - turns["period"]) >= START_UP_S),
             vibration.where(np.abs(vibration["time"]) >= START_UP_S),
+            sensor_errors=calibration.errors,
         )

@@ -111,5 +111,5 @@ class Alarms(Feature):
             )
         if config.yaw.enabled and config.yaw.correct_vane:
             self._journal.publish(
-                "yaw", {"vane_correction_deg": degrees(controller.yaw.correction)}
+                "yaw", {"vane_correction_deg": degrees(controller.yaw.trusted_correction())}
             )

@@ -24,6 +24,7 @@ from pycore.step.host.clock import Clock
 from pycore.step.host.library_call import LibraryCall
 from pycore.step.host.swap import Swap
 from pycore.step.host.wrapped import Wrapped
+from pycore.step.monitors.calibrator import Calibrator
 from pycore.step.monitors.demodulator import Demodulator
 from pycore.step.monitors.diagram import Monitors
 from pycore.step.monitors.observer import Observer
@@ -97,7 +98,11 @@ def assemble(
 
 
 def make_monitors(
-    setup: Setup, performance: Performance, record_count: int, longest_s: float
+    setup: Setup,
+    performance: Performance,
+    record_count: int,
+    longest_s: float,
+    correction: list[float] | None = None,
 ) -> Monitors:
     """With space for the revolutions of `longest_s`."""
     config, ratings = setup.config, setup.config.ratings
@@ -114,6 +119,7 @@ def make_monitors(
     monitors = Monitors(
         enabled=config.needs_revolutions,
         interval_s=min(turn_s / 96, vibration_s / 3.5),
+        calibrator=Calibrator(record_count, correction),
         rotor=Demodulator(
             record_count=record_count, azimuth_up=radians(config.host.azimuth_up_deg)
         ),

@@ -32,6 +32,7 @@ FEATURES = {
     "imbalance": 2,
     "ice": 1,  # it limits what the others may learn
     "inflow": 2,
+    "calibration": 0,  # it says how far the sensors can be trusted
 }
 
 

@@ -131,6 +131,8 @@ def own_config(case: Case, folder: Path) -> tuple[Config, Path]:
     if case.controller.config:
         path = path_from(folder, case.controller.config)
         content, folder = parse_toml(path, "configuration"), path.parent
+    if any(sensor.signal.startswith(("azimuth", "root_")) for sensor in case.sensor):
+        content = merged({"calibration": {"sensors": "field"}}, content)
     content = merged(content, case.controller.settings)
     return validate(content, Config, "the case's `controller.settings`"), folder
 

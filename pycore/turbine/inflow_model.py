@@ -50,6 +50,9 @@ class InflowModel(Strict, frozen=True, kw_only=True):
     least_state: Four
     most_state: Four
     nodes: tuple[Node, ...]
+    # Of a ten-minute mean's angles. Until a model is calibrated on the turbine that it serves,
+    # that includes what its training lacked, such as unsteady aerodynamics.
+    angle_sd_deg: Positive = 2.5
 
     def __post_init__(self) -> None:
         winds = [node.wind_m_s for node in self.nodes]

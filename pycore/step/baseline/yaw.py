@@ -28,19 +28,21 @@ class Yaw(Block):
     rate: float = stored("rate", 0.0)
     correction: float = stored("correction", 0.0)
     still_s: float = stored("still_s", 0.0)
+    doubt: float = stored("doubt", 0.0, added=True)
 
     def update(self, records: Records, observer: Observer, step_s: float) -> None:
         if not self.enabled:
             return
         # The average is told of our own turning, or its lag would carry us past the wind.
         self.error -= self.rate * step_s
-        seen = records[Record.YAW_ERROR.at] + self.vane_offset + self.correction
+        vane = records[Record.YAW_ERROR.at] + self.vane_offset
+        seen = vane + self.trusted_correction()
         if fabs(seen) < 100.0:
             self.error += self.per_averaging * step_s * within_half_turn(seen - self.error)
             self.error = within_half_turn(self.error)
             # The observer averages too, and needs a minute to catch up with a turn.
-            if observer.valid and self.still_s > 60.0:
-                lacking = within_half_turn(observer.yaw - seen)
+            if observer.valid and self.still_s > 60.0 and self.doubt < self.max_correction:
+                lacking = within_half_turn(observer.yaw - (vane + self.correction))
                 learned = self.correction + self.per_learning * step_s * lacking
                 self.correction = clamp(learned, -self.max_correction, self.max_correction)
         if self.rate * self.error <= 0.0:
@@ -48,6 +50,10 @@ class Yaw(Block):
             if fabs(self.error) > self.threshold:
                 self.rate = self.max_rate if self.error > 0.0 else -self.max_rate
         self.still_s = self.still_s + step_s if self.rate == 0.0 else 0.0
+
+    def trusted_correction(self) -> float:
+        """What exceeds the `doubt` that the observer's sensors leave."""
+        return self.correction - clamp(self.correction, -self.doubt, self.doubt)
 
 
 def within_half_turn(angle: float) -> float:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from pycore.step.additions.damper import SETTING_SIZE
-from pycore.step.additions.diagram import Additions
 from pycore.step.additions.plugin_demands import NOTHING
-from pycore.step.baseline.diagram import Baseline
 from pycore.step.block import Block, stored, zeros
-from pycore.step.host.swap import Swap
+from pycore.step.monitors.calibrator import NO_CORRECTION
+
+if TYPE_CHECKING:
+    from pycore.step.controller import Controller
 
 
 class Adjustment(Block):
@@ -38,14 +41,20 @@ class Adjustment(Block):
     sets_plugin: bool = stored("sets_extra", False)
     plugin: list[float] = stored("extra", list(NOTHING))
 
+    sets_correction: bool = stored("sets_correction", False, added=True)
+    correction: list[float] = stored("correction", list(NO_CORRECTION), added=True)
+
+    sets_vane_doubt: bool = stored("sets_vane_doubt", False, added=True)
+    vane_doubt: float = stored("vane_doubt", 0.0, added=True)
+
     def is_pending(self) -> bool:
-        if self.sets_damper or self.sets_experiment:
+        if self.sets_damper or self.sets_experiment or self.sets_correction or self.sets_vane_doubt:
             return True
         return self.sets_trim or self.sets_restraint or self.sets_plugin
 
     def withdraw(self) -> None:
-        self.sets_damper = self.sets_experiment = False
-        self.sets_trim = self.sets_restraint = self.sets_plugin = False
+        self.sets_damper = self.sets_experiment = self.sets_correction = False
+        self.sets_trim = self.sets_restraint = self.sets_plugin = self.sets_vane_doubt = False
 
     def merge(self, later: Adjustment) -> None:
         """Take over its time, and the parts that it sets."""
@@ -65,18 +74,28 @@ class Adjustment(Block):
         if later.sets_plugin:
             self.plugin[:] = later.plugin
             self.sets_plugin = True
+        if later.sets_correction:
+            self.correction[:] = later.correction
+            self.sets_correction = True
+        if later.sets_vane_doubt:
+            self.vane_doubt, self.sets_vane_doubt = later.vane_doubt, True
 
-    def apply(self, additions: Additions, baseline: Baseline, swap: Swap, step_s: float) -> None:
+    def apply(self, controller: Controller) -> None:
         if self.sets_damper:
-            additions.damper.switch(self.bands, self.fallback, additions.sensors.speed, step_s)
+            speed, step_s = controller.sensors.speed, controller.clock.step_s
+            controller.additions.damper.switch(self.bands, self.fallback, speed, step_s)
         if self.sets_experiment:
-            additions.experiment.remaining_s = self.experiment_s
+            controller.additions.experiment.remaining_s = self.experiment_s
         if self.sets_trim:
-            additions.trim.target[:] = self.offsets
+            controller.additions.trim.target[:] = self.offsets
         if self.sets_restraint:
-            baseline.supervisor.paused, swap.heating = self.paused, self.heating
-            baseline.torque_law.power_share = self.power_share
-            baseline.torque_law.gain_share = self.gain_share
+            controller.supervisor.paused, controller.swap.heating = self.paused, self.heating
+            controller.baseline.torque_law.power_share = self.power_share
+            controller.baseline.torque_law.gain_share = self.gain_share
         if self.sets_plugin:
-            additions.plugin.wanted[:] = self.plugin
+            controller.additions.plugin.wanted[:] = self.plugin
+        if self.sets_correction:
+            controller.monitors.calibrator.correction[:] = self.correction
+        if self.sets_vane_doubt:
+            controller.yaw.doubt = self.vane_doubt
         self.withdraw()

@@ -21,9 +21,7 @@ def handle_events(controller: Controller) -> None:
         if controller.sensors.accepted <= 2:
             controller.baseline.start()
     if controller.clock.time_s >= controller.adjustment.due_s - 0.5 * step_s:
-        controller.adjustment.apply(
-            controller.additions, controller.baseline, controller.swap, step_s
-        )
+        controller.adjustment.apply(controller)
 
 
 def has_news(controller: Controller) -> bool:

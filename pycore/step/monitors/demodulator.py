@@ -12,6 +12,7 @@ from pycore.step.host.records import Record, record_at
 from pycore.step.machine import Records
 
 SECTORS, _SLOTS = 24, 32
+_LEAP_TURNS, _LONGEST_BRIDGE_S = 0.02, 0.5
 SLOT = {name: slot for slot, name in enumerate(DEMODULATED)}
 _SOURCE_AT = tuple(map(record_at, DEMODULATED))
 
@@ -36,6 +37,8 @@ class Demodulator(Block):
     gathered_s: float = stored("gathered_s", 0.0)
     sector: int = stored("sector", 0)
     filled: int = stored("filled", -1)
+    waited_s: float = stored("waited_s", 0.0, added=True)
+    turns_per_s: float = stored("turns_per_s", 0.0, added=True)
     mean: float = 0.0
     cos_part: float = 0.0
     sin_part: float = 0.0
@@ -43,20 +46,24 @@ class Demodulator(Block):
     def update(self, records: Records, step_s: float) -> bool:
         """True if a sector closed."""
         turns = (records[Record.AZIMUTH.at] - self.azimuth_up) / (2.0 * pi)
+        self.waited_s += step_s
         if not fabs(turns) < 1e6:
             return False  # the next good sample covers this one's angle too
-        moved = turns - self.last_turns
+        moved, since_s = turns - self.last_turns, self.waited_s
         moved -= floor(moved + 0.5)
-        self.last_turns = turns
+        plausible = 0.0 < moved < 3.0 * self.turns_per_s * since_s + _LEAP_TURNS
+        if not plausible and self.filled >= 0 and since_s < _LONGEST_BRIDGE_S + step_s:
+            return False  # as for one that is held, steps back or leaps
+        self.last_turns, self.turns_per_s, self.waited_s = turns, moved / since_s, 0.0
         # A sample stands for the angle on both sides of it, so that no phase is lost.
-        ahead = turns + 0.5 * moved - self.sector / 24.0
+        ahead = turns + 0.5 * moved * (step_s / since_s) - self.sector / 24.0
         end = 24.0 * (ahead - floor(ahead + 0.5))
         if not (moved > 0.0 and self.reached - 0.25 < end < 6.0):
             self.sector = int(24.0 * (turns - floor(turns)) * 0.999999999)
             self.reached = 24.0 * (turns - floor(turns)) - self.sector
             self.filled = -1  # this sector is not whole
             return False
-        pace = step_s / (24.0 * moved)
+        pace = since_s / (24.0 * moved)
         closed = end >= 1.0
         while end >= 1.0:
             self._gather(records, 1.0 - self.reached, pace * (1.0 - self.reached))

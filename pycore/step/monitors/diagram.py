@@ -4,6 +4,7 @@ from pycore.signals import DEMODULATED, REVOLUTION_COLUMNS
 from pycore.step.block import Block, stored
 from pycore.step.common.rows import Rows
 from pycore.step.machine import Records
+from pycore.step.monitors.calibrator import Calibrator
 from pycore.step.monitors.demodulator import SECTORS, SLOT, Demodulator
 from pycore.step.monitors.observer import Observer
 from pycore.step.monitors.operating_point import OperatingPoint
@@ -23,6 +24,7 @@ class Monitors(Block):
 
     enabled: bool
     interval_s: float
+    calibrator: Calibrator = stored("calibrator", added=True)
     rotor: Demodulator = stored("rotor")
     point: OperatingPoint = stored("point")
     observer: Observer = stored("observer")
@@ -36,7 +38,7 @@ class Monitors(Block):
     def update(self, records: Records, time_s: float, step_s: float) -> None:
         self.waited_s += step_s
         if self.enabled and self.waited_s + 0.99 * step_s > self.interval_s:
-            self._sample(records, time_s, self.waited_s)
+            self._sample(self.calibrator.update(records, self.waited_s), time_s, self.waited_s)
             self.waited_s = 0.0
 
     def _sample(self, records: Records, time_s: float, step_s: float) -> None:

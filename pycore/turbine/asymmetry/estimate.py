@@ -1,6 +1,8 @@
 """From revolutions to the unevenness of pitch and of mass, each with its uncertainty."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import hypot
 
 import numpy as np
 
@@ -20,14 +22,14 @@ _PITCH_SOURCES = (
     "fore_aft_acceleration",
     "root_out_of_plane",
 )
+ROOT_SOURCES = ("root_out_of_plane", "root_in_plane")
+SWAYING_SOURCES = (*_PITCH_SOURCES[2:-1], "side_acceleration")
 # How wrong the model may be about one fault's share in the other's signal. Near rated wind, the
 # sway from a pitch error is twice as uncertain.
 _CROSS_TALK = 0.1
 # Nodding counts for less, since thrust disturbs it through the tower.
 _TILTING_SHARES = {"yaw_acceleration": 2 / 3, "nod_acceleration": 1 / 3}
-_ROOTS = {
-    stem: [f"{stem}_{n}" for n in (1, 2, 3)] for stem in ("root_out_of_plane", "root_in_plane")
-}
+_ROOTS = {stem: [f"{stem}_{n}" for n in (1, 2, 3)] for stem in ROOT_SOURCES}
 
 
 class NoEstimateError(Exception):
@@ -38,7 +40,8 @@ class NoEstimateError(Exception):
 class Unevenness:
     """`sd` is the standard error in any one direction. `doubt` is why it must not be acted on.
 
-    `scale` is the signal for each unit of it, where that changes with the wind.
+    `scale` is the signal for each unit of it, where that changes with the wind. `share_sd` is the
+    error of its size and direction, as a share of it; that cannot make a fault out of none.
     """
 
     value: complex
@@ -46,6 +49,12 @@ class Unevenness:
     source: str
     doubt: str = ""
     scale: float = 1.0
+    share_sd: float = 0.0
+    blade_unknown: bool = False
+
+    @property
+    def whole_sd(self) -> float:
+        return hypot(self.sd, self.share_sd * abs(self.value))
 
 
 @dataclass(frozen=True)
@@ -57,14 +66,27 @@ class Estimate:
     revolutions: int
 
 
-def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
-    clear = revolutions.where(signatures.clear_of_resonance(revolutions))
+def estimate(
+    revolutions: Revolutions,
+    signatures: Signatures,
+    only: Sequence[str] | None = None,
+    tower_share: float = 1.0,
+    exact: bool = False,
+) -> Estimate:
+    """From `only` these sources, if given, on a tower with that share of its stiffness.
+
+    Only `exact` gauges can take the gusts out, since an offset in one would go in.
+    """
+    clear = revolutions
+    if only is None or set(only) & set(SWAYING_SOURCES):
+        clear = revolutions.where(signatures.clear_of_resonance(revolutions))
     if len(clear) < LEAST_REVOLUTIONS:
         raise NoEstimateError(
             f"only {len(clear)} revolutions were in production and clear of tower resonance; "
             f"{LEAST_REVOLUTIONS} are needed"
         )
-    model = signatures.at(clear)
+    model = signatures.at(clear, tower_share)
+    model = {name: values for name, values in model.items() if only is None or name in only}
     seen = {name: values for name, values in _signals(clear).items() if name in model}
     if seen.keys() >= _TILTING_SHARES.keys():
         for table in (seen, model):  # gusts that whirl against the rotor cancel in the two
@@ -75,6 +97,8 @@ def estimate(revolutions: Revolutions, signatures: Signatures) -> Estimate:
         raise NoEstimateError("there are no hub or root moments, and no nacelle accelerations")
 
     (a, b), signal = model[source], seen[source]
+    if exact and source == "hub_moments" and seen.keys() >= set(ROOT_SOURCES):
+        signal = a * _without_gusts(signal / a, seen, model)
     if "side_acceleration" in seen:
         (c, d), side = model["side_acceleration"], seen["side_acceleration"]
         pitch, pitch_sd = steady_mean((d * signal - b * side) / (a * d - b * c))
@@ -109,6 +133,22 @@ def _signals(revolutions: Revolutions) -> dict[str, Complexes]:
         if revolutions.has(*gauges):
             seen[stem] = np.asarray(revolutions.of_blades(stem) @ BLADE_PHASES)
     return seen
+
+
+def _without_gusts(
+    pitch: Complexes, seen: dict[str, Complexes], model: dict[str, Complexes]
+) -> Complexes:
+    """A gust that stays with one blade passes for a pitch error, but drives that blade far more.
+
+    So the in-plane moment that a pitch error does not explain measures the gusts. Drag does the
+    same, and then the plain reading stands.
+    """
+    out, along = (model[name][0] for name in ROOT_SOURCES)
+    gusts = (seen["root_in_plane"] - along / out * seen["root_out_of_plane"]) / out
+    swings = gusts - gusts.mean()
+    sharper = pitch - gusts * np.vdot(swings, pitch).real / (np.vdot(swings, swings).real + 1e-30)
+    plain, sd = steady_mean(pitch)
+    return sharper if abs(steady_mean(sharper)[0] - plain) < 4 * sd else pitch
 
 
 def _confirmed(pitch: complex, seen: dict[str, Complexes], model: dict[str, Complexes]) -> bool:

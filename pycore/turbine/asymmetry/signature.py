@@ -26,6 +26,7 @@ class Signatures:
         beam, root_m = blade_beam(turbine), turbine.rotor.hub_radius_m
         self._centre_m = root_m + float(beam.ice_shares() @ beam.span_m)
         self.gravity_moment_per_kg = GRAVITY_M_S2 * (self._centre_m - root_m)
+        self.weight_moment_nm = GRAVITY_M_S2 * float(beam.mass_kg @ beam.span_m)
         # A blade that bends further is pulled back harder, which takes moment off the hub.
         radius_m, flap = root_m + beam.span_m, beam.shape[:, 0].real
         lift = radius_m * beam.width_m
@@ -37,8 +38,11 @@ class Signatures:
         spin = 2 * np.pi / revolutions["period"]
         return np.asarray(np.abs(spin / self._tower_rad_s - 1) > _RESONANCE_CLEARANCE)
 
-    def at(self, revolutions: Revolutions) -> dict[str, Complexes]:
-        """By signal: its 1P per rad of pitch error and per kg, as 2 × revolution."""
+    def at(self, revolutions: Revolutions, tower_share: float = 1.0) -> dict[str, Complexes]:
+        """By signal: its 1P per rad of pitch error and per kg, as 2 × revolution.
+
+        Tower and yaw bearing have `tower_share` of their described stiffness.
+        """
         turbine, speed = self._turbine, revolutions["generator_speed"]
         pitch = revolutions.of_blades("pitch").mean(axis=1)
         slopes = self._performance.per_pitch(pitch, revolutions["rotor_wind"] / speed)
@@ -54,9 +58,9 @@ class Signatures:
         sideways = np.array([-driving, 1j * centrifugal])
         yawing = -1j * nodding * np.cos(tilt) + overhang * sideways
         rolling = 1j * nodding * np.sin(tilt) - height * sideways
-        side, lean = _top_acceleration(self._side_side, spin, sideways, -rolling)
+        side, lean = _top_acceleration(self._side_side, tower_share, spin, sideways, -rolling)
         tipping = nodding + 1j * overhang * sideways
-        ahead, nod = _top_acceleration(self._fore_aft, spin, 0 * tipping, tipping)
+        ahead, nod = _top_acceleration(self._fore_aft, tower_share, spin, 0 * tipping, tipping)
         found = {
             "hub_moments": nodding,
             "root_out_of_plane": nodding
@@ -69,16 +73,16 @@ class Signatures:
         if "side_side_1" not in turbine.locked:
             found["side_acceleration"] = side
         if "yaw" not in turbine.locked:
-            twisting = -(spin**2) * yawing / turbine.nacelle.yaw_stiffness_nm_rad
+            twisting = -(spin**2) * yawing / (tower_share * turbine.nacelle.yaw_stiffness_nm_rad)
             found["yaw_acceleration"] = np.cos(tilt) * twisting + np.sin(tilt) * lean
         return found
 
 
 def _top_acceleration(
-    tower: LoadedTower, spin: Floats, force: Complexes, moment: Complexes
+    tower: LoadedTower, share: float, spin: Floats, force: Complexes, moment: Complexes
 ) -> tuple[Complexes, Complexes]:
     """Of the top's sway and lean, under a force and a moment that leans it the same way."""
-    (a, b), (_, d) = tower.stiffness[..., None] - tower.mass[..., None] * spin**2
+    (a, b), (_, d) = share * tower.stiffness[..., None] - tower.mass[..., None] * spin**2
     first, second = (force * tower.sway[n] + moment * tower.lean[n] for n in (0, 1))
     modal = np.stack([d * first - b * second, a * second - b * first], axis=-1)
     modal *= (-(spin**2) / (a * d - b * b))[:, None]

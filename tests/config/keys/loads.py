@@ -13,7 +13,7 @@ DAMPED = HELD_PITCH + "load_feedback.tower_damping = true\n"
 THRUST = "load_feedback.thrust = true"
 CYCLIC = HELD_PITCH + "individual_pitch.enabled = true\n"
 YAWING = "yaw.enabled = true\n"
-STILL = YAWING + "yaw.threshold_deg = 90\n"
+STILL = YAWING + 'yaw.threshold_deg = 90\ncalibration.sensors = "exact"\n'
 LEARNING = STILL + "yaw.correct_vane = true\n"
 
 

@@ -72,6 +72,21 @@ def yaw_lag_s(config):
     return Curve(before.time, after.values - before.values).since(100).time_constant_s
 
 
+def without_gauges(config):
+    """With an encoder that gains 4 deg through each turn, and nothing to check its zero."""
+    dead = {f"root_{plane}_plane_{n}": 0 for plane in ("in", "out_of") for n in (1, 2, 3)}
+    azimuth = recorded("azimuth") * 1.011
+    return found("pitch_15", "imbalance", "pitch_blade", azimuth=azimuth, **dead)(config)
+
+
+def root_pitch_sd_deg(config):
+    """From the root gauges alone, once they are calibrated."""
+    others = "hub_moment_y", "yaw_bearing_moment_z", "tower_acceleration_x"
+    dead = dict.fromkeys((*others, "nod_acceleration", "yaw_acceleration"), 0)
+    replay(config + "calibration.known_healthy = true", "pitch_15", **dead)
+    return found("pitch_15", "imbalance", "pitch_error_sd_deg", **dead)(config)
+
+
 def ice_history(key, **signals):
     return lambda config: [
         one[key] for one in found("ice_start_15", "ice", "history", **signals)(config)
@@ -104,6 +119,14 @@ EFFECTS = [
            lambda c: degrees(replay(c, "pitch_15").logged("trim_3").steepest),
            near(0.03), TRIMMING),
     Effect("imbalance.max_steps = 1", time_of("Trimming ends"), near(330), TRIMMING),
+
+    Effect('calibration.sensors = "field"', found("pitch_15", "calibration", "verdict"), "partial"),
+    Effect("calibration.known_healthy = true", found("pitch_15", "calibration", "verdict"),
+           "calibrated", 'calibration.sensors = "field"'),
+    Effect("calibration.azimuth_known = true", without_gauges, 3, SOON),
+    # 3 % of 3,550 kN·m, on each of three gauges at two times, at 800 kN·m a degree.
+    Effect("calibration.gauge_drift_ratio = 0.03", root_pitch_sd_deg,
+           near(0.03 * 3550 * (1.5 * 2) ** 0.5 / 800, 0.2), SOON),
 
     Effect("inflow.enabled = false", reports("inflow"), False),
     Effect('inflow.model = "sensitive.json"',

@@ -1,0 +1,57 @@
+"""The sensors' calibration in words and a table."""
+
+from collections.abc import Mapping
+
+from pycore.feature.report import ReportPart, Result
+from pycore.logs.log import Log
+from pycore.report.page import Scene
+from pycore.report.tables import rounded, table_lines
+
+
+class Report(ReportPart):
+    headings = ("Sensors",)
+
+    def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene | None:
+        if result["verdict"] == "exact":
+            return None
+        return Scene(
+            "Sensors", _sentences(result), tables=[_table(result)] * ("edge_gain" in result)
+        )
+
+    def summary(self, result: Result) -> list[str]:
+        if result["verdict"] == "exact":
+            return []
+        return _sentences(result) + (table_lines(_table(result)) if "edge_gain" in result else [])
+
+    def cells(self, result: Result) -> list[str]:
+        return [result["verdict"]]
+
+
+def _sentences(result: Result) -> list[str]:
+    lines = [f"Calibration ({result['verdict']}): {result['reason']}."]
+    if "blade_order" in result:
+        up = "{azimuth_up_deg:.1f} ± {azimuth_up_sd_deg:.1f}°".format(**result)
+        falls = ", which falls as the rotor turns" * (result["azimuth_direction"] < 0)
+        order = "{}, {}, {}".format(*result["blade_order"])
+        lines.append(f"Blade 1 is up at {up} of the azimuth{falls}. The blades' order is {order}.")
+    return lines
+
+
+def _table(result: Result) -> list[list[str]]:
+    rows = [["", "Blade 1", "Blade 2", "Blade 3", "±"]]
+    for gauge, other in (("edge", "Flap"), ("flap", "Edge")):
+        name, sd = gauge.capitalize(), f"{result[f'{gauge}_gain_sd']:.3f}"
+        rows += [
+            [f"{name} gain", *(rounded(one, 3) for one in result[f"{gauge}_gain"]), sd],
+            [
+                f"{other} into {gauge}",
+                *(rounded(one, 3) for one in result[f"{gauge}_cross_talk"]),
+                "",
+            ],
+            [
+                f"{name} offset, kN·m",
+                *(rounded(one / 1e3, 0) for one in result[f"{gauge}_offset_nm"]),
+                "",
+            ],
+        ]
+    return rows

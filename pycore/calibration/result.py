@@ -1,0 +1,203 @@
+"""From the surveys to a correction of the sensors, and the errors that it leaves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from math import degrees, hypot, pi, radians
+from typing import Any
+
+import numpy as np
+
+from pycore.arrays import Complexes, Floats
+from pycore.calibration.encoder import ROUGH_RAD, wrapped
+from pycore.calibration.fit import OFFSET, ZERO, Fit, fit
+from pycore.calibration.survey import (
+    COSINE,
+    EDGE,
+    FLAP,
+    SINE,
+    Survey,
+    gravity_moment_nm,
+    turned,
+)
+from pycore.config.schema import Setup
+from pycore.feature.sensor_errors import EXACT, SensorErrors
+from pycore.logs.log import listed
+from pycore.logs.revolutions import BLADE_PHASES
+from pycore.step.monitors.calibrator import correction_of
+
+# The three gauges' swings must lie this nearly a third of a turn apart, and be this large.
+_LEAST_COHERENCE, _SWING = 0.97, (0.6, 1.6)
+# Surveys whose zeros differ by more are of another encoder, or of one that has slipped.
+_SLIP_RAD = radians(8.0)
+_UNKNOWN_ZERO_RAD = pi / 2
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """The azimuth of blade 1 is `direction` times the reading, plus `zero_rad`."""
+
+    direction: int
+    zero_rad: float
+    swapped: bool
+    signs: tuple[int, int]
+
+    def matches(self, other: "Geometry") -> bool:
+        slip = abs(wrapped(np.array(self.zero_rad - other.zero_rad)))
+        return replace(other, zero_rad=self.zero_rad) == self and bool(slip < _SLIP_RAD)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`correction` is for the step's `Calibrator`, or None for none. `summary` is for people."""
+
+    errors: SensorErrors
+    correction: list[float] | None
+    summary: dict[str, Any] = field(default_factory=dict)
+
+
+SIMULATED = Calibration(
+    EXACT, None, {"verdict": "exact", "reason": "the signals are a simulator's, and need none"}
+)
+
+
+def geometry_of(survey: Survey, signs: tuple[int, int] | None = None) -> Geometry | None:
+    """None unless the gauges show gravity going round the three blades."""
+    if not survey.points:
+        return None
+    signs = signs or survey.signs
+    swings: list[Complexes] = []
+    for point in survey.points:
+        along = turned(
+            np.swapaxes(point.moments, 0, 1) * np.reshape(signs, (2, 1, 1)), -point.pitch_rad
+        )[EDGE]
+        swings.append(along[:, SINE] + 1j * along[:, COSINE])
+    swing = np.average(swings, axis=0, weights=[point.turns for point in survey.points])
+    forward, backward = np.mean(swing / BLADE_PHASES), np.mean(swing * BLADE_PHASES)
+    found = max(forward, backward, key=abs)
+    sizes = np.abs(swing)
+    if not (_SWING[0] < sizes.min() and sizes.max() < _SWING[1]):
+        return None
+    if abs(found) < _LEAST_COHERENCE * sizes.mean():
+        return None
+    return Geometry(survey.direction, float(np.angle(found)), bool(found == backward), signs)
+
+
+def calibrate(surveys: Sequence[Survey], setup: Setup, ageing: bool = False) -> Calibration:
+    """The last survey is of the present. With `ageing`, earlier ones count less for the offsets."""
+    if not surveys:
+        return _unchecked(None, setup, "the azimuth does not follow a turning rotor")
+    # Only production shows the gauges' signs.
+    signs = next((one.signs for one in reversed(surveys) if one.signs != (1, 1)), (1, 1))
+    found = [(one, geometry) for one in surveys if (geometry := geometry_of(one, signs))]
+    if not found or (surveys[-1].points and found[-1][0] is not surveys[-1]):
+        why = "the root gauges do not show gravity going round; check their signs, units and names"
+        return _unchecked(surveys[-1], setup, why if surveys[-1].points else "")
+    geometry = found[-1][1]
+    used = [survey for survey, own in found if own.matches(geometry)]
+    # The present one may be faulty, and must not move the gains that the others are judged with.
+    known = [one for one in used if one.clean or any(p.regime != "producing" for p in one.points)]
+    if known:
+        used = known
+        geometry = next(own for survey, own in found if survey is used[-1])
+    drift = setup.config.calibration.gauge_drift_ratio
+    drifts = [drift * (len(used) - at if ageing else 1) for at in range(len(used))]
+    for _ in range(2):  # since the fit is linear in the zero
+        moments = [(one, _own_moments(one, geometry)) for one in used]
+        fitted = fit(moments, setup.turbine.rotor, drifts)
+        geometry = replace(geometry, zero_rad=geometry.zero_rad + fitted.zero_rad)
+    errors = replace(_errors(fitted, drift), swapped=geometry.swapped)
+
+    gauges = fitted.gauges if known else np.tile(np.eye(2, 3), (3, 1, 1))
+    gauges = gauges * [*signs, gravity_moment_nm(setup.turbine)]
+    summary = _summary(used if known else [], surveys[-1], geometry, errors, gauges)
+    return Calibration(errors, _correction(surveys[-1], geometry, setup, gauges), summary)
+
+
+def _own_moments(survey: Survey, geometry: Geometry) -> list[Floats]:
+    """For each point: blade × gauge × harmonic, in the order of rotation, at their own azimuths."""
+    moments = np.array([point.moments for point in survey.points])
+    moments = moments[:, [0, 2, 1] if geometry.swapped else [0, 1, 2]]
+    moments *= np.reshape(geometry.signs, (2, 1))
+    ahead = BLADE_PHASES * np.exp(1j * geometry.zero_rad)
+    wave = (moments[..., SINE] + 1j * moments[..., COSINE]) / ahead[:, None]
+    moments[..., SINE], moments[..., COSINE] = wave.real, wave.imag
+    return list(moments)
+
+
+def _errors(fitted: Fit, drift: float) -> SensorErrors:
+    of_gauges = fitted.covariance[:ZERO, :ZERO].reshape(3, 6, 3, 6)
+    common = of_gauges.mean(axis=(0, 2))
+    own = np.einsum("bibj->ij", of_gauges) / 3 - common
+    edge_gain, flap_gain, flap_offset = 3 * EDGE + EDGE, 3 * FLAP + FLAP, 3 * FLAP + OFFSET
+    # The load at which gain and offset together are known best.
+    load = -own[flap_gain, flap_offset] / own[flap_gain, flap_gain]
+    own_offset = np.sqrt(max(own[flap_offset, flap_offset] + load * own[flap_gain, flap_offset], 0))
+    common_sd, own_sd = np.sqrt(np.diag(common)).tolist(), np.sqrt(np.diag(own)).tolist()
+    return SensorErrors(
+        azimuth_rad=float(np.sqrt(fitted.covariance[ZERO, ZERO])),
+        common_edge_gain=common_sd[edge_gain],
+        own_edge_gain=own_sd[edge_gain],
+        common_flap_gain=common_sd[flap_gain],
+        own_flap_gain=own_sd[flap_gain],
+        cross_talk=max(common_sd[3 * EDGE + FLAP], common_sd[3 * FLAP + EDGE]),
+        common_flap_offset=hypot(common_sd[flap_offset], drift * (1 / 3) ** 0.5),
+        own_flap_offset=hypot(own_offset, drift * (2 / 3) ** 0.5),
+        flap_load=float(load),
+    )
+
+
+def _correction(
+    latest: Survey, geometry: Geometry, setup: Setup, gauges: Floats | None
+) -> list[float]:
+    # The demodulator takes the configured zero off again.
+    zero_rad = geometry.zero_rad + radians(setup.config.host.azimuth_up_deg)
+    rough = latest.roughness_rad > ROUGH_RAD
+    per_speed = latest.speed_ratio / setup.turbine.drivetrain.gear_ratio if rough else 0.0
+    return correction_of(geometry.direction, zero_rad, per_speed, geometry.swapped, gauges)
+
+
+def _unchecked(latest: Survey | None, setup: Setup, fault: str) -> Calibration:
+    """Without gravity to go by, the zero is as configured. A rough encoder's may be anywhere."""
+    errors, correction = SensorErrors(), None
+    if latest is not None:
+        zero_rad = -latest.direction * radians(setup.config.host.azimuth_up_deg)
+        geometry = Geometry(latest.direction, zero_rad, False, (1, 1))
+        doubtful = latest.roughness_rad > ROUGH_RAD or latest.direction < 0
+        if doubtful:
+            correction = _correction(latest, geometry, setup, None)
+        if (doubtful or fault) and not setup.config.calibration.azimuth_known:
+            errors = replace(errors, azimuth_rad=_UNKNOWN_ZERO_RAD)
+    reason = fault or "it needs the root gauges of all three blades, in both planes"
+    return Calibration(errors, correction, {"verdict": "unknown", "reason": reason})
+
+
+def _summary(
+    used: Sequence[Survey], latest: Survey, geometry: Geometry, errors: SensorErrors, gauges: Floats
+) -> dict[str, Any]:
+    regimes = sorted({str(point.regime) for survey in used for point in survey.points})
+    up_deg = degrees(-geometry.direction * geometry.zero_rad) % 360
+    order = [1, 3, 2] if geometry.swapped else [1, 2, 3]
+    summary = {
+        "verdict": "calibrated" if used else "partial",
+        "reason": f"the gauges are calibrated from a rotor that was {listed(regimes)}"
+        if used
+        else "the azimuth is checked, but the gauges need idling, or a rotor known to be healthy",
+        "azimuth_up_deg": up_deg,
+        "azimuth_up_sd_deg": degrees(errors.azimuth_rad),
+        "azimuth_direction": geometry.direction,
+        "azimuth_roughness_deg": degrees(latest.roughness_rad),
+        "blade_order": order,
+    }
+    if not used:
+        return summary
+    # As the sensors are, and not as they are corrected; by the user's numbers of the blades.
+    gauges = gauges[np.subtract(order, 1)]
+    reading = np.linalg.inv(gauges[..., :OFFSET])
+    offset_nm = -np.einsum("bgt,bt->bg", reading, gauges[..., OFFSET])
+    for name, gauge, other in (("edge", EDGE, FLAP), ("flap", FLAP, EDGE)):
+        summary[f"{name}_gain"] = reading[:, gauge, gauge].tolist()
+        summary[f"{name}_cross_talk"] = reading[:, gauge, other].tolist()
+        summary[f"{name}_offset_nm"] = offset_nm[:, gauge].tolist()
+    summary["edge_gain_sd"] = hypot(errors.common_edge_gain, errors.own_edge_gain)
+    summary["flap_gain_sd"] = hypot(errors.common_flap_gain, errors.own_flap_gain)
+    return summary

@@ -1,0 +1,144 @@
+"""The rotor's unevenness from all its sensors, with their errors and the description's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import degrees, hypot, radians
+
+import numpy as np
+
+from pycore.feature.plant import Plant
+from pycore.feature.sensor_errors import SensorErrors
+from pycore.logs.revolutions import Revolutions
+from pycore.turbine.asymmetry.estimate import (
+    ROOT_SOURCES,
+    SWAYING_SOURCES,
+    Estimate,
+    NoEstimateError,
+    Unevenness,
+    estimate,
+)
+
+# Shares of a fault's size: what the rotor's model, an accelerometer's gain, and the shape of an
+# added mass leave uncertain.
+_ROTOR_SD, _ACCELEROMETER_SD, _SHAPE_SD = 0.06, 0.03, 0.15
+# The standard error of the tower's stiffness, by what it stands on. Its model has a rigid base.
+_TOWER_SD = {"rigid": 0.12, "flexible": 0.25, "floating": 0.6}
+# With a zero that is known no better, a signal on the nacelle cannot name the blade.
+_MOST_AZIMUTH_SD_RAD = radians(15.0)
+# An error of each blade against their mean gives this much unevenness in any one direction.
+_UNEVEN = 1.5
+# A pitch error passes for this share of the blade's weight in its gauges, for each degree.
+_WEIGHT_PER_DEG = 0.0017
+# A heavy blade is pulled harder towards the rotor's plane, which passes for up to so much pitch.
+_PITCH_PER_WEIGHT_RAD = radians(2.0)
+
+
+def measure(turns: Revolutions, plant: Plant, sensors: SensorErrors) -> list[Estimate]:
+    """One estimate from the best source, or for real sensors the root gauges' beside it."""
+    try:
+        best = _with_model_errors(turns, plant, sensors, None)
+    except NoEstimateError:  # the gauges do not mind the tower's resonance
+        if sensors.simulated:
+            raise
+        roots = _with_model_errors(turns, plant, sensors, ROOT_SOURCES)
+        return [_with_gauge_errors(roots, turns, plant, sensors)]
+    if sensors.simulated:
+        return [best]
+    try:
+        roots = _with_model_errors(turns, plant, sensors, ROOT_SOURCES)
+    except NoEstimateError:
+        return [best]
+    roots = _with_gauge_errors(roots, turns, plant, sensors)
+    if best.pitch.source in ROOT_SOURCES:  # so its mass rests on a pitch error from them too
+        return [roots]
+    # The gauges' mass is in `roots`, with their errors.
+    return [
+        replace(best, mass=None) if best.mass and best.mass.source in ROOT_SOURCES else best,
+        roots,
+    ]
+
+
+def fused(estimates: Sequence[Estimate]) -> Estimate:
+    masses = [one.mass for one in estimates if one.mass]
+    pitch = _fused([one.pitch for one in estimates])
+    return replace(estimates[0], pitch=pitch, mass=_fused(masses) if masses else None)
+
+
+def as_labelled(found: Estimate, sensors: SensorErrors) -> Estimate:
+    """By the user's numbers of the blades. Changing two of them over mirrors an unevenness."""
+
+    def mirrored(part: Unevenness) -> Unevenness:
+        return replace(part, value=part.value.conjugate()) if sensors.swapped else part
+
+    return replace(found, pitch=mirrored(found.pitch), mass=found.mass and mirrored(found.mass))
+
+
+def _with_model_errors(
+    turns: Revolutions, plant: Plant, sensors: SensorErrors, only: Sequence[str] | None
+) -> Estimate:
+    """What a softer tower would make of the same signals shows how much hangs on its model."""
+    found = estimate(turns, plant.signatures, only, exact=sensors.simulated)
+    parts = [part for part in (found.pitch, found.mass) if part]
+    sways = [part.source in SWAYING_SOURCES for part in parts]
+    softer = found
+    if any(sways):
+        share = 1 - _TOWER_SD[plant.setup.turbine.support]
+        softer = estimate(turns, plant.signatures, only, share, sensors.simulated)
+
+    def widened(part: Unevenness, other: Unevenness | None, share: float) -> Unevenness:
+        if part.source not in ROOT_SOURCES:
+            share = hypot(share, sensors.azimuth_rad, _ACCELEROMETER_SD * (not sensors.simulated))
+            if sensors.azimuth_rad > _MOST_AZIMUTH_SD_RAD:
+                part = replace(part, blade_unknown=True)
+                share = hypot(_ROTOR_SD, _ACCELEROMETER_SD)
+        moved = abs((other or part).value - part.value) / (abs(part.value) + part.sd)
+        return replace(part, share_sd=hypot(share, moved))
+
+    pitch = widened(found.pitch, softer.pitch, _ROTOR_SD)
+    if found.mass:
+        signatures = plant.signatures
+        weight = (
+            abs(found.mass.value) * signatures.gravity_moment_per_kg / signatures.weight_moment_nm
+        )
+        pitch = replace(pitch, sd=hypot(pitch.sd, _PITCH_PER_WEIGHT_RAD * weight))
+    shape_sd = _SHAPE_SD if found.mass and found.mass.source in ROOT_SOURCES else _ROTOR_SD
+    return replace(
+        found, pitch=pitch, mass=found.mass and widened(found.mass, softer.mass, shape_sd)
+    )
+
+
+def _with_gauge_errors(
+    found: Estimate, turns: Revolutions, plant: Plant, sensors: SensorErrors
+) -> Estimate:
+    """They take the place of a doubt: a gauge that is not calibrated has an error that says so."""
+    signatures = plant.signatures
+    weight_nm = signatures.weight_moment_nm
+    load = float(turns.of_blades("root_out_of_plane").mean()) / weight_nm
+    flap_sd = hypot(sensors.own_flap_offset, sensors.own_flap_gain * (load - sensors.flap_load))
+    sd = hypot(found.pitch.sd, _UNEVEN * flap_sd * weight_nm / found.pitch.scale)
+    share_sd = hypot(found.pitch.share_sd, sensors.common_flap_gain)
+    pitch, mass = replace(found.pitch, sd=sd, share_sd=share_sd, doubt=""), found.mass
+    if mass:
+        mistaken = _WEIGHT_PER_DEG * degrees(hypot(abs(pitch.value), min(sd, radians(1.0))))
+        share = hypot(_UNEVEN * sensors.own_edge_gain, mistaken)
+        sd = hypot(mass.sd, share * weight_nm / signatures.gravity_moment_per_kg)
+        mass = replace(mass, sd=sd, doubt="")
+    return replace(found, pitch=pitch, mass=mass)
+
+
+def _fused(parts: Sequence[Unevenness]) -> Unevenness:
+    """By their whole errors. Parts that disagree widen the result."""
+    parts = [part for part in parts if not part.blade_unknown] or parts
+    # At one size for all, or the part that reads least would seem the surest.
+    size = abs(min(parts, key=lambda part: part.whole_sd).value)
+    variances = np.array([part.sd**2 + (part.share_sd * size) ** 2 for part in parts]) + 1e-30
+    weights = (1 / variances) / (1 / variances).sum()
+    values = np.array([part.value for part in parts])
+    value = complex(weights @ values)
+    spread = max(float(np.sqrt((np.abs(values - value) ** 2 / variances).sum() / 4)), 1.0)
+    return replace(
+        parts[int(weights.argmax())],
+        value=value,
+        sd=spread * float(np.linalg.norm(weights * [part.sd for part in parts])),
+        share_sd=spread * float(weights @ [part.share_sd for part in parts]),
+    )
