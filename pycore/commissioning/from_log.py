@@ -17,7 +17,7 @@ from pycore.errors import PydisconError
 from pycore.feature.plant import Plant
 from pycore.feature.turbine_check.checks import check_turbine
 from pycore.feature.turbine_check.survey import Rotation, by_block, rotation_of
-from pycore.logs.log import Log
+from pycore.logs.log import Log, listed
 from pycore.replay.completion import completed
 from pycore.turbine.description import Scaled, Turbine, built_in_turbine
 from pycore.turbine.modes import blade_beam, weight_moment_nm
@@ -89,7 +89,7 @@ def commission_from_log(log: Log, known: Known) -> FromLog:
     ratings = tune(scaled_turbine(size), plate).ratings
 
     tower_hz = log_structure.seen_tower_hz(size, rotation)
-    weighed, edge_hz = log_structure.has_gauges(rotation.log), None
+    weighed, edge_hz = not log_structure.blades_without_gauges(rotation.log), None
     # The tower gives way to the blades' mode, and the blades weigh on the tower.
     if wanted_hz := known.tower_hz or tower_hz:
         size = log_structure.with_tower_hz(size, wanted_hz)
@@ -257,10 +257,10 @@ def _config(turbine: Turbine, plate: Nameplate, gain: float | None) -> Config:
 def _notes(rotation: Rotation, figures: dict[str, Figure]) -> list[str]:
     log, notes = rotation.log, [_AERODYNAMICS]
     scaled = {name for name, figure in figures.items() if figure.origin == "scaled"}
-    if "blade_mass_kg" in scaled:
+    if bare := log_structure.blades_without_gauges(log):
         notes.append(
-            "The log lacks a flap and an edge gauge on each blade, so the blades' mass and "
-            "frequency may be off by half."
+            f"The log lacks a working flap or edge gauge on blade {listed(bare)}, so the blades' "
+            "mass and frequency are scaled, and may be off by half."
         )
     else:
         notes.append(_CLEAN)

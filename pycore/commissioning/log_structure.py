@@ -32,8 +32,9 @@ _LEAST_EDGE_PEAK, _LEAST_TOWER_PEAK = 3.0, 8.0
 _PASSES = 3
 
 
-def has_gauges(log: Log) -> bool:
-    return all(log.optional(name) is not None for name in _ROOTS)
+def blades_without_gauges(log: Log) -> list[str]:
+    """The numbers of those that lack a whole, live signal in either plane."""
+    return sorted({name[-1] for name in _ROOTS if log.optional(name) is None})
 
 
 def fit_blades(size: Size, ratings: Ratings, rotation: Rotation) -> tuple[Size, float | None]:
@@ -180,6 +181,8 @@ def _peak_hz(hz: Floats, power: Floats, band_hz: tuple[float, float], least: flo
     rows = slice(*np.searchsorted(hz, band_hz))
     hz, power = hz[rows], power[rows]
     top = int(power.argmax())
-    return (
-        float(hz[top]) if 0 < top < len(hz) - 1 and power[top] > least * np.median(power) else None
-    )
+    if not (0 < top < len(hz) - 1 and power[top] > least * np.median(power)):
+        return None
+    # The top of the parabola through three lines of the spectrum.
+    left, middle, right = power[top - 1 : top + 2]
+    return float(hz[top] + 0.5 * (hz[1] - hz[0]) * (left - right) / (left - 2 * middle + right))
