@@ -11,6 +11,7 @@ from pycore.feature.journal import Journal
 from pycore.feature.learned import LearnedStore, Part
 from pycore.feature.plant import Plant
 from pycore.feature.sensor_errors import EXACT, SensorErrors
+from pycore.logs.log import Log
 from pycore.step.controller import Controller
 
 S = TypeVar("S")
@@ -56,6 +57,23 @@ class OnlinePart(Feature, Generic[S]):
     def step_arguments(cls, state: S) -> dict[str, Any]:
         """What the step's assembly needs from this feature, by keyword."""
         return {}
+
+    def _is_another_turbine(self, window: Log) -> bool:
+        """The host's two speeds have never fitted the gear ratio, and its azimuth does not."""
+        sensors = self._controller.sensors
+        if sensors.agreed or not sensors.disputed:
+            return False
+        # Here, since it is rare, and the library should load quickly.
+        from pycore.feature.turbine_check.checks import shows_gear_ratio
+
+        if shows_gear_ratio(window, self._setup):
+            return False
+        self._journal.say_once(
+            "another turbine",
+            f"Ice and imbalance are not judged, since this is not the {self._setup.turbine.name}; "
+            "give its own description as `turbine`.",
+        )
+        return True
 
     def state(self) -> S:
         return self._state

@@ -71,7 +71,7 @@ class Online(OnlinePart[IcingState]):
             self._state.monitor.baseline = self._store.read()[BASELINE]
 
     def on_window(self, window: Log) -> None:
-        if not self._settings.enabled:
+        if not self._settings.enabled or self._is_another_turbine(window):
             return
         rows, now_s = VibrationRows(vibration_of(self._controller)), self._journal.time_s
         if len(rows) and rows["time"][0] < self._state.from_s:

@@ -90,6 +90,8 @@ class Online(OnlinePart[BalanceState]):
         state = self._state
         if not self._settings.enabled or self._controller.supervisor.stopping:
             return
+        if self._is_another_turbine(window):
+            return
         self._follow_ice()
         revolutions = revolutions_of(self._controller)
         if len(revolutions) == 0:

@@ -82,6 +82,12 @@ def check_turbine(log: Log, plant: Plant) -> TurbineCheck:
     return TurbineCheck(name, source, True, reason, checks)
 
 
+def shows_gear_ratio(log: Log, setup: Setup) -> bool:
+    """Whether generator speed and azimuth bear out the description's."""
+    rotation, (least, most) = rotation_of(log), _GEAR_RATIO
+    return bool(rotation and least <= rotation.ratio / setup.turbine.drivetrain.gear_ratio <= most)
+
+
 def assumed_line(found: Mapping[str, Any]) -> str:
     """From a `TurbineCheck` as plain data."""
     return f"Turbine: {found['name']} ({found['source']})."
