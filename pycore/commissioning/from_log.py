@@ -34,6 +34,7 @@ _W_M2, _TIP_M_S, _TIP_SPEED_RATIOS = (120.0, 700.0), (30.0, 125.0), (5.5, 12.0)
 _USUAL_TIP_M_S, _USUAL_LEAST_SPEED = 80.0, 0.55
 _MOST_SPEED_ERROR, _MOST_WIND_ERROR = 0.015, 0.1
 _COLD_C = 3.0
+_OPTIONAL = "root_", "pitch_", "tower_acceleration_y", "wind_speed"
 PURPOSE = (
     "This describes a scaled guess, for monitoring and not for control: the library refuses to "
     "run a turbine with it."
@@ -270,6 +271,8 @@ def _notes(rotation: Rotation, figures: dict[str, Figure]) -> list[str]:
             notes.append(
                 "No edgewise mode shows; it takes 200 s of turbulent wind, logged at 10 Hz."
             )
+    unread = (why for name, why in log.unusable.items() if name.startswith(_OPTIONAL))
+    notes += [f"A channel is left out: {why}." for why in dict.fromkeys(unread)]
     if "gear_ratio" in scaled:
         notes.append("The log has no generator speed, so the turbine is described as direct drive.")
     if "rated_rpm" in scaled:

@@ -96,9 +96,12 @@ def test_noise_and_harmonics_are_no_modes_and_a_given_figure_wins():
 def test_a_log_with_no_gauges_no_generator_speed_and_a_wrong_anemometer_says_so():
     log = smaller("mass_8", ["root", "generator_speed"])
     log.signals["wind_speed"] *= 1.25
-    made = commission_from_log(log, KNOWN)
+    made = commission_from_log(replace(log, unusable={"root_flap_1": "a bad cell"}), KNOWN)
     assert {"gear_ratio", "gravity_moment_knm"} <= figures_of(made, "scaled").keys()
-    assert all(words in " ".join(made.notes) for words in ("direct drive", "gauge", "anemometer"))
+    assert all(
+        words in " ".join(made.notes)
+        for words in ("direct drive", "blade 1, 2 and 3", "a bad cell", "anemometer")
+    )
 
 
 def test_the_stock_size_gives_the_stock_turbine_and_others_its_power_coefficient():
