@@ -152,11 +152,7 @@ def test_bad_input_is_named(log, known, words):
 
 
 def test_a_map_and_two_commands(tmp_path):
-    log = smaller("mass_8")
-    for name in ("root_in_plane", "root_out_of_plane", "pitch"):
-        log.signals[f"{name}_2"], log.signals[f"{name}_3"] = log[f"{name}_3"], log[f"{name}_2"]
-    log.signals["azimuth"] = (log["azimuth"] - np.radians(133)) % (2 * np.pi)
-    path = write_csv(tmp_path / "log.csv", log)
+    path = write_csv(tmp_path / "log.csv", smaller("mass_8"))
     path.write_text(path.read_text().replace("GenPwr", "P_el"))
     (tmp_path / "map.toml").write_text('power = "P_el"')
     size = "--diameter-m", 107, "--rated-power-kw", 3600
@@ -166,7 +162,9 @@ def test_a_map_and_two_commands(tmp_path):
         "replay", path, "--channels=map.toml", "--config", made["config"], cwd=tmp_path
     )
     assert found["turbine"]["matches"] and found["turbine"]["source"] == made["turbine"]
-    assert found["imbalance"]["mass_blade"] == 2
+    # The fixture's second blade has 100 kg more; here it is the third, lighter and shorter.
+    heavy_kg = 100 * LIGHTER / SMALLER
+    assert found["imbalance"]["mass_kg"] == pytest.approx([0, 0, heavy_kg], abs=15)
     sizeless = discon("init", "other", "--from", path, cwd=tmp_path)
     assert "--diameter-m" in sizeless.stderr and not (tmp_path / "other").exists()
 
