@@ -41,9 +41,11 @@ STATEMENTS = (
     *(ast.Assign, ast.AugAssign, ast.Expr, ast.Return, ast.Pass),
     *(ast.If, ast.For, ast.While, ast.Break, ast.Continue),
 )
-# C's own operators drop the fraction of two integers, and round towards zero.
-DIVISIONS: dict[type, str] = {
+# On integers C's own would drop fractions, round towards zero, and shift a literal in 32 bits.
+OPERATORS: dict[type, str] = {
     ast.Div: "cython.cast(cython.double, {}) / ({})",
+    ast.Pow: "cython.cast(cython.double, {}) ** ({})",
+    ast.LShift: "cython.cast(cython.longlong, {}) << ({})",
     ast.FloorDiv: "floor_divide({}, {})",
     ast.Mod: "modulo({}, {})",
 }
@@ -104,12 +106,12 @@ class Body(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
-        if form := DIVISIONS.get(type(node.op)):
+        if form := OPERATORS.get(type(node.op)):
             return _expression(form.format(ast.unparse(node.left), ast.unparse(node.right)))
         return node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> Any:
-        if type(node.op) not in DIVISIONS:
+        if type(node.op) not in OPERATORS:
             return self.generic_visit(node)
         value = ast.BinOp(_expression(ast.unparse(node.target)), node.op, node.value)
         return self.visit(ast.copy_location(ast.Assign([node.target], value), node))

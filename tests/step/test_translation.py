@@ -33,8 +33,8 @@ def translated(folder, members, base="Block"):
 
 ARITHMETIC = """
     records: Records
-    found: list[float] = zeros(7)
-    before: list[float] = zeros(7)
+    found: list[float] = zeros(9)
+    before: list[float] = zeros(9)
 
     def update(self, count: int, parts: int) -> None:
         self.before = self.found
@@ -46,6 +46,8 @@ ARITHMETIC = """
         count %= parts
         self.found[5] = count
         self.found[6] = self.before[0] - self.found[0]
+        self.found[7] = 2**parts
+        self.found[8] = 1 << (40 + parts)
 """
 
 
