@@ -1,7 +1,8 @@
 """Gathers, window by window, the samples in which the test signal played."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import NDArray
 
 from pycore.drivetrain.identification.record import Record, Stretch
 from pycore.logs.log import Log
@@ -34,6 +35,6 @@ def as_record(gathered: bytes, step_s: float) -> Record:
     return Record(stretches, step_s, float(rows["pitch_demand"].mean()), delay_known=True)
 
 
-def _stretch(rows: NDArray[np.void]) -> Stretch:
+def _stretch(rows: np.ndarray[Any, np.dtype[np.void]]) -> Stretch:
     azimuth = rows["azimuth"] if np.isfinite(rows["azimuth"]).all() else None
     return Stretch(rows["torque_demand"], rows["generator_speed"], rows["test_torque"], azimuth)

@@ -12,6 +12,8 @@ from pycore.files.restarts import free_restart, restart_path
 from pycore.logs.writer import Column, LogWriter
 from pycore.signals import LOGGED
 
+_TIME = LOGGED.index("time")
+
 
 class LogPosition(Strict, frozen=True):
     """How far a log has come. `restart` says which file it is, the last two that it is ours."""
@@ -22,6 +24,10 @@ class LogPosition(Strict, frozen=True):
     restart: int = 0
     run_id: str = ""
     tail_crc32: int | None = None
+
+
+def first_time_s(rows: Floats) -> float:
+    return float(rows[0, _TIME])
 
 
 class Recorder:
@@ -60,7 +66,7 @@ class Recorder:
             interval_s = step_s * max(round(self._interval_s / step_s), 1)
             path = restart_path(self._path, self._restart)
             self._writer = LogWriter(
-                path, LOGGED, float(rows[0, 0]), interval_s, os.urandom(8).hex(), self._further
+                path, LOGGED, first_time_s(rows), interval_s, os.urandom(8).hex(), self._further
             )
             self._writer.create()
         self._writer.append(rows, 0.5 * step_s)
@@ -69,7 +75,7 @@ class Recorder:
         """Mark as missing the rows that fell due before the one at `time_s`."""
         if self._writer is not None:
             missing = np.full((1, len(LOGGED) + len(self._further)), np.nan)
-            missing[0, 0] = time_s - step_s
+            missing[0, _TIME] = time_s - step_s
             self._writer.append(missing, 0.5 * step_s)
 
     def close(self) -> None:

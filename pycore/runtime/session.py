@@ -20,7 +20,7 @@ from pycore.runtime.plugins.interface import Plugin
 from pycore.runtime.plugins.loading import columns_of, load_plugin
 from pycore.runtime.plugins.running import PluginRunning
 from pycore.runtime.real_time.timekeeping import TIMING_COLUMNS, Timekeeping
-from pycore.runtime.recorder import LogPosition, Recorder
+from pycore.runtime.recorder import LogPosition, Recorder, first_time_s
 from pycore.runtime.wrapping import Wrapping
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS, VIBRATION_COLUMNS
 from pycore.step.additions.plugin_demands import FIRST_CHANNEL
@@ -250,7 +250,7 @@ class Session:
         rows, step_s = self._rows(), self._row_step_s()
         if self.timekeeping and len(rows):
             if self.timekeeping.timer.lost_windows:
-                recorder.skip_to(float(rows[0, 0]), step_s)
+                recorder.skip_to(first_time_s(rows), step_s)
             rows = np.hstack([rows, np.tile(self.timekeeping.log_cells(), (len(rows), 1))])
         recorder.record(rows, step_s)
 
