@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -25,8 +25,11 @@ class Offline(OfflinePart):
         log = recording.log
         count = max(round(np.ptp(log.time) / self._setup.config.ice.measure_s), 1)
         edges = np.linspace(log.time[0], log.time[-1], count + 1)
-        parts = map(recording.between, edges[:-1], edges[1:])
-        found = [self._examiner.examine(*part, log.step_s) for part in parts]
+        found, sensors = [], recording.sensor_errors
+        for start_s, end_s in pairwise(edges):
+            turns, rows = recording.between(start_s, end_s)
+            shaken = self._examiner.accelerations(log.between(start_s, end_s))
+            found.append(self._examiner.examine(turns, rows, log.step_s, sensors, shaken))
         if not any(evidence.indicators for evidence in found):
             raise NoBaselineError
         return found
@@ -53,9 +56,11 @@ class Offline(OfflinePart):
         if temperature is not None:
             warmth_c = np.interp(ends_s, log.time, temperature).tolist()
         for start_s, end_s, now_c in zip(starts_s.tolist(), ends_s.tolist(), warmth_c, strict=True):
-            if monitor.add(*recording.between(start_s, end_s), end_s - start_s, now_c):
-                found.append(monitor.assess(end_s, log.step_s))
+            turns, rows = recording.between(start_s, end_s)
+            shaken = self._examiner.accelerations(log.between(start_s, end_s))
+            if monitor.add(turns, rows, end_s - start_s, now_c, shaken):
+                found.append(monitor.assess(end_s, log.step_s, recording.sensor_errors))
         if not found or state.gathered_s > 0.2 * config.ice.measure_s:
-            found.append(monitor.assess(last_s, log.step_s))
+            found.append(monitor.assess(last_s, log.step_s, recording.sensor_errors))
         recording.ice_status = state.ice_status
         return asdict(found[-1]) | {"history": list(map(history_entry, found))}

@@ -59,7 +59,8 @@ class Online(OnlinePart[IcingState]):
     def __init__(self, context: Context, state: IcingState) -> None:
         super().__init__(context, state)
         self._settings = self._setup.config.ice
-        self._monitor = make_monitor(self._setup, Examiner(context.plant), state.monitor)
+        self._examiner = Examiner(context.plant)
+        self._monitor = make_monitor(self._setup, self._examiner, state.monitor)
         context.ice_status = lambda: state.monitor.ice_status
 
     def suspected(self) -> bool:
@@ -77,7 +78,8 @@ class Online(OnlinePart[IcingState]):
         if len(rows) and rows["time"][0] < self._state.from_s:
             rows = rows.where(rows["time"] >= self._state.from_s)
         turns, length_s = revolutions_of(self._controller), self._controller.window.elapsed_s
-        if self._monitor.add(turns, rows, length_s, self._temperature_c()):
+        shaken = self._examiner.accelerations(window)
+        if self._monitor.add(turns, rows, length_s, self._temperature_c(), shaken):
             self._assess(now_s)
 
     def _temperature_c(self) -> float | None:
@@ -95,7 +97,8 @@ class Online(OnlinePart[IcingState]):
     def _assess(self, now_s: float) -> None:
         state, journal = self._state, self._journal
         before, was_iced = state.monitor.standing.verdict, self.suspected()
-        found = self._monitor.assess(now_s, self._controller.clock.step_s)
+        sensors = self._context.sensor_errors()
+        found = self._monitor.assess(now_s, self._controller.clock.step_s, sensors)
         changed = found.verdict != before
         if changed and (was_iced or self.suspected()):
             journal.say(f"Ice ({found.verdict}): {found.reason}.")

@@ -41,7 +41,7 @@ def _scene(result: Result, log: Log) -> Scene:
     for one, end_s in zip(history, [*time_s[1:], log.time[-1]], strict=True):
         if shade := _SHADES.get(one["verdict"]):
             masses.axvspan(one["time_s"], end_s, color=shade, linewidth=0, zorder=0)
-    masses.set_ylabel("Ice, kg")
+    masses.set_ylabel("Added mass, kg")
     masses.legend(ncols=3)
     stride = max(len(log.time) // 20_000, 1)
     power.plot(log.time[1::stride], log["power"][1::stride] / 1e6, color=GREY, linewidth=0.6)
@@ -55,7 +55,7 @@ def _scene(result: Result, log: Log) -> Scene:
         most_kg = max(max(one["mass_kg"] or [0]) for one in iced)
         finding = f"From {iced[0]['time_s']:.0f} s it found ice, up to {most_kg:.0f} kg. {finding}"
     caption = (
-        "Each blade's ice over the last measurement, shaded orange for warning and red for stop."
+        "Each blade's added mass over the last measurement; orange marks a warning, red a stop."
     )
     tables = [_table(result)] if result["mass_kg"] else []
     headline, alarming = _headline(result, bool(iced)), bool(iced)
@@ -77,7 +77,7 @@ def _table(found: Result) -> list[list[str]]:
     rows = [["", "Blade 1", "Blade 2", "Blade 3", ""]]
     if found["mass_kg"]:
         masses = [f"{value:.0f}" for value in found["mass_kg"]]
-        rows.append(["Ice, kg", *masses, f"± {found['mass_sd_kg']:.0f}"])
+        rows.append(["Added mass, kg", *masses, f"± {found['mass_sd_kg']:.0f}"])
     if found["edge_frequency_hz"]:
         edges = [f"{value:.3f}" for value in found["edge_frequency_hz"]]
         rows.append(["Edgewise, Hz", *edges, f"clean {found['clean_edge_frequency_hz']:.3f}"])

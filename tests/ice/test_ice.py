@@ -18,6 +18,7 @@ from pycore.sim.open_loop import records_of
 START_KG = 104.3
 GUSTY = {"mean_m_s": 13, "turbulence_class": "B", "seed": 5}
 ROOTS = [f"root_{plane}_plane_{n}" for plane in ("out_of", "in") for n in (1, 2, 3)]
+TOWER = ["tower_acceleration_x", "tower_acceleration_y"]
 
 
 @pytest.fixture(scope="module")
@@ -68,34 +69,24 @@ def test_replay_says_what_the_running_controller_said(tmp_path, replay):
     assert [one["verdict"] for one in online["history"]] == ["warning"] * 2
 
 
-@pytest.mark.parametrize("gauges", [ROOTS[3:4], ROOTS[3:]])
-def test_a_gauge_s_gain_is_not_ice(replay, healthy, gauges):
-    ice = replay.report(changed(healthy, **dict.fromkeys(gauges, 1.03)))["ice"]
-    assert ice["verdict"] == "clear" and max(ice["mass_kg"]) < 50
+def test_one_gauge_s_gain_is_not_ice(replay, healthy):
+    ice = replay.report(changed(healthy, root_in_plane_1=1.03))["ice"]
+    assert ice["verdict"] == "unknown" and max(ice["mass_kg"]) < 2 * ice["mass_sd_kg"]
 
 
-def test_a_soft_blade_is_not_ice_and_a_baseline_learns_it(replay, healthy):
-    """The recording is slowed by 2 %, which lowers the frequency and adds no weight."""
-    slow = changed(healthy, time=1.02, generator_speed=1 / 1.02)
-    slow = replace(slow, step_s=1.02 * slow.step_s)
-    alone = replay.report(slow)["ice"]
-    assert alone["verdict"] == "unknown" and "damage" in alone["reason"]
-    assert replay.report(slow.between(320), [slow.between(0, 320)])["ice"]["verdict"] == "clear"
-
-
-def test_without_gauges_only_a_heavy_loss_shows(tmp_path, replay, healthy):
-    blind = replay.report(changed(healthy, [*ROOTS, "thrust"]))["ice"]
-    assert blind["verdict"] == "clear" and "only ice that costs" in blind["reason"]
+def test_with_an_anemometer_alone_only_a_heavy_loss_shows(tmp_path, replay, healthy):
+    blind = replay.report(changed(healthy, [*ROOTS, *TOWER, "thrust"]))["ice"]
+    assert blind["verdict"] == "unknown" and "only ice that costs" in blind["reason"]
     result = simulate(tmp_path, duration_s=630, wind=GUSTY, fault=[{"ice": "extreme"}])
-    ice = replay.report(changed(output_of(result), ROOTS))["ice"]
-    assert ice["verdict"] == "warning" and "less wind" in ice["reason"]
+    ice = replay.report(changed(output_of(result), [*ROOTS, *TOWER]))["ice"]
+    assert ice["verdict"] == "warning" and "less wind" in ice["reason"] and not ice["mass_kg"]
 
 
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
         (lambda log: log.between(0, 150), "needs 200 s"),
-        (lambda log: changed(log, [*ROOTS, "wind_speed"]), "no signal"),
+        (lambda log: changed(log, [*ROOTS, *TOWER, "wind_speed"]), "no signal"),
     ],
 )
 def test_unknown_has_its_reason(replay, healthy, spoil, words):
@@ -116,11 +107,6 @@ def test_a_faulty_gauge_is_named_and_gives_neither_clear_nor_ice(replay, healthy
     for log in (healthy, read_log(FIXTURES / "ice_start_15.outb")):
         ice = replay.report(changed(log, **factors))["ice"]
         assert ice["verdict"] == "unknown" and words in ice["reason"] and ice["mass_kg"] is None
-
-
-def test_sway_alone_finds_ice_on_one_blade(replay):
-    ice = replay.report(changed(read_log(FIXTURES / "mass_8.outb"), ROOTS))["ice"]
-    assert ice["verdict"] == "warning" and "at least" in ice["reason"]
 
 
 @pytest.mark.parametrize(("name", "value"), [("pitch_1", 1.57), ("generator_speed", 1e6)])

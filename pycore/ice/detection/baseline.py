@@ -1,10 +1,11 @@
 """What the healthy turbine shows: how far it is from its description, by indicator and by wind.
 
 Each indicator's offset is one part for all winds and one for each bin. Until they are learned, both
-are taken as zero within a prior spread.
+are taken as zero within a prior spread. The spreads here are a simulation's; the evidence brings
+what real sensors and a real turbine add.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import hypot, sqrt
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ _BIN_M_S = 2.0
 _PARKED = "parked"
 # A bin forgets over about so many measurements, and so follows the blades' wear.
 _MEMORY = 500
+# Gauges whose error passes for less than this share of a blade's mass count as calibrated.
+_CALIBRATED = 0.006
 
 
 class Spread(NamedTuple):
@@ -27,7 +30,7 @@ class Spread(NamedTuple):
 # In shares of a blade's mass.
 _OF_MASS = {
     "frequency": Spread(0.0008, 0.0007, 0.0003),
-    "gravity": Spread(0.0013, 0.0005, 0.0003),
+    "gravity": Spread(0.001, 0.0005, 0.0003),
     "uneven_frequency": Spread(0.0005, 0.0005, 0.0003),
     "uneven_gravity": Spread(0.0005, 0.0002, 0.0002),
     "uneven_sway": Spread(0.0003, 0.0002, 0.0002),
@@ -45,12 +48,16 @@ Baseline = dict[str, dict[str, Indicator]]
 
 @dataclass(frozen=True)
 class Residual:
-    """An indicator less its offset. `noise` is the part of `sd` that this measurement adds."""
+    """An indicator less its offset. `noise` is the part of `sd` that this measurement adds.
+
+    It is `trusted` if it rests on a baseline, a calibration or a simulation, and not on a guess.
+    """
 
     value: complex
     sd: float
     noise: float
     learned: bool
+    trusted: bool
 
 
 def _bin(evidence: Evidence) -> str:
@@ -58,23 +65,43 @@ def _bin(evidence: Evidence) -> str:
     return _PARKED if wind_m_s is None else f"{_BIN_M_S * round(wind_m_s / _BIN_M_S):g} m/s"
 
 
+def _recalibration(then: Indicator, now: Indicator) -> float:
+    """How far the calibration may have moved an indicator, by how much its error has changed."""
+    return sqrt(abs(then.sensors**2 - now.sensors**2))
+
+
 def learn(baseline: Baseline, evidence: Evidence) -> None:
     for name, new in evidence.indicators.items():
-        bins = baseline.setdefault(name, {})
+        bins = baseline.get(name, {})
+        bins = baseline[name] = {
+            at: old for at, old in bins.items() if _recalibration(old, new) <= new.sd
+        }
         if (old := bins.get(_bin(evidence))) is not None:
             kept, added = (1 - 1 / _MEMORY) / old.sd**2, 1 / new.sd**2
             mean = (kept * old.value + added * new.value) / (kept + added)
-            new = as_indicator(mean, 1 / sqrt(kept + added))
+            new = replace(as_indicator(mean, 1 / sqrt(kept + added)), sensors=old.sensors)
         bins[_bin(evidence)] = new
 
 
 def residuals(baseline: Baseline, evidence: Evidence, blade_kg: float) -> dict[str, Residual]:
-    found = {}
+    found, here = {}, _bin(evidence)
     for name, seen in evidence.indicators.items():
         spread = _OF_LOAD.get(name) or Spread(*(blade_kg * part for part in _OF_MASS[name]))
-        offset, sd = _offset(bins := baseline.get(name, {}), _bin(evidence), spread)
+        unlearned = hypot(spread.everywhere, evidence.unlearned.get(name, 0.0), seen.sensors)
+        # An idling rotor is no guide to a running one.
+        bins = {
+            at: mean
+            for at, mean in baseline.get(name, {}).items()
+            if (here == _PARKED or at != _PARKED) and _recalibration(mean, seen) < unlearned
+        }
+        moved = max((_recalibration(mean, seen) for mean in bins.values()), default=0.0)
+        offset, sd = _offset(bins, here, spread._replace(everywhere=unlearned))
         noise = hypot(seen.sd, spread.wander)
-        found[name] = Residual(seen.value - offset, hypot(noise, sd), noise, bool(bins))
+        calibrated = 0 < seen.sensors < _CALIBRATED * blade_kg
+        trusted = bool(bins) or evidence.simulated or calibrated
+        found[name] = Residual(
+            seen.value - offset, hypot(noise, sd, moved), noise, bool(bins), trusted
+        )
     return found
 
 

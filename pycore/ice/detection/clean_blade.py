@@ -42,13 +42,15 @@ class EdgeMode:
 class Swing:
     """The in-plane 1P less `leak` times the out-of-plane 1P, which takes shear and gusts out.
 
-    The others are that difference: for the clean blade, per kg of ice and per rad of upflow.
+    The others are that difference: for the clean blade, per kg of ice, and per rad of upflow
+    and of the pitch's 1P.
     """
 
     leak: Complexes
     clean: Complexes
     per_kg: Complexes
     per_upflow: Complexes
+    per_pitch: Complexes
 
 
 class CleanBlade:
@@ -74,6 +76,7 @@ class CleanBlade:
         self._spinning[:, 4] -= beam.mass_kg * radius_m @ moved.imag
         weight_n = GRAVITY_M_S2 * np.column_stack([beam.mass_kg, ice])
         self.weight_moment_nm = float(weight_n[:, 0] @ beam.span_m)
+        self.weight_as_ice_kg = self.weight_moment_nm / float(weight_n[:, 1] @ beam.span_m)
         self._weight = forwards @ weight_n * np.cos(self._tilt)
         self._sagging = downwind @ weight_n[:, 0] * np.sin(self._tilt)
         self._coning = downwind @ (beam.mass_kg * radius_m) * -np.sin(cone)
@@ -119,12 +122,14 @@ class CleanBlade:
         resisting = self._stiffness + rate**2 * (self._spinning[at] - self._mass[at])
         resisting = resisting + 1j * rate * (self._damping - air[..., :3])
         # Shear peaks with the blade up; weight and upflow a quarter turn later.
-        forcing = np.concatenate([air[..., 3:4], -1j * air[..., 4:5], -1j * self._weight[at]], -1)
+        pitching = air[..., 6:] * points.generator_speed_rad_s[:, None, None]
+        causes = [air[..., 3:4], -1j * air[..., 4:5], -1j * self._weight[at], pitching]
+        forcing = np.concatenate(causes, -1)
         moments = _root_moments(resisting, forcing.astype(np.complex128))
         leak = moments[:, 1, 0] / moments[:, 0, 0]
-        _, rising, weight, ice = (moments[:, 1] - leak[:, None] * moments[:, 0]).T
+        _, rising, weight, ice, pitched = (moments[:, 1] - leak[:, None] * moments[:, 0]).T
         per_upflow = rising * points.wind_m_s
-        return Swing(leak, weight + per_upflow * np.sin(self._tilt), ice, per_upflow)
+        return Swing(leak, weight + per_upflow * np.sin(self._tilt), ice, per_upflow, pitched)
 
     def mean_root_moment(self, points: Points) -> Floats:
         """Out of plane, in N·m."""
@@ -167,7 +172,8 @@ def _loads_of(moved: Complexes, span_m: Floats) -> tuple[Floats, Floats]:
 def _air_loads(performance: Performance, shape: Complexes) -> Floats:
     """Pitch × ratio × load × cause, per unit of density · generator speed.
 
-    The causes are each mode's velocity, a shear, an in-plane wind, and the generator's speed.
+    The causes are each mode's velocity, a shear, an in-plane wind, the generator's speed, and
+    that speed times a change of pitch.
     """
     forces, ratio, radius = performance.forces, performance.wind_ratio_m, performance.radius_m
     moved = shape * np.exp(-1j * performance.pitch_rad)[:, None, None]
@@ -175,12 +181,13 @@ def _air_loads(performance: Performance, shape: Complexes) -> Floats:
     per_wind = np.gradient(forces, ratio, axis=1)
     # A node's force is of the second degree in its two winds, which gives the other slope.
     per_across = (2 * forces - ratio[:, None, None] * per_wind) * performance.gear_ratio / radius
-    steady, wind, across = (
+    per_pitch = np.gradient(forces, performance.pitch_rad, axis=0)
+    steady, wind, across, pitched = (
         downwind * part[:, :, :1] + forwards * part[:, :, 1:]
-        for part in (forces, per_wind, per_across)
+        for part in (forces, per_wind, per_across, per_pitch)
     )
     velocity = -wind @ moved.real[:, None] - across @ moved.imag[:, None]
-    others = np.stack([wind @ radius, across.sum(-1), steady.sum(-1)], -1)
+    others = np.stack([wind @ radius, across.sum(-1), steady.sum(-1), pitched.sum(-1)], -1)
     return np.concatenate([velocity, others], -1)
 
 

@@ -7,20 +7,22 @@ whirl's edgewise spectrum E is fitted by Whittle's likelihood as
     (f − pole) · E = coupling · the other whirl's E + (a + b f) · F + noise.
 
 The poles give the blades' mean frequency. Only blades that differ couple the whirls.
+
+A trace ε · E of the mode in F moves the pole by a · ε. A real blade leaves such a trace, of a size
+that no description gives, so its peak is fitted in its edgewise spectrum alone.
 """
 
 import cmath
-from dataclasses import dataclass
 from math import pi, sqrt
 
 import numpy as np
 
 from pycore.arrays import Complexes, Floats
 from pycore.ice.detection.clean_blade import EdgeMode
+from pycore.ice.detection.resonance import SEARCHED, Tracked, of_each_blade
 from pycore.logs.revolutions import BLADE_PHASES
 
-# As shares of the clean frequency: where the peak may be, and half the band fitted round it.
-_SEARCHED = (0.8, 1.06)
+# As shares of the clean frequency: half the band that is fitted round the peak.
 _HALF_BAND = 0.14
 _SMOOTHING = 0.09
 # A sharper or blunter peak is a tone or noise, and no blade mode.
@@ -30,32 +32,40 @@ _WHIRLS = np.array([BLADE_PHASES, BLADE_PHASES.conj()])
 _INEFFICIENCY = 1.4
 
 
-@dataclass(frozen=True)
-class Tracked:
-    """`sd_ratio` is the standard error of the three frequencies' mean, as a share of it."""
+def track_alone(
+    moments: Floats, pitch_rad: Floats, step_s: float, mode: EdgeMode
+) -> Tracked | None:
+    """As `track`, but by each blade's edgewise moment alone."""
+    place, edge, _ = _edge_and_flap(moments, pitch_rad, step_s, mode)
+    return of_each_blade(place, np.abs(edge) ** 2, mode.frequency_hz)
 
-    frequency_hz: Floats
-    sd_ratio: float
 
-
-def track(moments: Floats, pitch_rad: Floats, step_s: float, mode: EdgeMode) -> Tracked | None:
-    """`moments` are (out of plane, in plane) × blade × sample. None if they show no mode."""
+def _edge_and_flap(
+    moments: Floats, pitch_rad: Floats, step_s: float, mode: EdgeMode
+) -> tuple[Floats, Complexes, Complexes]:
+    """Each blade's spectra, over shares of the clean frequency."""
     turn = pitch_rad - pitch_rad.mean()  # `mode` is for the mean pitch
     cosine, sine = np.cos(turn), np.sin(turn)
     place, spectra = _spectra(moments * cosine + moments[::-1] * (sine * [[[1]], [[-1]]]))
     place /= step_s * mode.frequency_hz
-    near = slice(*np.searchsorted(place, np.add(_SEARCHED, (-1.4 * _HALF_BAND, 1.4 * _HALF_BAND))))
+    near = slice(*np.searchsorted(place, np.add(SEARCHED, (-1.4 * _HALF_BAND, 1.4 * _HALF_BAND))))
     place = place[near]
-    out, along = _WHIRLS @ spectra[..., near] / np.sin(pi * step_s * mode.frequency_hz * place) ** 2
+    out, along = spectra[..., near] / np.sin(pi * step_s * mode.frequency_hz * place) ** 2
     edge = mode.moments[0].conj() * out + mode.moments[1].conj() * along
-    flap = mode.moments[1] * out - mode.moments[0] * along  # the mode itself leaves no trace in it
+    flap = mode.moments[1] * out - mode.moments[0] * along  # the mode as described is not in it
+    return place, edge, flap
 
+
+def track(moments: Floats, pitch_rad: Floats, step_s: float, mode: EdgeMode) -> Tracked | None:
+    """`moments` are (out of plane, in plane) × blade × sample. None if they show no mode."""
+    place, *blades = _edge_and_flap(moments, pitch_rad, step_s, mode)
+    edge, flap = _WHIRLS @ np.array(blades)
     reach = max(round(0.5 * _SMOOTHING / (place[1] - place[0])), 1)
     sums = np.cumsum(np.abs([edge, flap]) ** 2, axis=-1)
     edge_power, flap_power = sums[..., 2 * reach :] - sums[..., : -2 * reach] + 1e-30
     place, edge, flap = (part[..., reach:-reach] for part in (place, edge, flap))
     standing = edge_power.sum(axis=0) / flap_power.sum(axis=0)
-    centre = place[np.argmax(standing * ((place > _SEARCHED[0]) & (place < _SEARCHED[1])))]
+    centre = place[np.argmax(standing * ((place > SEARCHED[0]) & (place < SEARCHED[1])))]
     band = slice(*np.searchsorted(place, [centre - _HALF_BAND, centre + _HALF_BAND]))
     # What the flapwise moment leaves unexplained has the harmonics' humps too, half as high.
     weight = flap_power[:, band] ** -0.25
@@ -74,7 +84,7 @@ def track(moments: Floats, pitch_rad: Floats, step_s: float, mode: EdgeMode) -> 
 def shaking_nm(moments: Floats, step_s: float, mode: EdgeMode) -> float:
     """A blade's RMS moment where the mode is searched for."""
     place, spectra = _spectra(moments)
-    near = slice(*np.searchsorted(place, np.multiply(_SEARCHED, step_s * mode.frequency_hz)))
+    near = slice(*np.searchsorted(place, np.multiply(SEARCHED, step_s * mode.frequency_hz)))
     band = spectra[..., near] / (2 * np.sin(pi * place[near])) ** 2
     return float(np.linalg.norm(band) * sqrt(2 / 3) / moments.shape[-1])
 

@@ -1,7 +1,7 @@
 """Fuses the indicators of mass into kilograms on each blade.
 
 Gravity's moment is the sharper indicator, but a gauge's gain imitates it. Frequency and sway need
-no calibrated gauge, but damage imitates the first. So each side must bear the other out.
+no calibrated gauge, but damage imitates the first. So each side is a check of the other.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,18 +13,28 @@ from pycore.logs.phasor import zero_sum
 
 # Ice of another shape than the GL guideline's shows less in one indicator, but at least this.
 _LEAST_SHARE = 0.35
+# The error of the mass that is read for each kg.
+_SCALE_ERROR = 0.035
+# In standard errors: a gap that sets the two sides at odds, and one that sets an exact gauge free.
+_AT_ODDS, _SLIGHT = 3.5, 1.5
 
 
 @dataclass(frozen=True)
 class Fused:
     """`unconfirmed` if only one side shows it. `excess_kg` is what the other side showed beyond
-    this, if they disagree: positive for the gauges, negative for frequency and sway.
+    this, if they disagree: positive for the gauges, negative for frequency and sway. The dispute
+    is `open` unless this side is known to be the right one.
     """
 
     value: complex
     sd: float
     unconfirmed: bool = False
     excess_kg: float = 0.0
+    open: bool = False
+
+    @property
+    def whole_sd(self) -> float:
+        return hypot(self.sd, _SCALE_ERROR * abs(self.value), self.open * self.excess_kg / 2)
 
 
 @dataclass(frozen=True)
@@ -43,17 +53,25 @@ class Weight:
 
     @property
     def sd_kg(self) -> float:
-        return hypot(self.mean.sd if self.mean else 0, 2 / 3 * self.uneven.sd if self.uneven else 0)
+        mean, uneven = (part.whole_sd if part else 0.0 for part in (self.mean, self.uneven))
+        return hypot(mean, 2 / 3 * uneven)
 
 
-def weigh(indicators: Mapping[str, Residual]) -> Weight | None:
+def weigh(
+    indicators: Mapping[str, Residual], leeway_kg: tuple[float, float] | None
+) -> Weight | None:
+    """`leeway_kg` is for exact gauges: how far below and above them the frequency may read."""
+
     def present(*names: str) -> list[Residual]:
         return [indicators[name] for name in names if name in indicators]
 
     uneven = _fuse(present("uneven_gravity"), present("uneven_frequency", "uneven_sway"))
     # A gauge that alone shows an uneven rotor has spoilt the gauges' mean too.
     spoilt = uneven is not None and uneven.excess_kg > 0 and "frequency" in indicators
-    mean = _fuse([] if spoilt else present("gravity"), present("frequency"))
+    gauged, free = [] if spoilt else present("gravity"), present("frequency")
+    if leeway_kg and gauged and free and not free[0].learned:
+        return Weight(_by_exact_gauges(gauged[0], free[0], *leeway_kg), uneven)
+    mean = _fuse(gauged, free)
     return Weight(mean, uneven) if mean or uneven else None
 
 
@@ -61,7 +79,23 @@ def _average(parts: Sequence[Residual]) -> Residual:
     weight = sum(part.sd**-2 for part in parts)
     value = sum(part.value / part.sd**2 for part in parts) / weight
     noise = sum(part.noise**-2 for part in parts) ** -0.5
-    return Residual(value, weight**-0.5, noise, all(part.learned for part in parts))
+    learned, trusted = all(part.learned for part in parts), all(part.trusted for part in parts)
+    return Residual(value, weight**-0.5, noise, learned, trusted)
+
+
+def _by_exact_gauges(
+    gauge: Residual, frequency: Residual, below_kg: float, above_kg: float
+) -> Fused:
+    """The frequency only sharpens them: the stiffness, or a simulator's step, may have moved it."""
+    gap = (gauge.value - frequency.value).real
+    if gap > below_kg:
+        return Fused(frequency.value, frequency.sd, excess_kg=gap, open=True)
+    sd = hypot(gauge.sd, frequency.sd)
+    softened = gap < 0 and above_kg > _SLIGHT * sd and gauge.value.real < 3 * gauge.sd
+    if softened or abs(gap) > _SLIGHT * sd:
+        return Fused(gauge.value, gauge.sd)
+    both = _average([gauge, frequency])
+    return Fused(both.value, both.sd, unconfirmed=gauge.value.real < 2 * gauge.sd)
 
 
 def _fuse(gauged: Sequence[Residual], free: Sequence[Residual]) -> Fused | None:
@@ -69,14 +103,15 @@ def _fuse(gauged: Sequence[Residual], free: Sequence[Residual]) -> Fused | None:
         return None
     both = _average([*gauged, *free])
     if not gauged or not free:
-        return Fused(both.value, both.sd, unconfirmed=bool(gauged) and not both.learned)
+        return Fused(both.value, both.sd, unconfirmed=bool(gauged) and not both.trusted)
     gauge, other = _average(gauged), _average(free)
     larger, gap = max(abs(gauge.value), abs(other.value)), abs(gauge.value - other.value)
-    if gap > max(3.5 * hypot(gauge.noise, other.noise), (1 - _LEAST_SHARE) * larger):
-        lesser = min(gauge, other, key=lambda side: abs(side.value))
-        along = (gauge.value * other.value.conjugate()).real / (abs(other.value) + 1e-9)
-        if not gauge.learned and along > 3 * gauge.sd and lesser is gauge:
-            return Fused(other.value, other.sd)  # borne out, by gauges that may read low
-        return Fused(lesser.value, lesser.sd, excess_kg=gap if lesser is other else -gap)
+    apart = gap / hypot(gauge.sd, other.sd)
+    if apart > _AT_ODDS and gap > (1 - _LEAST_SHARE) * larger:
+        if abs(gauge.value) < abs(other.value):
+            return Fused(gauge.value, gauge.sd, excess_kg=-gap, open=True)
+        # No fault stiffens a blade, so a frequency that has not fallen rules the mass out.
+        return Fused(other.value, other.sd, excess_kg=gap, open=not other.trusted)
     along = (other.value * both.value.conjugate()).real / (abs(both.value) + 1e-9)
-    return Fused(both.value, both.sd, unconfirmed=not gauge.learned and along < 1.5 * other.noise)
+    unconfirmed = not gauge.trusted and along < 1.5 * other.sd
+    return Fused(both.value, both.sd * max(apart / _SLIGHT, 1.0), unconfirmed)
