@@ -107,7 +107,7 @@ fuzz: .venv/installed
 	cd .cache/fuzz && ../../$(BIN)/python ../../tests/fuzzing.py -max_total_time=$(FUZZ_S) corpus
 
 # Takes hours. RESUME=1 keeps the runs that an earlier call finished.
-CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series inflow ice healthy_hours \
+CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series field_logs field_loops inflow ice healthy_hours \
 	ice_study other_turbine against_rosco manoeuvres operations wrapped_rosco performance_tables \
 	all_features under_ice scada sweep long_log month installs fixtures
 campaigns: openfast

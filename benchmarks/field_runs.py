@@ -43,7 +43,7 @@ def _faults(kind: str, unit_kg: float, blade: int) -> list[dict[str, Any]]:
     return []
 
 
-def _idling(seed: int) -> dict[str, Any]:
+def idling(seed: int) -> dict[str, Any]:
     """A slow rotor in light wind, which is feathered halfway through."""
     feather = {"TPitManS": 340, "PitManRat": 2, "BlPitchF": 90}
     servo = {f"{key}({n})": value for key, value in feather.items() for n in (1, 2, 3)}
@@ -73,7 +73,7 @@ def field_runs(purpose: str) -> list[FieldRun]:
             }
             changes = {"wind": wind, "fault": _faults(kind, unit_kg, int(draw.integers(1, 4)))}
             if kind == "idle":
-                changes = _idling(seed % 100_000)
+                changes = idling(seed % 100_000)
             case = job(deck, "openfast", controller={"library": "rosco"}, **changes)
             runs.append(FieldRun(deck, kind, case))
     return runs

@@ -24,6 +24,8 @@ _PRIOR = np.array([[0.025, 0.03, 0.3], [0.03, 0.03, 0.4]])
 _COMMON_GAIN_SD, _ZERO_SD_RAD, _ICE_SD = 0.02, 0.2, 0.1
 # The blades' loads differ by this much however long the record, and turns are not independent.
 _LEAST_APART, _DEPENDENCE = np.array([0.002, 0.001, 0.001]), 1.3
+# Gauges are on the blade, unless several pitch angles show otherwise by so much.
+_CLEARLY_BETTER = 25.0
 _CONTRASTS = np.array([BLADE_PHASES.real, BLADE_PHASES.imag]) / np.sqrt(1.5)
 # What the air adds to the known loads: in plane and out of plane × (mean, cosine, sine). In light
 # wind it is what the decks in ROSCO's wheel show. A large figure leaves the load free.
@@ -39,11 +41,14 @@ _AIR_SD = {
 class Fit:
     """`gauges` is blade × gauge × (edge reading, flap reading, offset). The true azimuth is the
     one that the points were turned to, plus `zero_rad`. `covariance` is of both, in that order.
+    The gauges are `pitching` with the blade, or fixed to the hub. `misfit` is the sum of squares.
     """
 
     gauges: Floats
     zero_rad: float
     covariance: Floats
+    pitching: bool
+    misfit: float
 
 
 def fit(
@@ -53,6 +58,16 @@ def fit(
 
     `drifts` are the standard deviations of each survey's offsets from the present ones.
     """
+    on_blade, on_hub = (_fit(surveys, rotor, drifts, pitching) for pitching in (True, False))
+    return on_hub if on_hub.misfit < on_blade.misfit - _CLEARLY_BETTER else on_blade
+
+
+def _fit(
+    surveys: Sequence[tuple[Survey, list[Floats]]],
+    rotor: Rotor,
+    drifts: Sequence[float],
+    pitching: bool,
+) -> Fit:
     size = _SHARED + _OWN * len(surveys)
     sds = [np.tile(_PRIOR.ravel(), 3), [_ZERO_SD_RAD]]
     prior = np.diag(np.concatenate([*sds, *([drift] * 6 + [_ICE_SD] * 3 for drift in drifts)]) ** 2)
@@ -63,7 +78,7 @@ def fit(
     rows: list[Floats] = [np.zeros((0, size + 1))]
     for number, (survey, moments) in enumerate(surveys):
         for point, own in zip(survey.points, moments, strict=True):
-            loads = _loads(own, point, size, _SHARED + _OWN * number, survey.clean)
+            loads = _loads(own, point, size, _SHARED + _OWN * number, survey.clean, pitching)
             rows += _equations(loads, point, survey, rotor, counts[point.regime])
     design, target = (table := np.vstack(rows))[:, :size], -table[:, size]
     covariance = np.linalg.inv(np.linalg.inv(prior) + design.T @ design)
@@ -72,11 +87,15 @@ def fit(
     misfit = np.sum((design @ found - target) ** 2) + found @ np.linalg.solve(prior, found)
     covariance *= max(float(misfit) / max(len(target), 10), 1.0)
     gauges = found[:ZERO].reshape(3, 2, 3) + np.eye(2, 3)
-    return Fit(gauges, float(found[ZERO]), covariance[:_SHARED, :_SHARED])
+    return Fit(gauges, float(found[ZERO]), covariance[:_SHARED, :_SHARED], pitching, float(misfit))
 
 
-def _loads(moments: Floats, point: Point, size: int, first: int, clean: bool) -> Floats:
+def _loads(
+    moments: Floats, point: Point, size: int, first: int, clean: bool, pitching: bool
+) -> Floats:
     """Plane × blade × harmonic of the clean rotor's loads: each unknown's factor, and a rest."""
+    if not pitching:
+        moments = turned(moments.swapaxes(0, 1), -point.pitch_rad).swapaxes(0, 1)
     loads: Floats = np.zeros((2, 3, 3, size + 1))
     loads[..., size] = moments.swapaxes(0, 1)
     for blade in range(3):
@@ -86,7 +105,7 @@ def _loads(moments: Floats, point: Point, size: int, first: int, clean: bool) ->
             own[MEAN, [at + OFFSET, first + 2 * blade + gauge]] = 1
             own[COSINE, ZERO] = -moments[blade, gauge, SINE]
             own[SINE, ZERO] = moments[blade, gauge, COSINE]
-    loads = turned(loads, -point.pitch_rad)
+    loads = turned(loads, -point.pitch_rad * pitching)
     if not clean:
         loads[EDGE, range(3), SINE, first + 6 + np.arange(3)] = -1
     return loads

@@ -110,7 +110,10 @@ def calibrate(surveys: Sequence[Survey], setup: Setup, ageing: bool = False) -> 
     gauges = fitted.gauges if known else np.tile(np.eye(2, 3), (3, 1, 1))
     gauges = gauges * [*signs, gravity_moment_nm(setup.turbine)]
     summary = _summary(used if known else [], surveys[-1], geometry, errors, gauges)
-    return Calibration(errors, _correction(surveys[-1], geometry, setup, gauges), summary)
+    summary |= {"gauges_on": "blade" if fitted.pitching else "hub"} if known else {}
+    return Calibration(
+        errors, _correction(surveys[-1], geometry, setup, gauges, fitted.pitching), summary
+    )
 
 
 def _own_moments(survey: Survey, geometry: Geometry) -> list[Floats]:
@@ -147,13 +150,15 @@ def _errors(fitted: Fit, drift: float) -> SensorErrors:
 
 
 def _correction(
-    latest: Survey, geometry: Geometry, setup: Setup, gauges: Floats | None
+    latest: Survey, geometry: Geometry, setup: Setup, gauges: Floats | None, pitching: bool = True
 ) -> list[float]:
     # The demodulator takes the configured zero off again.
     zero_rad = geometry.zero_rad + radians(setup.config.host.azimuth_up_deg)
     rough = latest.roughness_rad > ROUGH_RAD
     per_speed = latest.speed_ratio / setup.turbine.drivetrain.gear_ratio if rough else 0.0
-    return correction_of(geometry.direction, zero_rad, per_speed, geometry.swapped, gauges)
+    return correction_of(
+        geometry.direction, zero_rad, per_speed, geometry.swapped, gauges, pitching
+    )
 
 
 def _unchecked(latest: Survey | None, setup: Setup, fault: str) -> Calibration:

@@ -29,6 +29,8 @@ _MOST_AZIMUTH_SD_RAD = radians(15.0)
 _UNEVEN = 1.5
 # A pitch error passes for this share of the blade's weight in its gauges, for each degree.
 _WEIGHT_PER_DEG = 0.0017
+# Of a blade's weight: what a healthy rotor's sway shows, however long the record.
+_LEAST_WEIGHT_SD = 0.0005
 # A heavy blade is pulled harder towards the rotor's plane, which passes for up to so much pitch.
 _PITCH_PER_WEIGHT_RAD = radians(2.0)
 
@@ -101,6 +103,11 @@ def _with_model_errors(
             abs(found.mass.value) * signatures.gravity_moment_per_kg / signatures.weight_moment_nm
         )
         pitch = replace(pitch, sd=hypot(pitch.sd, _PITCH_PER_WEIGHT_RAD * weight))
+    if found.mass:
+        blade_kg = signatures.weight_moment_nm / signatures.gravity_moment_per_kg
+        found = replace(
+            found, mass=replace(found.mass, sd=hypot(found.mass.sd, _LEAST_WEIGHT_SD * blade_kg))
+        )
     shape_sd = _SHAPE_SD if found.mass and found.mass.source in ROOT_SOURCES else _ROTOR_SD
     return replace(
         found, pitch=pitch, mass=found.mass and widened(found.mass, softer.mass, shape_sd)

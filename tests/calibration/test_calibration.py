@@ -242,3 +242,22 @@ def test_the_vane_is_not_corrected_by_an_azimuth_that_is_off(tmp_path):
     )
     assert result.findings["yaw"]["vane_correction_deg"] == 0
     assert not result.findings["inflow"]["in_range"]
+
+
+def test_gauges_that_do_not_turn_with_the_blade_are_found_to_be_so(replay, logs):
+    def read(log):
+        return changed(log, root_out_of_plane_2=log["root_out_of_plane_2"] + 8e5)
+
+    found = replay.report(read(logs["pitch_15"]), [read(logs["idle"])])
+    assert found["calibration"]["gauges_on"] == "hub"
+    assert np.diff(found["calibration"]["flap_offset_nm"]) == pytest.approx([8e5, -8e5], abs=2e4)
+    assert found["imbalance"]["pitch_error_deg"] == pytest.approx([0, 0, 0.25], abs=0.05)
+
+
+@pytest.mark.parametrize("wind_m_s", [8, 16])
+def test_exact_sensors_find_a_tenth_of_a_degree(tmp_path, replay, wind_m_s):
+    wind = {"mean_m_s": wind_m_s, "turbulence_class": "B", "seed": 3}
+    fault = [{"blades": [2], "pitch_error_deg": 0.1}]
+    found = simulate(tmp_path, wind=wind, fault=fault).findings["imbalance"]
+    assert (found["verdict"], found["pitch_blade"]) == ("pitch", 2)
+    assert found["pitch_error_deg"][1] == pytest.approx(0.1, abs=0.03)

@@ -36,17 +36,20 @@ class ScheduledPitch(Block):
         self.demand = self.held = pitch
         self._schedule()
         on_floor = pitch <= floor + 1e-4  # where the integral rests too
-        self.pi.start(pitch, 0.0 if on_floor else error)
+        self.pi.start(pitch, 0.0 if on_floor else self._boosted(error))
 
     def update(self, error: float, floor: float, shortfall: float, step_s: float) -> float:
         """`shortfall` is how far the rate limit left the pitch below the last demand."""
-        error += self.boost * max(error - self.boost_from, 0.0)
+        error = self._boosted(error)
         self.held += 0.5 * step_s * (self.demand - self.held)
         self._schedule()
         integrating_s = step_s if shortfall * error <= 0.0 else 0.0
         wanted = self.pi.update(error, floor, self.max_pitch, integrating_s)
         self.demand = clamp(wanted, floor, self.max_pitch)
         return self.demand
+
+    def _boosted(self, error: float) -> float:
+        return error + self.boost * max(error - self.boost_from, 0.0)
 
     def _schedule(self) -> None:
         self.gains.look_up(self.held)

@@ -12,8 +12,9 @@ from pycore.step.machine import FFI, Records
 
 # A correction is one row. A direction of zero corrects nothing. `_PER_SPEED` is the rotor's speed
 # over the generator's, or zero for no smoothing. Each blade then has two rows of three: the true
-# edge and flap moments from the edge reading, the flap reading, and one.
-_DIRECTION, _ZERO, _PER_SPEED, _SWAPPED, _HAS_GAUGES, _GAUGES = range(6)
+# edge and flap moments from the edge reading, the flap reading, and one. Gauges that are not
+# `_PITCHING` with the blade read in plane and out of plane.
+_DIRECTION, _ZERO, _PER_SPEED, _SWAPPED, _HAS_GAUGES, _PITCHING, _GAUGES = range(7)
 NO_CORRECTION = (0.0,) * (_GAUGES + 18)
 
 _COPIED_AT = tuple(map(record_at, DEMODULATED))
@@ -71,10 +72,10 @@ class Calibrator(Block):
         return self.angle
 
     def _correct_blade(self, records: Records, blade: int, own: int) -> None:
-        """The gauges turn with the blade. `own` is the host's number for it."""
+        """`own` is the host's number for it."""
         pitch = float(records[PITCH_AT[own]])
         self.corrected[PITCH_AT[blade]] = pitch
-        pitch = pitch if fabs(pitch) < 10.0 else 0.0
+        pitch = pitch if self.correction[_PITCHING] and fabs(pitch) < 10.0 else 0.0
         cosine, sine = cos(pitch), sin(pitch)
         along, out = float(records[_IN_PLANE_AT + own]), float(records[_OUT_OF_PLANE_AT + own])
         edge, flap = along * cosine - out * sine, out * cosine + along * sine
@@ -89,10 +90,10 @@ class Calibrator(Block):
 
 
 def correction_of(
-    direction: int, zero_rad: float, per_speed: float, swapped: bool, gauges: Any
+    direction: int, zero_rad: float, per_speed: float, swapped: bool, gauges: Any, pitching: bool
 ) -> list[float]:
     """`gauges` is blade × 2 × 3, or None."""
-    head = direction, zero_rad, per_speed, swapped, gauges is not None
+    head = direction, zero_rad, per_speed, swapped, gauges is not None, pitching
     return [
         *map(float, head),
         *np.broadcast_to(0.0 if gauges is None else gauges, (3, 2, 3)).ravel().tolist(),
@@ -106,7 +107,7 @@ def without_smoothing(correction: list[float]) -> list[float]:
 def is_another(before: list[float], after: list[float], zero_rad: float, gain: float) -> bool:
     """Whether two corrections differ in kind, or by more than these in zero or in a gain."""
     first, second = np.array(before), np.array(after)
-    kinds = [_DIRECTION, _PER_SPEED, _SWAPPED, _HAS_GAUGES]
+    kinds = [_DIRECTION, _PER_SPEED, _SWAPPED, _HAS_GAUGES, _PITCHING]
     gains = (second - first)[_GAUGES:].reshape(6, 3)[:, :2]
     return bool(
         (np.sign(first[kinds]) != np.sign(second[kinds])).any()
