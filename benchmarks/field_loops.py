@@ -28,11 +28,11 @@ RUNS |= {"calibrated, true vane": (0.0, True)}
 def sensors(seed: int, vane_deg: float) -> list[dict[str, Any]]:
     draw = np.random.default_rng(seed)
     found: list[dict[str, Any]] = [{"signal": name, "gain": 0} for name in _ABSENT + _ABSENT_TOO]
-    for plane, offset in (("in", 0.06), ("out_of", 0.3)):
+    for gauge, offset in (("edge", 0.06), ("flap", 0.3)):
         for blade in (1, 2, 3):
             gain, bias = draw.uniform(0.97, 1.03), _GRAVITY_KNM * draw.uniform(-offset, offset)
             errors = {"gain": gain, "bias": bias, "noise": 0.004 * _GRAVITY_KNM, "unit": "kN-m"}
-            found.append({"signal": f"root_{plane}_plane_{blade}"} | errors)
+            found.append({"signal": f"root_{gauge}_{blade}"} | errors)
     for axis in "xy":
         errors = {"gain": draw.uniform(0.95, 1.05), "noise": 0.005, "unit": "m/s^2"}
         found.append({"signal": f"tower_acceleration_{axis}"} | errors)
@@ -70,6 +70,7 @@ def measure(task: tuple[Simulator, str]) -> dict[str, Any]:
     return {
         "pitch_error_left_deg": abs(unevenness(left_deg)),
         "vane_correction_deg": result.findings["yaw"]["vane_correction_deg"],
+        "vane_error_left_deg": vane_deg + result.findings["yaw"]["vane_correction_deg"],
         "misalignment_deg": float(heading.mean()),
         "ice": result.findings["ice"]["verdict"],
     }

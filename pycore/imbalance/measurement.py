@@ -23,6 +23,8 @@ from pycore.turbine.asymmetry.estimate import (
 _ROTOR_SD, _ACCELEROMETER_SD, _SHAPE_SD = 0.06, 0.03, 0.15
 # The standard error of the tower's stiffness, by what it stands on. Its model has a rigid base.
 _TOWER_SD = {"rigid": 0.12, "flexible": 0.25, "floating": 0.6}
+# A description that was scaled from another turbine's has neither its rotor nor its tower.
+_SCALED_SD = 0.35
 # With a zero that is known no better, a signal on the nacelle cannot name the blade.
 _MOST_AZIMUTH_SD_RAD = radians(15.0)
 # An error of each blade against their mean gives this much unevenness in any one direction.
@@ -82,9 +84,9 @@ def _with_model_errors(
     found = estimate(turns, plant.signatures, only, exact=sensors.simulated)
     parts = [part for part in (found.pitch, found.mass) if part]
     sways = [part.source in SWAYING_SOURCES for part in parts]
-    softer = found
+    softer, guessed = found, _SCALED_SD * bool(plant.setup.turbine.scaled)
     if any(sways):
-        share = 1 - _TOWER_SD[plant.setup.turbine.support]
+        share = 1 - max(_TOWER_SD[plant.setup.turbine.support], guessed)
         softer = estimate(turns, plant.signatures, only, share, sensors.simulated)
 
     def widened(part: Unevenness, other: Unevenness | None, share: float) -> Unevenness:
@@ -94,7 +96,7 @@ def _with_model_errors(
                 part = replace(part, blade_unknown=True)
                 share = hypot(_ROTOR_SD, _ACCELEROMETER_SD)
         moved = abs((other or part).value - part.value) / (abs(part.value) + part.sd)
-        return replace(part, share_sd=hypot(share, moved))
+        return replace(part, share_sd=hypot(share, moved, guessed))
 
     pitch = widened(found.pitch, softer.pitch, _ROTOR_SD)
     if found.mass:

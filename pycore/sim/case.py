@@ -22,7 +22,13 @@ DeckModule = Literal[
     "main", "ElastoDyn", "AeroDyn", "ServoDyn", "InflowWind", "SeaState", "HydroDyn", "SubDyn"
 ]
 
-SENSED = [name for name in MEASURED if name in CHANNELS]
+# Gauges that turn with the blade, and the signal that each is at zero pitch.
+ON_BLADE = {
+    f"root_{gauge}_{blade}": f"root_{plane}_plane_{blade}"
+    for gauge, plane in (("edge", "in"), ("flap", "out_of"))
+    for blade in (1, 2, 3)
+}
+SENSED = [name for name in MEASURED if name in CHANNELS] + list(ON_BLADE)
 
 
 class Wind(Strict, frozen=True):
@@ -113,12 +119,17 @@ class Sensor(Strict, frozen=True):
                 f"`{self.signal}` is not a sensor; the nearest is `{nearest(self.signal, SENSED)}`"
             )
         if (self.noise or self.bias) and not self.to_si:
-            units = ", ".join(UNITS[CHANNELS[self.signal].quantity])
+            units = ", ".join(UNITS[CHANNELS[self.record].quantity])
             raise ValueError(f"`unit` must be one of {units}")
 
     @property
+    def record(self) -> str:
+        """The name of the host's signal that it ends in."""
+        return ON_BLADE.get(self.signal, self.signal)
+
+    @property
     def to_si(self) -> float:
-        return to_si(self.unit, CHANNELS[self.signal].quantity) or 0.0
+        return to_si(self.unit, CHANNELS[self.record].quantity) or 0.0
 
 
 class Fault(Strict, frozen=True):

@@ -10,7 +10,7 @@ from math import pi, radians
 
 import numpy as np
 import pytest
-from helpers import FIXTURES, Bench, output_of, simulate
+from helpers import FIXTURES, Bench, output_of, own_log_of, simulate
 from msgspec import structs
 
 from benchmarks.field_sensors import FieldSensors, misdescribed
@@ -261,3 +261,12 @@ def test_exact_sensors_find_a_tenth_of_a_degree(tmp_path, replay, wind_m_s):
     found = simulate(tmp_path, wind=wind, fault=fault).findings["imbalance"]
     assert (found["verdict"], found["pitch_blade"]) == ("pitch", 2)
     assert found["pitch_error_deg"][1] == pytest.approx(0.1, abs=0.03)
+
+
+def test_a_case_s_flap_gauge_turns_with_the_blade(tmp_path):
+    sensor = [{"signal": "root_flap_2", "unit": "kN-m", "bias": 500}]
+    result = simulate(tmp_path, duration_s=40, settle_s=0, wind={"mean_m_s": 20}, sensor=sensor)
+    true, read = output_of(result, 10).between(10, 39), own_log_of(result).between(10, 39)
+    for name, part in (("root_out_of_plane_2", np.cos), ("root_in_plane_2", np.sin)):
+        added = read[name] - np.interp(read.time, true.time, true[name])
+        assert added == pytest.approx(5e5 * part(read["pitch_2"]), abs=2e3)

@@ -10,7 +10,8 @@ cdef class Rig:
     cdef object library_call
     cdef Entry entry
     cdef void* block
-    cdef Instruments instruments
+    cdef Instruments instruments, gauges
+    cdef int at_in_plane, at_out_of_plane
     cdef Converter converter
     cdef PitchDrives drives
     cdef int at_time, at_azimuth, at_individual, at_collective, at_torque_demand
@@ -26,6 +27,7 @@ cdef class Rig:
     cdef public int outcome
     cdef int call(self, float* records) noexcept nogil
     cdef void _measure(self, float* records) noexcept nogil
+    cdef void _turn_roots(self, float* records, double sign) noexcept nogil
     @cython.locals(demand=double)
     cdef void _actuate(self, float* records) noexcept nogil
 

@@ -20,16 +20,26 @@ if not cython.compiled:
 
 
 class Rig:
-    """`library` is a `Library`. After a call, `torque` and `pitch` are what the turbine gets."""
+    """`library` is a `Library`. After a call, `torque` and `pitch` are what the turbine gets.
+
+    `gauges` are the instruments that turn with the blades.
+    """
 
     def __init__(
-        self, library: Any, instruments: Instruments, converter: Converter, drives: PitchDrives
+        self,
+        library: Any,
+        instruments: Instruments,
+        gauges: Instruments,
+        converter: Converter,
+        drives: PitchDrives,
     ) -> None:
         self.library_call = compiled(LibraryCall(library))
         entry, block = entry_point(self.library_call)
         self.entry: Entry = cython.cast(Entry, cython.cast(cython.size_t, entry))
         self.block = cython.cast(cython.p_void, cython.cast(cython.size_t, block))
         self.instruments, self.converter, self.drives = instruments, converter, drives
+        self.gauges, self.at_in_plane = gauges, Record.ROOT_IN_PLANE_1.at
+        self.at_out_of_plane = Record.ROOT_OUT_OF_PLANE_1.at
         self.at_time, self.at_azimuth = Record.TIME.at, Record.AZIMUTH.at
         self.cyclic = [0.0, 0.0]
         self.at_individual = Record.INDIVIDUAL_PITCH.at
@@ -69,7 +79,19 @@ class Rig:
         records[self.at_collective] = self.demands[3]
         records[self.at_torque_demand] = self.demands[4]
         self.started = True
+        if self.gauges.count:
+            self._turn_roots(records, 1.0)
+            self.gauges.distort(records)
+            self._turn_roots(records, -1.0)
         self.instruments.distort(records)
+
+    def _turn_roots(self, records: list[float], sign: float) -> None:
+        """Into the blade's frame, or back."""
+        for blade in range(3):
+            pitch = sign * records[self.at_pitch[blade]]
+            along, out = records[self.at_in_plane + blade], records[self.at_out_of_plane + blade]
+            records[self.at_in_plane + blade] = along * cos(pitch) - out * sin(pitch)
+            records[self.at_out_of_plane + blade] = out * cos(pitch) + along * sin(pitch)
 
     def _actuate(self, records: list[float]) -> None:
         self.demands[3] = records[self.at_collective]
