@@ -36,6 +36,7 @@ _WARM_C = 7.0
 _SMALL_ZERO_RAD, _SMALL_GAIN = 0.01, 0.003
 # A start or a stop can upset one look at a simulator's signals, but not two in a row.
 _LOOKS = 2
+_NEVER_S = 1e300
 
 
 class CalibrationState(msgspec.Struct):
@@ -49,7 +50,7 @@ class CalibrationState(msgspec.Struct):
     gathered: bytes = b""
     cold: bool = False
     doubts: int = 0
-    next_s: float = -1e300
+    next_s: float = -_NEVER_S
 
 
 class Online(OnlinePart[CalibrationState]):
@@ -110,8 +111,8 @@ class Online(OnlinePart[CalibrationState]):
         state = self._state
         slow = log.signals["generator_speed"].min() < self._slow_rad_s
         if turning and is_exact(log, self._setup):
-            if slow:  # its loads are too small to vouch for the azimuth for long
-                state.next_s = self._journal.time_s
+            # A slow rotor's loads are too small to vouch for the azimuth for good.
+            state.next_s = self._journal.time_s if slow else _NEVER_S
             state.simulated, state.doubts = True, 0
             self._apply(SIMULATED)
             return

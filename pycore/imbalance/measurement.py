@@ -1,7 +1,8 @@
 """The rotor's unevenness from all its sensors, with their errors and the description's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from math import degrees, hypot, radians
 
 import numpy as np
@@ -81,39 +82,40 @@ def _with_model_errors(
     turns: Revolutions, plant: Plant, sensors: SensorErrors, only: Sequence[str] | None
 ) -> Estimate:
     """What a softer tower would make of the same signals shows how much hangs on its model."""
-    found = estimate(turns, plant.signatures, only, exact=sensors.simulated)
-    parts = [part for part in (found.pitch, found.mass) if part]
-    sways = [part.source in SWAYING_SOURCES for part in parts]
-    softer, guessed = found, _SCALED_SD * bool(plant.setup.turbine.scaled)
-    if any(sways):
-        share = 1 - max(_TOWER_SD[plant.setup.turbine.support], guessed)
-        softer = estimate(turns, plant.signatures, only, share, sensors.simulated)
+    turbine, signatures = plant.setup.turbine, plant.signatures
+    found = estimate(turns, signatures, only, exact=sensors.simulated)
+    guessed = _SCALED_SD * bool(turbine.scaled)
+    tower_sd = max(_TOWER_SD[turbine.support], guessed)
 
-    def widened(part: Unevenness, other: Unevenness | None, share: float) -> Unevenness:
+    @cache
+    def on_softer_tower() -> Estimate:
+        return estimate(turns, signatures, only, 1 - tower_sd, sensors.simulated)
+
+    def widened(
+        part: Unevenness, again: Callable[[], Unevenness | None], share: float
+    ) -> Unevenness:
+        if part.source in SWAYING_SOURCES:
+            # A reading that is lost in noise has no size to go by.
+            moved = 2 * tower_sd
+            if abs(part.value) > 2 * part.sd:
+                moved = abs((again() or part).value / part.value - 1)
+            share = hypot(share, moved)
         if part.source not in ROOT_SOURCES:
-            share = hypot(share, sensors.azimuth_rad, _ACCELEROMETER_SD * (not sensors.simulated))
-            if sensors.azimuth_rad > _MOST_AZIMUTH_SD_RAD:
-                part = replace(part, blade_unknown=True)
-                share = hypot(_ROTOR_SD, _ACCELEROMETER_SD)
-        moved = abs((other or part).value - part.value) / (abs(part.value) + part.sd)
-        return replace(part, share_sd=hypot(share, moved, guessed))
+            unknown = sensors.azimuth_rad > _MOST_AZIMUTH_SD_RAD
+            gain = _ACCELEROMETER_SD * (not sensors.simulated)
+            share = hypot(share, gain, 0.0 if unknown else sensors.azimuth_rad)
+            part = replace(part, blade_unknown=unknown)
+        return replace(part, share_sd=hypot(share, guessed))
 
-    pitch = widened(found.pitch, softer.pitch, _ROTOR_SD)
-    if found.mass:
-        signatures = plant.signatures
-        weight = (
-            abs(found.mass.value) * signatures.gravity_moment_per_kg / signatures.weight_moment_nm
-        )
-        pitch = replace(pitch, sd=hypot(pitch.sd, _PITCH_PER_WEIGHT_RAD * weight))
-    if found.mass:
+    pitch, mass = widened(found.pitch, lambda: on_softer_tower().pitch, _ROTOR_SD), found.mass
+    if mass:
         blade_kg = signatures.weight_moment_nm / signatures.gravity_moment_per_kg
-        found = replace(
-            found, mass=replace(found.mass, sd=hypot(found.mass.sd, _LEAST_WEIGHT_SD * blade_kg))
-        )
-    shape_sd = _SHAPE_SD if found.mass and found.mass.source in ROOT_SOURCES else _ROTOR_SD
-    return replace(
-        found, pitch=pitch, mass=found.mass and widened(found.mass, softer.mass, shape_sd)
-    )
+        mistaken = _PITCH_PER_WEIGHT_RAD * abs(mass.value) / blade_kg
+        pitch = replace(pitch, sd=hypot(pitch.sd, mistaken))
+        mass = replace(mass, sd=hypot(mass.sd, _LEAST_WEIGHT_SD * blade_kg))
+        shape_sd = _SHAPE_SD if mass.source in ROOT_SOURCES else _ROTOR_SD
+        mass = widened(mass, lambda: on_softer_tower().mass, shape_sd)
+    return replace(found, pitch=pitch, mass=mass)
 
 
 def _with_gauge_errors(
