@@ -22,6 +22,7 @@ from pycore.logs.channels import CHANNELS
 from pycore.logs.writer import Column
 from pycore.runtime.plugins.interface import Plugin, overrides
 from pycore.runtime.real_time.timekeeping import TIMING_COLUMNS
+from pycore.signals import LOGGED, MEASURED
 from pycore.step.additions.plugin_demands import MOST_CHANNELS
 
 FAILED = "plugin failed"  # the journal's topic, as for any feature
@@ -114,7 +115,8 @@ def columns_of(plugin: Plugin, config: Config) -> tuple[Column, ...]:
         )
     taken = {column.name.lower() for column in _ADDED_COLUMNS + TIMING_COLUMNS}
     for signal, channel in CHANNELS.items():
-        taken.update(map(str.lower, (signal, channel.column)))  # these win over any alias
+        if signal in LOGGED or signal in MEASURED:  # these win over any alias
+            taken.update(map(str.lower, (signal, channel.column)))
     for column, unit in plugin.channels.items():
         if not (_fits(r"[A-Za-z]\w{0,39}", column) and _fits(r"[!-~]{1,20}", unit)):
             raise PydisconError(
