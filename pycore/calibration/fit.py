@@ -127,8 +127,7 @@ def _equations(
     common, sd = loads.mean(axis=1), np.array(_AIR_SD[point.regime])
     tilt, cone = np.radians([-rotor.shaft_tilt_deg, rotor.precone_deg])
     if producing:
-        # Shear and gusts load a blade in both planes, in about the ratio of its inflow angle.
-        common[EDGE, COSINE:] -= (0.2 + point.pitch_rad) * common[FLAP, COSINE:]
+        common[EDGE, COSINE:] -= point.leak * common[FLAP, COSINE:]
         common[EDGE, MEAN, -1] -= 0.95 * point.torque  # the rest of it is the roots' shear
     else:
         sd *= max(point.wind_m_s / _LIGHT_WIND_M_S, 1.0) ** 2

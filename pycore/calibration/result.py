@@ -67,9 +67,9 @@ def geometry_of(survey: Survey, signs: tuple[int, int] | None = None) -> Geometr
     signs = signs or survey.signs
     swings: list[Complexes] = []
     for point in survey.points:
-        along = turned(
-            np.swapaxes(point.moments, 0, 1) * np.reshape(signs, (2, 1, 1)), -point.pitch_rad
-        )[EDGE]
+        signed = np.swapaxes(point.moments, 0, 1) * np.reshape(signs, (2, 1, 1))
+        along, out = turned(signed, -point.pitch_rad)
+        along -= point.leak * out
         swings.append(along[:, SINE] + 1j * along[:, COSINE])
     swing = np.average(swings, axis=0, weights=[point.turns for point in survey.points])
     forward, backward = np.mean(swing / BLADE_PHASES), np.mean(swing * BLADE_PHASES)

@@ -44,6 +44,11 @@ class Point(Strict, frozen=True):
     moments: tuple[Pair, Pair, Pair]
     scatter: Pair
 
+    @property
+    def leak(self) -> float:
+        """Shear and gusts load a blade in plane by this share of what they do out of plane."""
+        return 0.2 + self.pitch_rad if self.regime == "producing" else 0.0
+
 
 class Survey(Strict, frozen=True):
     """It was made on blades known to be `clean`, or on a rotor that was also `balanced`.

@@ -270,3 +270,13 @@ def test_a_case_s_flap_gauge_turns_with_the_blade(tmp_path):
     for name, part in (("root_out_of_plane_2", np.cos), ("root_in_plane_2", np.sin)):
         added = read[name] - np.interp(read.time, true.time, true[name])
         assert added == pytest.approx(5e5 * part(read["pitch_2"]), abs=2e3)
+
+
+def test_strong_shear_in_a_gale_does_not_pass_for_a_slipped_encoder(tmp_path, replay, logs):
+    wind = {"mean_m_s": 22, "turbulence_class": "C", "shear_exponent": 0.4}
+    sensors = FieldSensors(8, GRAVITY_NM)
+    gale = sensors.read(output_of(simulate(tmp_path, duration_s=120, wind=wind)), 1)
+    assert (
+        replay.report(gale, [sensors.read(logs["idle"], 2)])["calibration"]["verdict"]
+        == "calibrated"
+    )
