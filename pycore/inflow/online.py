@@ -15,7 +15,7 @@ from pycore.logs.revolutions import Revolutions
 from pycore.turbine.inflow_model import InflowModel
 
 ROOT_GAUGES = [f"root_{plane}_plane_{blade}" for plane in ("out_of", "in") for blade in (1, 2, 3)]
-# With real sensors, the vane is corrected only by what exceeds so many standard errors.
+# With real sensors, the vane's correction allows for so many standard errors.
 _DOUBT_SDS = 2.0
 # The correction was learned in the last minutes' winds, so their doubt fades slowly.
 _FADING_S = 300.0

@@ -52,8 +52,10 @@ class Yaw(Block):
         self.still_s = self.still_s + step_s if self.rate == 0.0 else 0.0
 
     def trusted_correction(self) -> float:
-        """What exceeds the `doubt` that the observer's sensors leave."""
-        return self.correction - clamp(self.correction, -self.doubt, self.doubt)
+        """As much as leaves the vane no worse, if the correction is off by up to `doubt`."""
+        if not fabs(self.correction) > self.doubt:
+            return 0.0
+        return self.correction - self.doubt * self.doubt / self.correction
 
 
 def within_half_turn(angle: float) -> float:
