@@ -22,13 +22,22 @@ _SAMPLES_A_TURN = 48
 
 def _thinned(log: Log, setup: Setup) -> Log:
     turn_s = tau * setup.turbine.drivetrain.gear_ratio / setup.config.ratings.speed_rad_s
-    if log.time[0] < START_UP_S < log.time[-1] - START_UP_S:
+    if -START_UP_S < log.time[0] < START_UP_S < log.time[-1] - START_UP_S:
         log = log.between(START_UP_S)
     return log.thinned(max(int(turn_s / _SAMPLES_A_TURN / log.step_s), 1))
 
 
 def healthy_survey(log: Log, setup: Setup) -> Survey | None:
-    return make_survey(_thinned(log, setup), setup, clean=True, balanced=True)
+    """None for a simulator's signals, which say nothing of the sensors of a log that needs it."""
+    if is_exact(sparse := _thinned(log, setup), setup):
+        return None
+    return make_survey(sparse, setup, clean=True, balanced=True)
+
+
+def has_points(log: Log, setup: Setup) -> bool:
+    """Whether the log could calibrate gauges, if they needed it."""
+    survey = make_survey(_thinned(log, setup), setup, clean=True, balanced=True)
+    return bool(survey and survey.points)
 
 
 def calibrated(

@@ -158,6 +158,8 @@ class Online(OnlinePart[CalibrationState]):
         self._journal.publish(self.name, found.summary)
         if found.summary["verdict"] == "calibrated":
             self._journal.say_once("calibrated", f"Sensors: {found.summary['reason']}.")
+        if fault := state.errors.gauge_fault:
+            self._journal.say_once("gauge fault", f"The root gauges are not used, since {fault}.")
         if state.errors.swapped:
             self._journal.say_once(
                 "blade order",

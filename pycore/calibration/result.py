@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import degrees, hypot, pi, radians
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,14 @@ from pycore.step.monitors.calibrator import correction_of
 
 # The three gauges' swings must lie this nearly a third of a turn apart, and be this large.
 _LEAST_COHERENCE, _SWING = 0.97, (0.6, 1.6)
-# Surveys whose zeros differ by more are of another encoder, or of one that has slipped.
-_SLIP_RAD = radians(8.0)
+# Surveys whose zeros differ by more are of another encoder.
+_ANOTHER_RAD = radians(8.0)
+# By so many standard errors, the encoder has slipped. A false alarm only widens the zero's error.
+_SLIP_SDS = 2.0
+_GAUGE_ERRORS = (
+    *("common_edge_gain", "own_edge_gain", "common_flap_gain", "own_flap_gain"),
+    *("cross_talk", "common_flap_offset", "own_flap_offset"),
+)
 _UNKNOWN_ZERO_RAD = pi / 2
 
 
@@ -42,8 +48,22 @@ class Geometry:
     signs: tuple[int, int]
 
     def matches(self, other: "Geometry") -> bool:
-        slip = abs(wrapped(np.array(self.zero_rad - other.zero_rad)))
-        return replace(other, zero_rad=self.zero_rad) == self and bool(slip < _SLIP_RAD)
+        near = abs(self.ahead_of(other)) < _ANOTHER_RAD
+        return near and replace(other, zero_rad=self.zero_rad) == self
+
+    def ahead_of(self, other: "Geometry") -> float:
+        return float(wrapped(np.array(self.zero_rad - other.zero_rad)))
+
+    def turned_by(self, angle_rad: float) -> "Geometry":
+        return replace(self, zero_rad=self.zero_rad + angle_rad)
+
+
+class _Sighting(NamedTuple):
+    """What one survey alone shows of the azimuth."""
+
+    survey: Survey
+    geometry: Geometry
+    zero_sd_rad: float
 
 
 @dataclass(frozen=True)
@@ -88,31 +108,79 @@ def calibrate(surveys: Sequence[Survey], setup: Setup, ageing: bool = False) -> 
         return _unchecked(None, setup, "the azimuth does not follow a turning rotor")
     # Only production shows the gauges' signs.
     signs = next((one.signs for one in reversed(surveys) if one.signs != (1, 1)), (1, 1))
-    found = [(one, geometry) for one in surveys if (geometry := geometry_of(one, signs))]
-    if not found or (surveys[-1].points and found[-1][0] is not surveys[-1]):
-        why = "the root gauges do not show gravity going round; check their signs, units and names"
-        return _unchecked(surveys[-1], setup, why if surveys[-1].points else "")
-    geometry = found[-1][1]
-    used = [survey for survey, own in found if own.matches(geometry)]
+    latest, fault = surveys[-1], surveys[-1].fault
+    if latest.points and not geometry_of(latest, signs):
+        fault = (
+            "the root gauges do not show gravity going round; check their signs, units and names"
+        )
+    found = [
+        _sighting(one, geometry, setup)
+        for one in surveys
+        if one.direction == latest.direction and (geometry := geometry_of(one, signs))
+    ]
+    result = _from(found, latest, setup, ageing) if found else _unchecked(latest, setup, fault)
+    if not fault:
+        return result
+    # Earlier surveys may still give the azimuth's zero, but no monitor can trust these gauges.
+    errors = replace(result.errors, gauge_fault=fault, **dict.fromkeys(_GAUGE_ERRORS, 1.0))  # type: ignore[arg-type]
+    return Calibration(errors, result.correction, {"verdict": "unknown", "reason": fault})
+
+
+def _sighting(survey: Survey, geometry: Geometry, setup: Setup) -> _Sighting:
+    """Gusts turn the edgewise swing by many degrees, and the fit takes them out."""
+    for _ in range(2):  # since the fit is linear in the zero
+        moments = [(survey, _own_moments(survey, geometry))]
+        fitted = fit(moments, setup.turbine.rotor, [setup.config.calibration.gauge_drift_ratio])
+        geometry = geometry.turned_by(fitted.zero_rad)
+    return _Sighting(survey, geometry, float(np.sqrt(fitted.covariance[ZERO, ZERO])))
+
+
+def _slips(alike: Sequence[_Sighting]) -> tuple[list[float], _Sighting]:
+    """How far each one's zero is from the present zero, if clearly; and which shows that best."""
+    best, slips = alike[-1], []
+    for one in reversed(alike):
+        apart = one.geometry.ahead_of(best.geometry)
+        slipped = abs(apart) > _SLIP_SDS * hypot(one.zero_sd_rad, best.zero_sd_rad)
+        if not slipped and one.zero_sd_rad < best.zero_sd_rad:
+            best = one
+        slips.append(apart * slipped)
+    return slips[::-1], best
+
+
+def _teaches(survey: Survey) -> bool:
+    return survey.clean or any(point.regime != "producing" for point in survey.points)
+
+
+def _from(found: Sequence[_Sighting], latest: Survey, setup: Setup, ageing: bool) -> Calibration:
+    alike = [one for one in found if one.geometry.matches(found[-1].geometry)]
+    slips, best = _slips(alike)
+    each = [(one.survey, slip) for one, slip in zip(alike, slips, strict=True)]
     # The present one may be faulty, and must not move the gains that the others are judged with.
-    known = [one for one in used if one.clean or any(p.regime != "producing" for p in one.points)]
-    if known:
-        used = known
-        geometry = next(own for survey, own in found if survey is used[-1])
+    known = [(survey, slip) for survey, slip in each if _teaches(survey)]
+    used, slips = map(list, zip(*(known or each), strict=True))
+    geometry, signs = best.geometry, best.geometry.signs
     drift = setup.config.calibration.gauge_drift_ratio
     drifts = [drift * (len(used) - at if ageing else 1) for at in range(len(used))]
-    for _ in range(2):  # since the fit is linear in the zero
-        moments = [(one, _own_moments(one, geometry)) for one in used]
+    for _ in range(2):
+        turned_to = map(geometry.turned_by, slips)
+        moments = list(zip(used, map(_own_moments, used, turned_to), strict=True))
         fitted = fit(moments, setup.turbine.rotor, drifts)
-        geometry = replace(geometry, zero_rad=geometry.zero_rad + fitted.zero_rad)
+        geometry = geometry.turned_by(fitted.zero_rad)
     errors = replace(_errors(fitted, drift), swapped=geometry.swapped)
+    if any(slips):  # those surveys still hold for the gauges, but not for the zero
+        geometry, errors = best.geometry, replace(errors, azimuth_rad=best.zero_sd_rad)
 
     gauges = fitted.gauges if known else np.tile(np.eye(2, 3), (3, 1, 1))
     gauges = gauges * [*signs, gravity_moment_nm(setup.turbine)]
-    summary = _summary(used if known else [], surveys[-1], geometry, errors, gauges)
+    summary = _summary(used if known else [], latest, geometry, errors, gauges)
+    if any(slips):
+        moved_deg = degrees(max(map(abs, slips)))
+        summary["reason"] += f"; the azimuth's zero has moved by {moved_deg:.1f} deg"
+    if not known and any(_teaches(one.survey) for one in found):
+        summary["reason"] += "; the earlier calibration is of another azimuth or order of blades"
     summary |= {"gauges_on": "blade" if fitted.pitching else "hub"} if known else {}
     return Calibration(
-        errors, _correction(surveys[-1], geometry, setup, gauges, fitted.pitching), summary
+        errors, _correction(latest, geometry, setup, gauges, fitted.pitching), summary
     )
 
 
@@ -172,7 +240,10 @@ def _unchecked(latest: Survey | None, setup: Setup, fault: str) -> Calibration:
             correction = _correction(latest, geometry, setup, None)
         if (doubtful or fault) and not setup.config.calibration.azimuth_known:
             errors = replace(errors, azimuth_rad=_UNKNOWN_ZERO_RAD)
-    reason = fault or "it needs the root gauges of all three blades, in both planes"
+    reason = fault or (
+        "it needs the root gauges of all three blades, in both planes, so the azimuth's zero is "
+        "taken to be `host.azimuth_up_deg`"
+    )
     return Calibration(errors, correction, {"verdict": "unknown", "reason": reason})
 
 

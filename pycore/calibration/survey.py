@@ -1,7 +1,8 @@
 """What one stretch of operation shows of the sensors, cut down to a few operating points."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+import msgspec
 import numpy as np
 
 from pycore.arrays import Floats, Indices
@@ -20,13 +21,19 @@ EDGE, FLAP = 0, 1
 MEAN, COSINE, SINE = 0, 1, 2
 
 Regime = Literal["idling", "feathered", "producing"]
-Triple = tuple[float, float, float]
+# Far beyond any rotor's, so that only a damaged file is refused.
+Figure = Annotated[float, msgspec.Meta(ge=-1e6, le=1e6)]
+Triple = tuple[Figure, Figure, Figure]
 Pair = tuple[Triple, Triple]
 
 _IDLING_SPEED_RATIO, _PRODUCING_TORQUE_RATIO = 0.25, 0.02
 _FEATHERED_RAD, _STEADY_PITCH_RAD = np.radians([45.0, 2.0]).tolist()
 _LEAST_SAMPLES_A_TURN = 8
 _POINTS, _LEAST_TURNS_A_POINT = 5, 8
+# A gauge is stuck if it swings by under this share of what the others clearly do, in some turns.
+_CLEAR_SWING, _STUCK_SHARE, _STUCK_TURNS = 0.25, 0.2, 3
+# Thrust that varies by this much moves all three blades' means together.
+_CLEAR_THRUST = 0.05
 
 
 class Point(Strict, frozen=True):
@@ -37,10 +44,10 @@ class Point(Strict, frozen=True):
     """
 
     regime: Regime
-    turns: int
-    pitch_rad: float
-    torque: float
-    wind_m_s: float
+    turns: Annotated[int, msgspec.Meta(ge=1, le=10**9)]
+    pitch_rad: Figure
+    torque: Figure
+    wind_m_s: Figure
     moments: tuple[Pair, Pair, Pair]
     scatter: Pair
 
@@ -53,16 +60,18 @@ class Point(Strict, frozen=True):
 class Survey(Strict, frozen=True):
     """It was made on blades known to be `clean`, or on a rotor that was also `balanced`.
 
-    `signs` are those that the edge and flap gauges need. There are no `points` without gauges.
+    `signs` are those that the edge and flap gauges need. There are no `points` without gauges,
+    or if one of them has a `fault`.
     """
 
     direction: Literal[1, -1]
     roughness_rad: float
-    speed_ratio: float
+    speed_ratio: Annotated[float, msgspec.Meta(ge=0.5, le=2)]
     signs: tuple[Literal[1, -1], Literal[1, -1]] = (1, 1)
     points: tuple[Point, ...] = ()
     clean: bool = False
     balanced: bool = False
+    fault: str = ""
 
 
 def gravity_moment_nm(turbine: Turbine) -> float:
@@ -86,26 +95,31 @@ def make_survey(log: Log, setup: Setup, clean: bool, balanced: bool) -> Survey |
         return None
     encoder = rotor.direction, rotor.roughness_rad, rotor.speed_ratio
     read = [log.optional(name) for name in GAUGES]
-    gauges = [gauge for gauge in read if gauge is not None and np.ptp(gauge) > 0]
+    gauges = [gauge for gauge in read if gauge is not None]
     if len(gauges) < len(GAUGES):
         return Survey(*encoder)  # type: ignore[arg-type]
-    pitch = np.array([log[name if name in log.signals else "pitch_1"] for name in PITCHES])
+    first = log["pitch_1"]
+    pitch = np.array([log.signals.get(name, first) for name in PITCHES], float)
+    pitch = np.where(np.isfinite(pitch), pitch, first)
     unit_nm = gravity_moment_nm(setup.turbine)
     in_rotor = np.reshape(gauges, (3, 2, -1)).swapaxes(0, 1) / unit_nm
     braking = log["generator_torque"]
     driving = braking + drivetrain_inertia_kg_m2(setup.turbine) * np.gradient(speed, log.step_s)
     others = [pitch.mean(axis=0), speed, braking, driving * gear_ratio / (3 * unit_nm)]
     others.append(np.zeros_like(speed) if (wind := log.optional("wind_speed")) is None else wind)
-    series = np.vstack([turned(in_rotor, pitch).swapaxes(0, 1).reshape(6, -1), others])
-    waves, swing = _by_turn(rotor.angle, series)
+    frames = [one.swapaxes(0, 1).reshape(6, -1) for one in (turned(in_rotor, pitch), in_rotor)]
+    waves, swing = _by_turn(rotor.angle, np.vstack([*frames, others]))
     moments = waves[:, :6].reshape(-1, 3, 2, 3)
-    pitch, speed, braking, torque, wind = waves[:, 6:, MEAN].T
+    pitch, speed, braking, torque, wind = waves[:, 12:, MEAN].T
 
     ratings = setup.config.ratings
     producing = (braking > _PRODUCING_TORQUE_RATIO * ratings.torque_nm) & (pitch < _FEATHERED_RAD)
     slow = speed < _IDLING_SPEED_RATIO * ratings.speed_rad_s
-    idle = slow & ~producing & (swing[:, 6] < _STEADY_PITCH_RAD)
+    idle = slow & ~producing & (swing[:, 12] < _STEADY_PITCH_RAD)
     producing &= ~slow
+    fault = _stuck(swing[:, :12].reshape(-1, 2, 3, 2)) or _contrary(moments[producing])
+    if fault or not np.ptp(gauges, axis=1).all():
+        return Survey(*encoder, fault=fault)  # type: ignore[arg-type]
     groups: list[tuple[Regime, Indices]] = []
     # In production, points at several loads tell a gain from an offset.
     order = np.flatnonzero(producing)[np.argsort((torque + 5 * pitch)[producing])]
@@ -120,6 +134,25 @@ def make_survey(log: Log, setup: Setup, clean: bool, balanced: bool) -> Survey |
     ]
     signs = _signs(moments[producing], pitch[producing], torque[producing])
     return Survey(*encoder, signs, tuple(points), clean, balanced)  # type: ignore[arg-type]
+
+
+def _stuck(swing: Floats) -> str:
+    """Of turn × frame × blade × gauge. A channel may stick in the blade's frame or the rotor's."""
+    usual = np.median(swing, axis=2, keepdims=True)
+    turns = ((usual > _CLEAR_SWING) & (swing < _STUCK_SHARE * usual)).sum(axis=0).max(axis=(0, 2))
+    if turns.max() < _STUCK_TURNS:
+        return ""
+    return f"a root gauge of blade {turns.argmax() + 1} stands still while the others swing"
+
+
+def _contrary(moments: Floats) -> str:
+    if len(moments) < _LEAST_TURNS_A_POINT:
+        return ""
+    thrust = moments[:, :, FLAP, MEAN] - moments[:, :, FLAP, MEAN].mean(axis=0)
+    usual = np.median(thrust, axis=1)
+    if usual.std() < _CLEAR_THRUST or (slopes := usual @ thrust / (usual @ usual)).min() > -0.5:
+        return ""
+    return f"the flap gauge of blade {slopes.argmin() + 1} has the other sign than the rest"
 
 
 def _by_turn(angle: Floats, series: Floats) -> tuple[Floats, Floats]:

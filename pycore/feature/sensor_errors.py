@@ -15,7 +15,8 @@ class SensorErrors:
     the user's blade 3 as blade 2, and must name it as the user does.
 
     `own_flap_offset` is the error at a flapwise `flap_load`, from which the gain's error counts.
-    What the monitors measured before `since_s` was corrected in another way.
+    What the monitors measured before `since_s` was corrected in another way. `gauge_fault` is
+    why the root gauges must not be used at all.
     """
 
     simulated: bool = False
@@ -30,6 +31,7 @@ class SensorErrors:
     flap_load: float = 0.0
     swapped: bool = False
     since_s: float = -1e300
+    gauge_fault: str = ""
 
 
 EXACT = SensorErrors(True, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

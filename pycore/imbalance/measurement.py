@@ -40,6 +40,14 @@ _PITCH_PER_WEIGHT_RAD = radians(2.0)
 
 def measure(turns: Revolutions, plant: Plant, sensors: SensorErrors) -> list[Estimate]:
     """One estimate from the best source, or for real sensors the root gauges' beside it."""
+    if sensors.gauge_fault:
+        try:
+            best = _with_model_errors(turns, plant, sensors, None)
+        except NoEstimateError as reason:
+            raise NoEstimateError(f"{reason}; {sensors.gauge_fault}") from None
+        if best.pitch.source in ROOT_SOURCES:
+            raise NoEstimateError(sensors.gauge_fault)
+        return [_without_gauges(best)]
     try:
         best = _with_model_errors(turns, plant, sensors, None)
     except NoEstimateError:  # the gauges do not mind the tower's resonance
@@ -57,10 +65,11 @@ def measure(turns: Revolutions, plant: Plant, sensors: SensorErrors) -> list[Est
     if best.pitch.source in ROOT_SOURCES:  # so its mass rests on a pitch error from them too
         return [roots]
     # The gauges' mass is in `roots`, with their errors.
-    return [
-        replace(best, mass=None) if best.mass and best.mass.source in ROOT_SOURCES else best,
-        roots,
-    ]
+    return [_without_gauges(best), roots]
+
+
+def _without_gauges(found: Estimate) -> Estimate:
+    return replace(found, mass=None) if found.mass and found.mass.source in ROOT_SOURCES else found
 
 
 def fused(estimates: Sequence[Estimate]) -> Estimate:

@@ -14,7 +14,7 @@ from pycore.imbalance.correction import Offsets, Reading, best_reading, made_it_
 from pycore.imbalance.measurement import as_labelled, fused, measure
 from pycore.imbalance.verdict import Tolerance, Verdict, beside_ice, judge
 from pycore.logs.log import Log
-from pycore.turbine.asymmetry.estimate import NoEstimateError, Unevenness
+from pycore.turbine.asymmetry.estimate import LEAST_REVOLUTIONS, NoEstimateError, Unevenness
 
 # Left out after a start or a move of the offsets, while wake and tower settle.
 _SETTLING_S = 20.0
@@ -126,13 +126,18 @@ class Online(OnlinePart[BalanceState]):
         state = self._state
         revolutions, state.gathered, state.gathered_s = unpack_revolutions(state.gathered), b"", 0.0
         sensors = self._context.sensor_errors()
-        revolutions = revolutions.where(
-            revolutions["time"] - revolutions["period"] > sensors.since_s
-        )
+        current = revolutions["time"] - revolutions["period"] > sensors.since_s
+        revolutions = revolutions.where(current)
         try:
             found = as_labelled(fused(measure(revolutions, self._context.plant, sensors)), sensors)
         except NoEstimateError as reason:
-            self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
+            if len(revolutions) < LEAST_REVOLUTIONS <= len(current):
+                self._journal.say_once(
+                    "recalibrated",
+                    "Rotor imbalance is measured anew, since the calibration changed.",
+                )
+            else:
+                self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
             return
         verdict = beside_ice(judge(found, tolerance_of(self._config)), state.ice_status.mimic_rad)
         if verdict.verdict != state.verdict:

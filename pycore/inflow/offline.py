@@ -18,7 +18,8 @@ class Offline(OfflinePart):
     def analyse(
         self, recording: Recording, baselines: Sequence[Any], learned: Learned
     ) -> dict[str, Any]:
-        if reason := why_no_inflow(self._setup, recording.turns):
+        fault = recording.sensor_errors.gauge_fault
+        if reason := why_no_inflow(self._setup, recording.turns) or fault:
             return {"in_range": False, "reason": reason, "ten_minute_means": []}
         assert self._setup.inflow_model is not None
         given = recording.turns, self._setup.inflow_model, recording.sensor_errors

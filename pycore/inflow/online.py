@@ -108,7 +108,6 @@ class Online(OnlinePart[InflowState]):
                 if iced_lately(self._journal.findings.results):
                     self._journal.say_once("inflow iced", "The wind observer rests under ice.")
                 elif not mean.in_range:
-                    self._journal.say_once(
-                        "inflow range", f"In these ten minutes {why_not_trusted(mean)}."
-                    )
+                    why = sensors.gauge_fault or why_not_trusted(mean)
+                    self._journal.say_once("inflow range", f"In these ten minutes {why}.")
             state.gathered, state.since_s = b"", now_s

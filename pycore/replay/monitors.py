@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pycore.calibration.offline import calibrated, healthy_survey
+from pycore.calibration.offline import calibrated, has_points, healthy_survey
 from pycore.calibration.online import SURVEYS
 from pycore.calibration.result import SIMULATED, Calibration
 from pycore.calibration.survey import Survey
@@ -76,14 +76,17 @@ class Replay:
         each = [healthy_survey(log, setup) for log in whole]
         surveys = [survey for survey in each if survey and survey.points]
         for log, survey in zip(whole, each, strict=True):
-            recording, reasons = self._play(*calibrated(log, setup, surveys, ageing=False)), []
+            smooth, sensors = calibrated(log, setup, surveys, ageing=False)
+            recording, reasons = self._play(smooth, sensors), []
             for name, part in self._parts.items():
                 try:
                     baselines.setdefault(name, []).append(part.learn(recording))
                 except NoBaselineError as reason:
                     reasons.append(str(reason))
-            if len(reasons) == len(self._parts) and survey not in surveys:
-                why = "; ".join(filter(None, reasons))
+            # A simulator's idling has nothing to teach, but is no mistake.
+            needless = sensors is SIMULATED and has_points(log, setup)
+            if len(reasons) == len(self._parts) and survey not in surveys and not needless:
+                why = "; ".join(filter(None, [survey.fault if survey else "", *reasons]))
                 raise PydisconError(f"{log.source} is no baseline: {why}.")
         return Healthy(baselines, surveys=surveys)
 

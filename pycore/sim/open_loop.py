@@ -15,7 +15,7 @@ def records_of(log: Log, width: int) -> Floats:
     """For each row of the log, the first `width` records as a host would fill them."""
     rows = np.tile(blank_records(log.step_s)[:width], (len(log.time), 1))
     for name in ("time", *SENSED):
-        if name in log.signals:
+        if name in log.signals and name.upper() in Record.__members__:  # flap and edge have none
             rows[:, Record[name.upper()].at] = log.signals[name]
     return rows
 
