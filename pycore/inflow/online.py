@@ -19,6 +19,7 @@ ROOT_GAUGES = [f"root_{plane}_plane_{blade}" for plane in ("out_of", "in") for b
 _DOUBT_SDS = 2.0
 # The correction was learned in the last minutes' winds, so their doubt fades slowly.
 _FADING_S = 300.0
+_NO_GRAVITY = "the in-plane root moments lack gravity's swing; check their sign and unit"
 
 
 def why_no_inflow(setup: Setup, revolutions: Revolutions) -> str:
@@ -32,7 +33,7 @@ def why_no_inflow(setup: Setup, revolutions: Revolutions) -> str:
     if not revolutions.has(*ROOT_GAUGES):
         return "it needs the in-plane and out-of-plane root moments of all three blades"
     if not revolutions["inflow_yaw"].any():
-        return "the in-plane root moments lack gravity's swing; check their sign and unit"
+        return _NO_GRAVITY
     return ""
 
 
@@ -96,7 +97,9 @@ class Online(OnlinePart[InflowState]):
         if state.since_s is None:  # the first window shows the host's signals, and lets it settle
             if len(revolutions := revolutions_of(self._controller)) >= 2:
                 state.since_s = now_s
-                if reason := why_no_inflow(self._setup, revolutions):
+                reason = why_no_inflow(self._setup, revolutions)
+                # A real azimuth's zero may hide gravity until the calibration has found it.
+                if reason and (reason != _NO_GRAVITY or self._context.sensor_errors().simulated):
                     self._journal.say_once("no inflow", f"The wind observer is off: {reason}.")
             return
         state.gathered += revolutions_of(self._controller).rows.tobytes()
@@ -108,6 +111,8 @@ class Online(OnlinePart[InflowState]):
                 if iced_lately(self._journal.findings.results):
                     self._journal.say_once("inflow iced", "The wind observer rests under ice.")
                 elif not mean.in_range:
-                    why = sensors.gauge_fault or why_not_trusted(mean)
-                    self._journal.say_once("inflow range", f"In these ten minutes {why}.")
+                    why = sensors.gauge_fault or why_no_inflow(self._setup, turns)
+                    self._journal.say_once(
+                        "inflow range", f"In these ten minutes {why or why_not_trusted(mean)}."
+                    )
             state.gathered, state.since_s = b"", now_s

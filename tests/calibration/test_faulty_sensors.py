@@ -157,3 +157,11 @@ def test_a_new_calibration_is_not_blamed_on_the_rotor(tmp_path, log):
     config = "imbalance.measure_s = 540\ncalibration.known_healthy = true"
     said = play(tmp_path, config, at_host_rate(log, 600))[1]
     assert "the calibration changed" in said and "revolutions were in production" not in said
+
+
+def test_the_wind_observer_outlasts_a_zero_that_is_not_yet_found(tmp_path, log):
+    turned = changed(log, azimuth=(log["azimuth"] + radians(150)) % tau)
+    said = play(tmp_path, "", at_host_rate(turned, 670))[1]
+    inflow = findings_in(tmp_path)["results"]["inflow"]
+    assert "observer is off" not in said
+    assert inflow["yaw_deg"] and abs(inflow["yaw_deg"]) < 2 * inflow["yaw_sd_deg"]
