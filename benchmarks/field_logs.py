@@ -31,7 +31,7 @@ from pycore.replay.monitors import Healthy, Replay
 from pycore.sim.faults import added_mass_kg_m, pitch_errors_rad
 from pycore.turbine.modes import blade_beam
 
-TURBINES_A_DECK = int(os.environ.get("TURBINES_A_DECK", 12))
+TURBINES_A_DECK = int(os.environ.get("TURBINES_A_DECK", 15))
 Row = dict[str, Any]
 
 

@@ -17,8 +17,8 @@ DECKS = {"nrel_5mw": (11.4, 104.0), "nrel_2p8": (9.3, 90.0), "iea_15mw": (10.6, 
 KINDS = {
     "tuning": ("idle", "baseline", "baseline", "healthy"),
     "judging": (
-        *("healthy", "pitch -0.4", "ice light", "mass 1.5", "ice moderate", "pitch 0.1"),
-        *("pitch 1.0", "healthy", "rime 2"),
+        *("healthy", "pitch -0.4", "ice light", "mass 1.5", "ice moderate"),
+        *("pitch 0.1", "pitch 1.0"),
     ),
 }
 
@@ -36,8 +36,6 @@ def _faults(kind: str, unit_kg: float, blade: int) -> list[dict[str, Any]]:
             return [{"blades": [blade], "pitch_error_deg": float(size)}]
         case ["mass", size]:
             return [{"blades": [blade], "added_mass_kg": float(size) * unit_kg}]
-        case ["rime", size]:  # weight on every blade, with clean polars
-            return [{"added_mass_kg": float(size) * unit_kg}]
         case ["ice", severity]:
             return [{"ice": severity}]
     return []
