@@ -79,11 +79,15 @@ def from_tower(
     # From the speed, since an azimuth's zero does not matter here and its glitches would.
     spin = np.clip(rotor_rad_s, 0, 2 * np.median(rotor_rad_s))
     turned = np.exp(1j * interval_s * np.cumsum(np.interp(even_s, time_s, spin)))
-    first, second = (
-        find_peak(*_periodogram(series[0] * way, interval_s * clean_hz))
-        for way in (turned, turned.conj())
-    )
-    if not first or not second or abs(first.place - second.place) > _WHIRLS_APART:
+    spectra = [_periodogram(series[0] * way, interval_s * clean_hz) for way in (turned, 1 / turned)]
+    peaks = [find_peak(*spectrum) for spectrum in spectra]
+    # One whirl is often faint, so it is looked for where the other one is.
+    for sharp in sorted((0, 1), key=lambda at: getattr(peaks[at], "sd", 1.0)):
+        first = peaks[sharp]
+        second = first and find_peak(*spectra[1 - sharp], expected=first.place)
+        if first and second and abs(first.place - second.place) < _WHIRLS_APART:
+            break
+    else:
         return None
     sd = hypot(first.sd / 2, second.sd / 2, (first.place - second.place) / 4, PULL)
     return Tracked(np.full(3, clean_hz * (first.place + second.place) / 2), sd)
