@@ -296,6 +296,6 @@ def _wind_notes(rotation: Rotation, plant: Plant) -> list[str]:
         return []
     return [
         f"This rotor would give the log's power in {ratio:.0%} of the wind that the anemometer "
-        "shows. Check --diameter-m and the anemometer, since without a baseline that gap passes "
-        "for a loss to ice, or hides one."
+        "shows. Check --diameter-m and the anemometer, since without a baseline that gap hides "
+        "a loss to ice."
     ]

@@ -11,7 +11,7 @@ from pycore.arrays import Complexes, Floats
 from pycore.errors import PydisconError
 from pycore.feature.turbine_check.survey import Rotation
 from pycore.ice.detection.clean_blade import CleanBlade, Points
-from pycore.ice.detection.tracking import track
+from pycore.ice.detection.tracking import track, track_alone
 from pycore.logs.log import Log
 from pycore.turbine.description import Turbine
 from pycore.turbine.modes import EDGE_MODE, blade_beam, loaded_tower, modal_mass, weight_moment_nm
@@ -58,9 +58,8 @@ def fit_blades(size: Size, ratings: Ratings, rotation: Rotation) -> tuple[Size, 
     for _ in range(_PASSES):
         mode = blade.edge_mode(whole)
         if edge_hz:
-            tracked = track(
-                moments, log["pitch_1"], log.step_s, replace(mode, frequency_hz=edge_hz)
-            )
+            record = moments, log["pitch_1"], log.step_s, replace(mode, frequency_hz=edge_hz)
+            tracked = track_alone(*record) or track(*record)
             edge_hz = float(tracked.frequency_hz.mean()) if tracked else None
         # Shear and gusts show in both planes, and gravity in one.
         swing = blade.swing(turns)

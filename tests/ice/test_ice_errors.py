@@ -19,6 +19,7 @@ from pycore.ice.offline import Offline
 from pycore.ice.online import make_monitor
 from pycore.logs.reader import read_log
 from pycore.replay.monitors import Replay
+from pycore.turbine.description import Scaled
 
 RAW = SensorErrors()
 CALIBRATED = SensorErrors(False, 0.005, 0.003, 0.002, 0.01, 0.01, 0.003, 0.02, 0.02)
@@ -26,6 +27,7 @@ IN_PLANE, OUT_OF_PLANE = ([f"root_{p}_plane_{n}" for n in (1, 2, 3)] for p in ("
 NO_GAUGES = dict.fromkeys([*IN_PLANE, *OUT_OF_PLANE, "thrust"], 0.0)
 HIGH_GAUGES = dict.fromkeys(IN_PLANE, 1.03)
 BLADE_KG = 17_537
+QUICK = {"step_s": 0.05, "output_step_s": 0.05}
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +47,7 @@ def logs(tmp_path_factory):
     found = {}
     for seed, (name, fault) in enumerate(faults.items(), 70):
         wind = {"mean_m_s": 10 + seed % 5, "turbulence_class": "B", "seed": seed, "grid_points": 7}
-        case = {"duration_s": 630, "output_step_s": 0.05, "wind": wind, "fault": fault}
+        case = QUICK | {"duration_s": 630, "wind": wind, "fault": fault}
         found[name] = output_of(simulate(tmp_path_factory.mktemp("log"), **case))
     return found | {"start": read_log(FIXTURES / "ice_start_15.outb")}
 
@@ -62,11 +64,11 @@ def replay_for(stiffer, **settings):
     )
 
 
-def judge(log, sensors, baselines=(), gains=(), since=(), stiffer=0.0, **settings):
+def judge(log, sensors, baselines=(), gains=(), since=(), stiffer=0.0, replay=None, **settings):
     """The ice monitor alone, told what the calibration has left. The signals have `gains`, and
     since the baselines those of `since`.
     """
-    replay = replay_for(stiffer, **settings)
+    replay = replay or replay_for(stiffer, **settings)
 
     def recorded(log, gains):
         signals = {name: values * gains.get(name, 1) for name, values in log.signals.items()}
@@ -182,13 +184,21 @@ def test_the_running_controller_weighs_by_the_tower_s_top(tmp_path):
     sensor = [{"signal": name, "gain": 0.0} for name in IN_PLANE + OUT_OF_PLANE]
     wind = {"mean_m_s": 9, "turbulence_class": "B", "grid_points": 7}
     result = simulate(
-        tmp_path, duration_s=605, wind=wind, sensor=sensor, fault=[{"ice": "moderate"}]
+        tmp_path, duration_s=605, wind=wind, sensor=sensor, fault=[{"ice": "moderate"}], **QUICK
     )
     assert result.findings["ice"]["mass_kg"] == pytest.approx([626] * 3, rel=0.25)
 
 
+def test_a_scaled_rotor_s_lack_of_power_is_not_ice(logs):
+    setup, swap = read_setup(None), msgspec.structs.replace
+    guess = swap(setup, turbine=swap(setup.turbine, scaled=Scaled("a log")))
+    lacking = NO_GAUGES | {"wind_speed": 1.35, "tower_acceleration_y": 0.0}
+    assert judge(logs["healthy"], RAW, gains=lacking)["verdict"] == "warning"
+    assert judge(logs["healthy"], RAW, gains=lacking, replay=Replay(guess))["verdict"] == "unknown"
+
+
 def test_rotor_harmonics_in_a_steady_wind_are_no_blade_mode(tmp_path):
-    ice = simulate(tmp_path, duration_s=1210, wind={"mean_m_s": 8}).findings["ice"]
+    ice = simulate(tmp_path, duration_s=1210, wind={"mean_m_s": 8}, **QUICK).findings["ice"]
     assert {one["verdict"] for one in ice["history"]} == {"clear"}
     assert ice["edge_frequency_hz"] is None
 

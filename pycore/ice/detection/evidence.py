@@ -101,8 +101,8 @@ class Evidence(msgspec.Struct):
     residual of power; `root_moment` and `thrust`, their excess at the wind that the torque implies.
     `wind_m_s` is None when the rotor is not producing. `lacking` is why ice could go unseen.
     `unlearned` is each indicator's error from a real turbine's difference from its description,
-    and `leeway_kg` how much a simulated one's frequency may read too little or too much. Blades
-    are in the user's order.
+    and `leeway_kg` how much a simulated one's frequency may read too little or too much.
+    `modal_mass_sd` is the error of a mass by frequency, as a share. Blades are in the user's order.
     """
 
     wind_m_s: float | None = None
@@ -114,11 +114,18 @@ class Evidence(msgspec.Struct):
     simulated: bool = True
     leeway_kg: tuple[float, float] | None = None
     anemometer_m_s: float | None = None
+    modal_mass_sd: float = 0.0
 
     def add(self, name: str, value: complex, errors: Errors, *noise: float) -> None:
         seen = as_indicator(value, errors.varying, *noise)
         self.indicators[name] = replace(seen, sensors=errors.sensors)
         self.unlearned[name] = errors.turbine
+
+    def widen(self, more: dict[str, Errors]) -> None:
+        for name in more.keys() & self.indicators.keys():
+            seen, errors = self.indicators[name], more[name]
+            self.indicators[name] = replace(seen, sd=min(hypot(seen.sd, errors.varying), _MOST))
+            self.unlearned[name] = hypot(self.unlearned[name], errors.turbine)
 
 
 class Examiner:
@@ -128,6 +135,7 @@ class Examiner:
         self.twin = Twin(turbine, performance, self.blade)
         self._signatures, self._step_s = plant.signatures, edge_sampling_interval_s(turbine)
         self._support = 0.0 if turbine.support == "rigid" else _SOFT_SUPPORT
+        self._scaled = turbine.scaled
         self._gear_ratio, self._fine_s = performance.gear_ratio, self._step_s / 2
 
     def accelerations(self, log: Log) -> Accelerations:
@@ -157,14 +165,18 @@ class Examiner:
             found.lacking = self._read_gauges(turns, sensors, found)
             self._compare(turns, sensors, found)
             self._add_sway(turns, sensors, found)
+        mode = self.blade.edge_mode(Points(*np.array([[wind], [speed], [pitch], [density]])))
         if not (found.lacking or steady) and host_step_s < _LONGEST_STEP * self._step_s:
-            point = Points(*np.array([[wind], [speed], [pitch], [density]]))
-            mode = self.blade.edge_mode(point)
             self._listen(vibration, accelerations, mode, sensors, found)
             if sensors.simulated:
                 # An implicit integrator softens a mode by up to the square of its angle a step.
                 softer = (2 * np.pi * mode.frequency_hz * host_step_s) ** 2
                 found.leeway_kg = _MOST_STIFFER * mode.scale_kg, softer * mode.scale_kg
+        if self._scaled:
+            found.widen(
+                uncertainty.of_guess(self._scaled, self.blade.weight_as_ice_kg, mode.scale_kg)
+            )
+            found.leeway_kg, found.modal_mass_sd = None, uncertainty.GUESSED_MODAL_MASS
         if not found.indicators and not found.lacking:
             found.lacking = (
                 "it needs root moments, accelerometers or an anemometer"

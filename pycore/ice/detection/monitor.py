@@ -172,7 +172,7 @@ class IceMonitor:
         self, baseline: Baseline, evidence: Evidence
     ) -> tuple[dict[str, Residual], Weight | None]:
         indicators = residuals(baseline, evidence, self._examiner.blade.mass_kg)
-        return indicators, weigh(indicators, evidence.leeway_kg)
+        return indicators, weigh(indicators, evidence.leeway_kg, evidence.modal_mass_sd)
 
     def _circumstances(
         self, evidence: Evidence, indicators: dict[str, Residual], weight: Weight | None

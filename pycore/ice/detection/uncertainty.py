@@ -1,12 +1,13 @@
 """What the sensors' errors, and a real turbine's difference from its description, pass for.
 
-Each function gives standard errors in its indicator's unit. With simulated sensors all are zero.
+Each function gives standard errors in its indicator's unit. Simulated sensors have none.
 """
 
 from math import cos, hypot, radians, sin, sqrt
 from typing import NamedTuple
 
 from pycore.feature.sensor_errors import SensorErrors
+from pycore.turbine.description import Scaled
 
 # A real turbine against its description, as shares: the blades' mean mass and stiffness, one
 # blade's against that mean, and the aerodynamic loads.
@@ -26,6 +27,9 @@ _LEAK, _LEAK_CHANGE = 0.3, 0.05
 _AMPLIFICATION = 0.035
 # From three blades' own errors to that of their unevenness in any one direction.
 _UNEVEN = sqrt(1.5)
+# A description that is scaled from another turbine's: the error of a figure that no log gave, the
+# rotor's wind and its change with the operating point, and the mass that a frequency stands for.
+_GUESS, _GUESSED_WIND, _GUESSED_CHANGE, GUESSED_MODAL_MASS = 0.3, 0.2, 0.03, 0.25
 
 
 class Errors(NamedTuple):
@@ -125,3 +129,15 @@ def of_load(sensors: SensorErrors, gauged: bool) -> Errors:
         return Errors()
     fixed = hypot(sensors.common_flap_gain, sensors.common_flap_offset) if gauged else 0.0
     return Errors(0.01, hypot(_AERODYNAMICS, _TORQUE_GAIN), fixed)
+
+
+def of_guess(scaled: Scaled, weight_kg: float, scale_kg: float) -> dict[str, Errors]:
+    """What a scaled description adds, by indicator."""
+    load = Errors(_GUESSED_CHANGE, _GUESS)
+    return {
+        "speed": Errors(_GUESSED_CHANGE, _GUESSED_WIND),
+        "root_moment": load,
+        "thrust": load,
+        "gravity": Errors(0.0, _GUESS * weight_kg * ("gravity_moment_knm" not in scaled.known)),
+        "frequency": Errors(0.0, _GUESS * scale_kg * ("edge_frequency_hz" not in scaled.known)),
+    }

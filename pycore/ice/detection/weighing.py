@@ -39,10 +39,14 @@ class Fused:
 
 @dataclass(frozen=True)
 class Weight:
-    """The blades' mean, and their unevenness. At least one is known."""
+    """The blades' mean, and their unevenness. At least one is known.
+
+    `share_sd` is a further error of the masses, as a share of them.
+    """
 
     mean: Fused | None
     uneven: Fused | None
+    share_sd: float = 0.0
 
     @property
     def mass_kg(self) -> list[float]:
@@ -54,11 +58,11 @@ class Weight:
     @property
     def sd_kg(self) -> float:
         mean, uneven = (part.whole_sd if part else 0.0 for part in (self.mean, self.uneven))
-        return hypot(mean, 2 / 3 * uneven)
+        return hypot(mean, 2 / 3 * uneven, self.share_sd * max(self.mass_kg))
 
 
 def weigh(
-    indicators: Mapping[str, Residual], leeway_kg: tuple[float, float] | None
+    indicators: Mapping[str, Residual], leeway_kg: tuple[float, float] | None, modal_mass_sd: float
 ) -> Weight | None:
     """`leeway_kg` is for exact gauges: how far below and above them the frequency may read."""
 
@@ -72,7 +76,8 @@ def weigh(
     if leeway_kg and gauged and free and not free[0].learned:
         return Weight(_by_exact_gauges(gauged[0], free[0], *leeway_kg), uneven)
     mean = _fuse(gauged, free)
-    return Weight(mean, uneven) if mean or uneven else None
+    by_frequency = (_average(gauged + free).sd / free[0].sd) ** 2 if free else 0.0
+    return Weight(mean, uneven, by_frequency * modal_mass_sd) if mean or uneven else None
 
 
 def _average(parts: Sequence[Residual]) -> Residual:
