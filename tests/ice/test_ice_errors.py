@@ -122,6 +122,11 @@ def test_a_blade_that_has_softened_is_not_ice(logs):
     assert ice["verdict"] == "unknown" and "damage" in ice["reason"] and covers(ice, 0)
 
 
+def test_exact_gauges_clear_a_soft_blade_unless_it_is_far_too_soft(logs):
+    assert judge(logs["healthy"], EXACT, stiffer=-0.04)["verdict"] == "clear"
+    assert "damage" in judge(logs["healthy"], EXACT, stiffer=-0.25)["reason"]
+
+
 def test_a_stop_needs_a_mass_that_is_known_well_enough(logs):
     unsure = judge(logs["moderate"], RAW, stop_kg=500.0, gains={"wind_speed": 0.95})
     assert unsure["verdict"] == "warning" and "too large for a stop" in unsure["reason"]

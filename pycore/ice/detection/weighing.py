@@ -69,13 +69,14 @@ def weigh(
     def present(*names: str) -> list[Residual]:
         return [indicators[name] for name in names if name in indicators]
 
-    uneven = _fuse(present("uneven_gravity"), present("uneven_frequency", "uneven_sway"))
+    gauged, free = present("uneven_gravity"), present("uneven_frequency", "uneven_sway")
+    uneven = _fuse(gauged, free) if gauged or free else None
     # A gauge that alone shows an uneven rotor has spoilt the gauges' mean too.
     spoilt = uneven is not None and uneven.excess_kg > 0 and "frequency" in indicators
     gauged, free = [] if spoilt else present("gravity"), present("frequency")
     if leeway_kg and gauged and free and not free[0].learned:
         return Weight(_by_exact_gauges(gauged[0], free[0], *leeway_kg), uneven)
-    mean = _fuse(gauged, free)
+    mean = _fuse(gauged, free) if gauged or free else None
     by_frequency = (_average(gauged + free).sd / free[0].sd) ** 2 if free else 0.0
     return Weight(mean, uneven, by_frequency * modal_mass_sd) if mean or uneven else None
 
@@ -91,21 +92,18 @@ def _average(parts: Sequence[Residual]) -> Residual:
 def _by_exact_gauges(
     gauge: Residual, frequency: Residual, below_kg: float, above_kg: float
 ) -> Fused:
-    """The frequency only sharpens them: the stiffness, or a simulator's step, may have moved it."""
-    gap = (gauge.value - frequency.value).real
+    """They decide alone where a stiff blade, or a simulator's long step, explains the gap."""
+    gap, sd = (gauge.value - frequency.value).real, hypot(gauge.sd, frequency.sd)
     if gap > below_kg:
         return Fused(frequency.value, frequency.sd, excess_kg=gap, open=True)
-    sd = hypot(gauge.sd, frequency.sd)
-    softened = gap < 0 and above_kg > _SLIGHT * sd and gauge.value.real < 3 * gauge.sd
-    if softened or abs(gap) > _SLIGHT * sd:
+    stiff = gap > _SLIGHT * sd
+    long_step = above_kg > _SLIGHT * sd and 0 < -gap < above_kg + below_kg + _AT_ODDS * sd
+    if stiff or (long_step and (-gap > _SLIGHT * sd or gauge.value.real < 3 * gauge.sd)):
         return Fused(gauge.value, gauge.sd)
-    both = _average([gauge, frequency])
-    return Fused(both.value, both.sd, unconfirmed=gauge.value.real < 2 * gauge.sd)
+    return _fuse([gauge], [frequency])
 
 
-def _fuse(gauged: Sequence[Residual], free: Sequence[Residual]) -> Fused | None:
-    if not gauged and not free:
-        return None
+def _fuse(gauged: Sequence[Residual], free: Sequence[Residual]) -> Fused:
     both = _average([*gauged, *free])
     if not gauged or not free:
         return Fused(both.value, both.sd, unconfirmed=bool(gauged) and not both.trusted)
