@@ -146,6 +146,16 @@ def test_a_pitch_error_is_not_ice():
     assert ice["verdict"] == "clear" and covers(ice, 0)
 
 
+def test_cyclic_pitch_is_not_ice(tmp_path):
+    actuators = {"cyclic_pitch_deg": [2.0, 2.0]}
+    result = simulate(tmp_path, duration_s=330, wind={"mean_m_s": 16}, actuators=actuators, **QUICK)
+    log = output_of(result, 30)
+    assert np.ptp(log["pitch_1"] - log["pitch_2"]) > np.radians(8)
+    ice = judge(log, EXACT)
+    gravity = ice["evidence"]["gravity"]  # the pitch alone would pass for over 400 kg
+    assert ice["verdict"] == "clear" and abs(gravity["value"]) < min(2 * gravity["sd"], 100)
+
+
 def test_swapped_blades_are_named_as_the_user_does(logs):
     swapped = replace(CALIBRATED, swapped=True)
     ice = judge(logs["one heavy"], swapped)

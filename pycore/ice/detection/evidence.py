@@ -48,6 +48,8 @@ _SWAPPED = [0, 2, 1]
 _RUNNING_BELOW_RAD, _PARKED_ABOVE_RAD = np.radians([35.0, 70.0]).tolist()
 # Gravity's moment cannot be told from upflow, whose ten-minute mean wanders by about this.
 _UPFLOW_SD_RAD = np.radians(0.7)
+# The model misses about this share of what cyclic pitch does to the in-plane moment.
+_CYCLIC_ERROR = 0.1
 # Below this share of a blade's mass, an unevenness is not worth a second opinion.
 _EVEN_ENOUGH = 0.001
 # A pitch error passes for this share of the blade's mass for each degree.
@@ -250,7 +252,8 @@ class Examiner:
         )
         mean, sd = steady_mean(left.imag)
         upflow = _UPFLOW_SD_RAD * weighing.per_upflow
-        found.add("gravity", mean, uncertainty.of_gravity(sensors, weighing), sd, upflow)
+        pitching = _CYCLIC_ERROR * abs(np.mean(swing.per_pitch * cyclic.mean(axis=1) / per_kg))
+        found.add("gravity", mean, uncertainty.of_gravity(sensors, weighing), sd, upflow, pitching)
         # As `Revolutions.uneven_gravity` has it.
         uneven, sd = steady_mean(((own - air) @ BLADE_PHASES.conj() / swing.per_kg).conj())
         found.add("uneven_gravity", uneven, uncertainty.of_uneven_gravity(sensors, weighing), sd)
