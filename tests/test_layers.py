@@ -75,9 +75,10 @@ def test_every_package_has_a_layer():
     assert names - {"__init__"} == DEPTH.keys()
 
 
-@pytest.mark.parametrize("package", ["runtime", "replay"])
-def test_features_are_reached_only_through_their_list(package):
-    assert not imported_by(package) & FEATURES.keys()
+def test_features_are_reached_only_through_their_list():
+    assert not imported_by("runtime") & FEATURES.keys()
+    # A replay corrects the log before any feature sees it.
+    assert imported_by("replay") & FEATURES.keys() == {"calibration"}
 
 
 def test_no_folder_holds_more_than_fifteen_modules():

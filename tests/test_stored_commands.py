@@ -109,7 +109,16 @@ def test_a_replay_keeps_the_stored_result():
     [kept] = Path("kept").glob("pitch_15*.json")
     then = stored("replayed.json")
     del then["log"]
-    assert holds(json.loads(kept.read_text()), then, rel=1e-4)
+    now, earlier = json.loads(kept.read_text())["result"], then["result"]
+    assert holds(now["inflow"], earlier["inflow"], rel=1e-4)
+    # The other two have been made sharper, and must agree within the errors that were stated.
+    for name, key, sd in (
+        ("imbalance", "pitch_error_deg", "pitch_error_sd_deg"),
+        ("ice", "mass_kg", "mass_sd_kg"),
+    ):
+        assert now[name].keys() >= earlier[name].keys()
+        assert now[name]["verdict"] == earlier[name]["verdict"]
+        assert now[name][key] == pytest.approx(earlier[name][key], abs=2 * earlier[name][sd])
     # In the place of today's, the stored one is taken as it is.
     then["result"]["ice"]["reason"] = "as stored"
     kept.write_text(json.dumps(stored("replayed.json") | then))

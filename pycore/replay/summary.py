@@ -32,7 +32,11 @@ def replays_table(logs: Mapping[Path, Mapping[str, Result]]) -> list[list[str]]:
     headings = (heading for part in parts.values() for heading in part.headings)
     rows = [["Log", *headings, "Turbine"]]
     for path, results in logs.items():
-        own = (part.cells(results[name]) for name, part in parts.items() if name in results)
+        # A result that was kept by an earlier release lacks the newer features.
+        own = (
+            part.cells(results[name]) if name in results else [""] * len(part.headings)
+            for name, part in parts.items()
+        )
         cells = (cell for some in own for cell in some)
         rows.append([str(path), *cells, _FITS[_matches(results)]])
     return rows

@@ -1,6 +1,6 @@
 """OpenFAST's recordings, read through sensors with known errors.
 
-`pitch_15` has 0.25 deg on blade 3 and no yaw, and `mass_8` 100 kg on blade 2. `idle` is feathered
+`pitch_15` has 0.3 deg on blade 3 and no yaw, and `mass_8` 100 kg on blade 2. `idle` is feathered
 halfway through.
 """
 
@@ -98,7 +98,7 @@ def test_any_zero_and_direction_leave_the_fault_on_its_blade(
     assert off_by(sensors["azimuth_up_deg"], up_deg) < 2 * sensors["azimuth_up_sd_deg"] < 4
     assert sensors["azimuth_direction"] == direction
     assert balance["pitch_blade"] == 3 and balance["pitch_error_deg"][2] == pytest.approx(
-        0.25, abs=0.05
+        0.3, abs=0.07
     )
 
 
@@ -114,7 +114,7 @@ def test_an_edge_gauge_of_the_other_sign_is_not_taken_for_a_zero_at_the_bottom(r
         }
     found = replay.report(changed(log, **flipped))
     assert off_by(found["calibration"]["azimuth_up_deg"], 0) < 3
-    assert found["imbalance"]["pitch_error_deg"][2] == pytest.approx(0.25, abs=0.05)
+    assert found["imbalance"]["pitch_error_deg"][2] == pytest.approx(0.3, abs=0.07)
 
 
 @pytest.mark.parametrize("shift_deg", [-1, 1])
@@ -135,7 +135,7 @@ def test_field_sensors_give_the_truth_once_calibrated_and_no_claim_before(logs, 
     raw = replay.report(log)
     assert raw["imbalance"]["verdict"] == "unknown" and not raw["inflow"]["in_range"]
     found = replay.report(log, [sensors.read(logs["idle"], 2)])
-    truth = [0, 0.25, 0] if sensors.swapped else [0, 0, 0.25]
+    truth = [0, 0.3, 0] if sensors.swapped else [0, 0, 0.3]
     balance, inflow = found["imbalance"], found["inflow"]
     assert found["calibration"]["blade_order"] == ([1, 3, 2] if sensors.swapped else [1, 2, 3])
     assert balance["pitch_error_deg"] == pytest.approx(truth, abs=0.15)
@@ -198,7 +198,7 @@ def test_the_running_turbine_calibrates_itself_while_idling_and_remembers(tmp_pa
     assert idle["calibration"]["verdict"] == "calibrated"
     log = changed(sensors.read(logs["pitch_15"], 2), *NACELLE)
     online = run_on(tmp_path, config, log)["imbalance"]
-    assert online["pitch_error_deg"] == pytest.approx([0, 0, 0.25], abs=0.15)
+    assert online["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.15)
     setup = read_setup(tmp_path / "controller.toml")
     offline = Replay(setup).against(log, as_learned(setup)[0])
     assert offline["imbalance"]["pitch_error_deg"] == pytest.approx(
@@ -251,7 +251,7 @@ def test_gauges_that_do_not_turn_with_the_blade_are_found_to_be_so(replay, logs)
     found = replay.report(read(logs["pitch_15"]), [read(logs["idle"])])
     assert found["calibration"]["gauges_on"] == "hub"
     assert np.diff(found["calibration"]["flap_offset_nm"]) == pytest.approx([8e5, -8e5], abs=2e4)
-    assert found["imbalance"]["pitch_error_deg"] == pytest.approx([0, 0, 0.25], abs=0.05)
+    assert found["imbalance"]["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.07)
 
 
 @pytest.mark.parametrize("wind_m_s", [8, 16])

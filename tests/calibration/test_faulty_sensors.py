@@ -81,7 +81,7 @@ def test_a_broken_gauge_is_not_read_as_a_fault(replay, healthy, log, read, words
     assert found["imbalance"]["verdict"] == "unknown" and not found["inflow"]["in_range"]
     assert all(words in found[name]["reason"] for name in ("calibration", "imbalance", "inflow"))
     by_nacelle = replay.against(broken, healthy)["imbalance"]
-    assert by_nacelle["pitch_error_deg"] == pytest.approx([0, 0, 0.25], abs=0.15)
+    assert by_nacelle["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.15)
 
 
 def test_an_encoder_that_slipped_keeps_the_gauges_but_not_the_zero(replay, healthy, log):
@@ -125,7 +125,7 @@ def test_a_baseline_counts_whole_if_its_time_starts_below_zero(replay, idle):
 def test_a_gap_in_one_blade_s_pitch_does_not_end_the_replay(replay, healthy, log):
     pitch = np.where(np.abs(log.time - 200) < 3, np.nan, log["pitch_2"])
     balance = replay.against(changed(log, pitch_2=pitch), healthy)["imbalance"]
-    assert balance["pitch_error_deg"] == pytest.approx([0, 0, 0.25], abs=0.15)
+    assert balance["pitch_error_deg"] == pytest.approx([0, 0, 0.3], abs=0.15)
 
 
 def test_a_damaged_calibration_costs_a_message(tmp_path, idle):

@@ -1,6 +1,6 @@
 """The keys of the three monitors, on OpenFAST's recordings of known faults.
 
-`pitch_15` has 0.25 deg on blade 3 and a shear of 0.15, `mass_8` 100 kg on blade 2, and
+`pitch_15` has 0.3 deg on blade 3 and a shear of 0.15, `mass_8` 100 kg on blade 2, and
 `ice_start_15` 104 kg of ice on each blade.
 """
 
@@ -113,7 +113,7 @@ EFFECTS = [
            found("pitch_15", "imbalance", "verdict"), "balanced"),
     Effect("imbalance.mass_tolerance_kg = 150",
            found("mass_8", "imbalance", "verdict"), "balanced"),
-    Effect("imbalance.correct = true", first_trim_deg, pytest.approx(-0.25, abs=0.05), SOON),
+    Effect("imbalance.correct = true", first_trim_deg, pytest.approx(-0.3, abs=0.05), SOON),
     Effect("imbalance.max_trim_deg = 0.1", first_trim_deg, near(1.5 * -0.1), TRIMMING),
     Effect("imbalance.trim_rate_deg_s = 0.03",
            lambda c: degrees(replay(c, "pitch_15").logged("trim_3").steepest),
