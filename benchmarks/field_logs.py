@@ -59,7 +59,7 @@ def _truth(run: FieldRun, swapped: bool) -> Row:
 def one_turbine(task: tuple[str, str, int]) -> list[Row]:
     purpose, deck, number = task
     logging.disable(logging.WARNING)
-    seed, true = number + 1000 * (purpose == "judging"), _setup(deck)
+    seed, true = number + 2000 * (purpose == "judging"), _setup(deck)
     sensors = FieldSensors(
         seed,
         gravity_moment_nm(true.turbine),
@@ -146,6 +146,8 @@ def figures(rows: list[Row]) -> Row:
     groups = defaultdict(list)
     for row in rows:
         groups[f"{row['state']}, {'gauges' if row['gauges'] else 'no gauges'}"].append(row)
+        if row["state"] == "calibrated" and row["gauges"]:
+            groups[f"calibrated, gauges, {row['deck']}"].append(row)
     summary: Row = {"logs": len(rows) // 2}
     for name, group in groups.items():
         found = [row["found"] for row in group]
@@ -156,6 +158,18 @@ def figures(rows: list[Row]) -> Row:
                 for row in group
                 for claim in wrong_verdicts(row)
             ],
+            "faults_named": {
+                kind: [
+                    sum(
+                        one["imbalance"]["verdict"] in (kind.split()[0], "both") for one in of_kind
+                    ),
+                    len(of_kind),
+                ]
+                for kind in sorted(
+                    {row["kind"] for row in group if row["kind"][:4] in ("pitc", "mass")}
+                )
+                if (of_kind := [row["found"] for row in group if row["kind"] == kind])
+            },
             "unknown": {
                 **{
                     k: sum(one[k]["verdict"] == "unknown" for one in found)

@@ -9,6 +9,7 @@ import numpy as np
 
 from pycore.feature.plant import Plant
 from pycore.feature.sensor_errors import SensorErrors
+from pycore.imbalance.verdict import SIGNIFICANT
 from pycore.logs.revolutions import Revolutions
 from pycore.turbine.asymmetry.estimate import (
     ROOT_SOURCES,
@@ -36,6 +37,14 @@ _WEIGHT_PER_DEG = 0.0017
 _LEAST_WEIGHT_SD = 0.0005
 # A heavy blade is pulled harder towards the rotor's plane, which passes for up to so much pitch.
 _PITCH_PER_WEIGHT_RAD = radians(2.0)
+_NO_ZERO = (
+    "the azimuth's zero is unchecked, so it cannot be named; log the root gauges, or set "
+    "`host.azimuth_up_deg` and `calibration.azimuth_known`"
+)
+_NO_TOWER = (
+    "the tower's model is too rough to name it from the nacelle's motion; that takes calibrated "
+    "root gauges or the hub's moments"
+)
 
 
 def measure(turns: Revolutions, plant: Plant, sensors: SensorErrors) -> list[Estimate]:
@@ -113,10 +122,13 @@ def _with_model_errors(
             unknown = sensors.azimuth_rad > _MOST_AZIMUTH_SD_RAD
             gain = _ACCELEROMETER_SD * (not sensors.simulated)
             share = hypot(share, gain, 0.0 if unknown else sensors.azimuth_rad)
-            part = replace(part, blade_unknown=unknown)
+            part = replace(part, blade_unknown=_NO_ZERO * unknown)
         return replace(part, share_sd=hypot(share, guessed))
 
     pitch, mass = widened(found.pitch, lambda: on_softer_tower().pitch, _ROTOR_SD), found.mass
+    if pitch.source in SWAYING_SOURCES and (turbine.support != "rigid" or guessed):
+        # A turn of 30° in the reading would already name another blade, off the other way.
+        pitch = replace(pitch, blade_unknown=_NO_TOWER)
     if mass:
         blade_kg = signatures.weight_moment_nm / signatures.gravity_moment_per_kg
         mistaken = _PITCH_PER_WEIGHT_RAD * abs(mass.value) / blade_kg
@@ -146,9 +158,17 @@ def _with_gauge_errors(
     return replace(found, pitch=pitch, mass=mass)
 
 
+def _shows(part: Unevenness) -> bool:
+    return abs(part.value) > SIGNIFICANT * part.sd
+
+
 def _fused(parts: Sequence[Unevenness]) -> Unevenness:
     """By their whole errors. Parts that disagree widen the result."""
+    nameless = [part for part in parts if part.blade_unknown]
     parts = [part for part in parts if not part.blade_unknown] or parts
+    # Gauges that are not calibrated must not hide a fault whose size the nacelle shows.
+    if nameless and _shows(nameless[0]) and not any(map(_shows, parts)):
+        return nameless[0]
     # At one size for all, or the part that reads least would seem the surest.
     size = abs(min(parts, key=lambda part: part.whole_sd).value)
     variances = np.array([part.sd**2 + (part.share_sd * size) ** 2 for part in parts]) + 1e-30

@@ -14,10 +14,6 @@ SIGNIFICANT = 4.6
 _SURELY_SEEN = 2.0
 # A rotor is not called balanced if a pitch error larger than this could have gone unseen.
 _MOST_HIDDEN_DEG = 1.5
-_WHICH = (
-    "but the azimuth's zero is unchecked, so it cannot be named; log the root gauges, or set "
-    "`host.azimuth_up_deg` and `calibration.azimuth_known`"
-)
 
 
 @dataclass(frozen=True)
@@ -92,7 +88,8 @@ def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
         doubts += [faults.pop("pitch") + f", but {pitch.doubt}"] if pitch.doubt else []
         if pitch.blade_unknown and "pitch" in faults:
             del faults["pitch"]
-            doubts.append(f"a blade is about {degrees(abs(pitch.value)):.1f} deg off, {_WHICH}")
+            size_deg = degrees(abs(pitch.value))
+            doubts.append(f"a blade is about {size_deg:.1f} deg off, but {pitch.blade_unknown}")
     if mass and masses and _stands_out(mass, tolerance.mass_kg):
         mass_blade = odd_blade(mass.value) + 1
         extra = masses[mass_blade - 1]
@@ -101,7 +98,9 @@ def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
         doubts += [faults.pop("mass") + f", but {mass.doubt}"] if mass.doubt else []
         if mass.blade_unknown and "mass" in faults:
             del faults["mass"]
-            doubts.append(f"a blade is about {abs(mass.value):.0f} kg off, {_WHICH}")
+            doubts.append(
+                f"a blade is about {abs(mass.value):.0f} kg off, but {mass.blade_unknown}"
+            )
 
     verdict: Literal["balanced", "pitch", "mass", "both", "unknown"] = "balanced"
     least_deg = degrees(_detectable(pitch, tolerance.pitch_rad))

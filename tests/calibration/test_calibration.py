@@ -280,3 +280,24 @@ def test_strong_shear_in_a_gale_does_not_pass_for_a_slipped_encoder(tmp_path, re
         replay.report(gale, [sensors.read(logs["idle"], 2)])["calibration"]["verdict"]
         == "calibrated"
     )
+
+
+def test_the_nacelle_names_no_blade_on_a_foundation_that_the_model_lacks(tmp_path):
+    fault, wind = [{"blades": [2], "pitch_error_deg": 2}], {"mean_m_s": 15, "turbulence_class": "C"}
+    log = output_of(simulate(tmp_path, duration_s=300, wind=wind, fault=fault))
+    setup = read_setup(None)
+    monopile = structs.replace(setup, turbine=structs.replace(setup.turbine, support="flexible"))
+    log = FieldSensors(9, GRAVITY_NM).read(log, 1)
+    assert Replay(setup).report(log)["imbalance"]["pitch_blade"] == 2
+    found = Replay(monopile).report(log)["imbalance"]
+    assert (found["verdict"], found["pitch_blade"]) == ("unknown", None)
+    assert "a blade is about" in found["reason"]
+
+
+def test_a_heavy_description_error_is_not_called_ice_without_a_baseline(logs):
+    setup = read_setup(None)
+    blade = setup.turbine.blade_structure
+    lighter = structs.replace(blade, mass_kg_m=[0.92 * one for one in blade.mass_kg_m])
+    setup = structs.replace(setup, turbine=structs.replace(setup.turbine, blade_structure=lighter))
+    found = Replay(setup).report(FieldSensors(10, GRAVITY_NM).read(logs["pitch_15"], 1))["ice"]
+    assert np.mean(found["mass_kg"]) > 3 * found["mass_sd_kg"] and found["verdict"] == "unknown"

@@ -89,6 +89,8 @@ def find(
     lacking = _lost_wind(indicators, weight, ease)
     loss = f"the rotor works as if in {lacking:.0%} less wind than the anemometer shows"
     heavy = _heavy_parts(weight, limits.warning_kg, ease) if weight else []
+    if weight and not _RANK[standing] and _may_be_the_description(indicators, weight):
+        heavy = [part for part in heavy if part is not weight.mean]
     if weight is None or not any(not part.unconfirmed for part in heavy):
         return Finding("warning", loss) if lacking else _without_ice(indicators, weight, limits)
     if lacking and not weight.mean:
@@ -115,6 +117,17 @@ def find(
         return found._replace(reason=f"{masses}, in a wind that is unsafe with ice")
     doubt = f", but an error of {weight.sd_kg:.0f} kg is too large for a stop" * (most >= stop_kg)
     return found._replace(verdict="warning", reason=masses + doubt)
+
+
+def _may_be_the_description(indicators: Mapping[str, Residual], weight: Weight) -> bool:
+    """Before any baseline, gravity and frequency both count from the described mass, and so err
+    together. Their mean then needs a wider margin, or a loss of power to bear it out.
+    """
+    gravity, speed = indicators.get("gravity"), indicators.get("speed")
+    if gravity is None or gravity.trusted or weight.mean is None:
+        return False
+    losing = speed is not None and speed.value.real > _MEAN_SIGNIFICANT * speed.sd
+    return not losing and weight.mean.value.real < _UNEVEN_SIGNIFICANT * weight.mean.sd
 
 
 def _sight(weight: Weight | None) -> Sight:

@@ -42,6 +42,7 @@ class Unevenness:
 
     `scale` is the signal for each unit of it, where that changes with the wind. `share_sd` is the
     error of its size and direction, as a share of it; that cannot make a fault out of none.
+    `blade_unknown` is why its direction means nothing.
     """
 
     value: complex
@@ -50,7 +51,7 @@ class Unevenness:
     doubt: str = ""
     scale: float = 1.0
     share_sd: float = 0.0
-    blade_unknown: bool = False
+    blade_unknown: str = ""
 
     @property
     def whole_sd(self) -> float:
