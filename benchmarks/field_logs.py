@@ -188,9 +188,29 @@ def figures(rows: list[Row]) -> Row:
                         np.sqrt(np.mean([np.square(e).mean() for e, _, _ in stated]))
                     ),
                     "within_1_2_3_sd": [float(np.mean(sds <= n)) for n in (1, 2, 3)],
+                    "missed": sorted(
+                        {
+                            f"{row['deck']} {row['kind']}"
+                            for e, _, row in stated
+                            if not _on_target(estimate, e, row["truth"])
+                        }
+                    ),
                     "on_target": sum(_on_target(estimate, e, row["truth"]) for e, _, row in stated),
                 }
     return summary
+
+
+def with_exact_sensors(purpose: str) -> Row:
+    """The smallest pitch errors, on the true description."""
+    found = {}
+    for run in field_runs(purpose):
+        if run.kind == "pitch 0.1":
+            balance = Replay(_setup(run.deck)).report(_log(run.job.folder / "run.outb"))[
+                "imbalance"
+            ]
+            keys = "verdict", "pitch_error_deg", "pitch_error_sd_deg"
+            found[run.deck] = {key: balance[key] for key in keys} | _truth(run, False)
+    return found
 
 
 def all_rows(purpose: str) -> list[Row]:
@@ -203,4 +223,4 @@ def all_rows(purpose: str) -> list[Row]:
 if __name__ == "__main__":
     chosen = sys.argv[1] if len(sys.argv) > 1 else "judging"
     run_all([run.job for run in (*field_runs("tuning"), *field_runs(chosen))])
-    publish("field_logs", figures(all_rows(chosen)))
+    publish("field_logs", figures(all_rows(chosen)) | {"exact": with_exact_sensors(chosen)})
