@@ -53,6 +53,7 @@ def _truth(run: FieldRun, swapped: bool) -> Row:
         "pitch_deg": [degrees(pitch_errors_rad(case.fault, 0.0)[blade]) for blade in order],
         "mass_kg": [float(mass @ beam.width_m) for mass in masses],
         "yaw_deg": case.wind.yaw_deg,
+        "upflow_deg": case.wind.upflow_deg,
     }
 
 
@@ -132,14 +133,16 @@ def errors(row: Row) -> dict[str, tuple[list[float], float]]:
     if ice["verdict"] != "unknown" and ice["mass_kg"]:
         stated["ice_kg"] = np.subtract(ice["mass_kg"], truth["mass_kg"]).tolist(), ice["mass_sd_kg"]
     if inflow["in_range"]:
-        stated["yaw_deg"] = [inflow["yaw_deg"] - truth["yaw_deg"]], inflow["yaw_sd_deg"]
+        for angle in ("yaw", "upflow"):
+            off_deg = inflow[f"{angle}_deg"] - truth[f"{angle}_deg"]
+            stated[f"{angle}_deg"] = [off_deg], inflow[f"{angle}_sd_deg"]
     return stated
 
 
 def _on_target(name: str, apart: list[float], truth: Row) -> bool:
     if name == "ice_kg":
         return bool((np.abs(apart) <= np.maximum(50, 0.25 * np.array(truth["mass_kg"]))).all())
-    return bool(np.linalg.norm(apart) <= {"pitch_deg": 0.2, "mass_kg": 50, "yaw_deg": 3}[name])
+    return bool(np.linalg.norm(apart) <= {"pitch_deg": 0.2, "mass_kg": 50}.get(name, 3))
 
 
 def figures(rows: list[Row]) -> Row:
@@ -178,7 +181,7 @@ def figures(rows: list[Row]) -> Row:
                 "inflow": sum(not one["inflow"]["in_range"] for one in found),
             },
         }
-        for estimate in ("pitch_deg", "mass_kg", "ice_kg", "yaw_deg"):
+        for estimate in ("pitch_deg", "mass_kg", "ice_kg", "yaw_deg", "upflow_deg"):
             stated = [(*errors(row)[estimate], row) for row in group if estimate in errors(row)]
             if stated:
                 sds = np.abs(np.concatenate([np.divide(apart, sd) for apart, sd, _ in stated]))

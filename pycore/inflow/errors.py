@@ -1,12 +1,16 @@
 """The standard errors of the observer's means: its own, and what the sensors' errors add."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import hypot
 
 import numpy as np
 
 from pycore.arrays import Floats
+from pycore.config.schema import Setup
 from pycore.feature.sensor_errors import SensorErrors
+from pycore.turbine.description import built_in_turbine
 from pycore.turbine.inflow_model import InflowModel
+from pycore.turbine.modes import blade_beam
 
 # The model's own error in a shear, for each rad of it in an angle.
 _SHEAR_PER_RAD = 0.5
@@ -21,6 +25,15 @@ class ObserverErrors:
     vertical_shear: float
     upflow_rad: float
     horizontal_shear: float
+
+
+def as_the_model_sees(sensors: SensorErrors, setup: Setup) -> SensorErrors:
+    """Real gauges are calibrated to the described blade, and the shipped model knows its own."""
+    if sensors.simulated or setup.config.inflow.model:
+        return sensors
+    described, shipped = (blade_beam(one) for one in (setup.turbine, built_in_turbine()))
+    ratio = (described.mass_kg @ described.span_m) / (shipped.mass_kg @ shipped.span_m)
+    return replace(sensors, common_edge_gain=hypot(sensors.common_edge_gain, ratio - 1))
 
 
 def observer_errors(model: InflowModel, sensors: SensorErrors, wind_m_s: float) -> ObserverErrors:

@@ -6,6 +6,7 @@ from typing import Any
 
 from pycore.feature.learned import Learned
 from pycore.feature.offline import OfflinePart, Recording
+from pycore.inflow.errors import as_the_model_sees
 from pycore.inflow.means import InflowMean, mean_of, ten_minute_means
 from pycore.inflow.online import why_no_inflow, why_not_trusted
 
@@ -22,7 +23,11 @@ class Offline(OfflinePart):
         if reason := why_no_inflow(self._setup, recording.turns) or fault:
             return {"in_range": False, "reason": reason, "ten_minute_means": []}
         assert self._setup.inflow_model is not None
-        given = recording.turns, self._setup.inflow_model, recording.sensor_errors
+        given = (
+            recording.turns,
+            self._setup.inflow_model,
+            as_the_model_sees(recording.sensor_errors, self._setup),
+        )
         whole = mean_of(*given)
         reason, means = why_not_trusted(whole), ten_minute_means(*given)
         if recording.ice_status.suspected:
