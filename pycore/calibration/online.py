@@ -78,7 +78,9 @@ class Online(OnlinePart[CalibrationState]):
 
     def on_window(self, window: Log) -> None:
         state, config = self._state, self._setup.config
-        if self._settings.sensors == "exact" or not config.needs_revolutions:
+        if state.next_s == _NEVER_S or self._settings.sensors == "exact":
+            return
+        if not config.needs_revolutions:
             return
         idling = not state.simulated and self._controller.sensors.speed < self._slow_rad_s
         teaching = idling or (self._settings.known_healthy and not state.simulated)

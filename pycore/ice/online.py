@@ -9,13 +9,16 @@ from pycore.feature.base import START_UP_S, revolutions_of, vibration_of
 from pycore.feature.learned import Part
 from pycore.feature.online import Context, OnlinePart
 from pycore.feature.vibration import VibrationRows
+from pycore.ice.detection.accelerations import NO_ACCELERATIONS
 from pycore.ice.detection.baseline import Baseline
 from pycore.ice.detection.decision import Thresholds
 from pycore.ice.detection.evidence import Examiner
 from pycore.ice.detection.monitor import Assessment, IceMonitor, MonitorState, Settings
 from pycore.logs.log import Log
+from pycore.signals import VIBRATION_COLUMNS
 
 _PLAUSIBLE_C = (-70.0, 70.0)
+_GAUGE_COLUMNS = [at for at, name in enumerate(VIBRATION_COLUMNS) if name.startswith("root_")]
 _HISTORY_LENGTH = 100
 # Default thresholds, as shares of a blade's mass.
 _WARNING_SHARE, _STOP_SHARE = 0.003, 0.02
@@ -78,7 +81,9 @@ class Online(OnlinePart[IcingState]):
         if len(rows) and rows["time"][0] < self._state.from_s:
             rows = rows.where(rows["time"] >= self._state.from_s)
         turns, length_s = revolutions_of(self._controller), self._controller.window.elapsed_s
-        shaken = self._examiner.accelerations(window)
+        # A host has no blade accelerometers, and the tower's are needed only without gauges.
+        gauged = len(rows) and rows.rows[-1, _GAUGE_COLUMNS].all()
+        shaken = NO_ACCELERATIONS if gauged else self._examiner.accelerations(window)
         if self._monitor.add(turns, rows, length_s, self._temperature_c(), shaken):
             self._assess(now_s)
 

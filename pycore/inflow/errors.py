@@ -38,7 +38,8 @@ def as_the_model_sees(sensors: SensorErrors, setup: Setup) -> SensorErrors:
 
 def observer_errors(model: InflowModel, sensors: SensorErrors, wind_m_s: float) -> ObserverErrors:
     own = np.radians(model.angle_sd_deg) * np.tile([1, _SHEAR_PER_RAD], 2)
-    return ObserverErrors(*np.hypot(own, _of_sensors(model, sensors, wind_m_s)).tolist())
+    added = 0.0 if sensors.simulated else _of_sensors(model, sensors, wind_m_s)
+    return ObserverErrors(*np.hypot(own, added).tolist())
 
 
 def _of_sensors(model: InflowModel, sensors: SensorErrors, wind_m_s: float) -> Floats:
