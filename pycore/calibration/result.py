@@ -231,7 +231,7 @@ def _correction(
 
 def _unchecked(latest: Survey | None, setup: Setup, fault: str) -> Calibration:
     """Without gravity to go by, the zero is as configured. A rough encoder's may be anywhere."""
-    errors, correction = SensorErrors(), None
+    errors, correction = SensorErrors(zero_assumed=not setup.config.calibration.azimuth_known), None
     if latest is not None:
         zero_rad = -latest.direction * radians(setup.config.host.azimuth_up_deg)
         geometry = Geometry(latest.direction, zero_rad, False, (1, 1))

@@ -17,6 +17,7 @@ class SensorErrors:
     `own_flap_offset` is the error at a flapwise `flap_load`, from which the gain's error counts.
     What the monitors measured before `since_s` was corrected in another way. `gauge_fault` is
     why the root gauges must not be used at all.
+    With `zero_assumed`, neither gravity nor the user has vouched for the azimuth's zero.
     """
 
     simulated: bool = False
@@ -32,6 +33,7 @@ class SensorErrors:
     swapped: bool = False
     since_s: float = -1e300
     gauge_fault: str = ""
+    zero_assumed: bool = False
 
 
 EXACT = SensorErrors(True, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

@@ -40,5 +40,6 @@ class Offline(OfflinePart):
             else less_baseline(one, healthy)
             for one in each
         ]
-        verdict = judge(as_labelled(fused(each), sensors), tolerance_of(self._setup.config))
+        found = as_labelled(fused(each), sensors)
+        verdict = judge(found, tolerance_of(self._setup.config), sensors.zero_assumed)
         return asdict(beside_ice(verdict, recording.ice_status.mimic_rad))

@@ -139,7 +139,8 @@ class Online(OnlinePart[BalanceState]):
             else:
                 self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
             return
-        verdict = beside_ice(judge(found, tolerance_of(self._config)), state.ice_status.mimic_rad)
+        verdict = judge(found, tolerance_of(self._config), sensors.zero_assumed)
+        verdict = beside_ice(verdict, state.ice_status.mimic_rad)
         if verdict.verdict != state.verdict:
             state.verdict = verdict.verdict
             self._journal.say(f"Rotor imbalance ({verdict.verdict}): {verdict.reason}.")

@@ -75,7 +75,7 @@ def less_baseline(found: Estimate, healthy: Sequence[Estimate]) -> Estimate:
     return replace(found, pitch=corrected(found.pitch, [one.pitch for one in healthy]), mass=mass)
 
 
-def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
+def judge(found: Estimate, tolerance: Tolerance, zero_assumed: bool = False) -> Verdict:
     pitch, mass = found.pitch, found.mass
     errors = [degrees(value) for value in against_the_pair(pitch.value)]
     masses = against_the_pair(mass.value).tolist() if mass else None
@@ -114,6 +114,8 @@ def judge(found: Estimate, tolerance: Tolerance) -> Verdict:
         )
     if faults:
         verdict = "both" if len(faults) == 2 else "pitch" if "pitch" in faults else "mass"
+        if zero_assumed:
+            doubts.append("the blade is right only if blade 1 is up at `host.azimuth_up_deg`")
     elif doubts:
         verdict = "unknown"
     # A size without its blade is no value for each blade.

@@ -301,3 +301,11 @@ def test_a_heavy_description_error_is_not_called_ice_without_a_baseline(logs):
     setup = structs.replace(setup, turbine=structs.replace(setup.turbine, blade_structure=lighter))
     found = Replay(setup).report(FieldSensors(10, GRAVITY_NM).read(logs["pitch_15"], 1))["ice"]
     assert np.mean(found["mass_kg"]) > 3 * found["mass_sd_kg"] and found["verdict"] == "unknown"
+
+
+def test_a_blade_that_is_named_by_an_unchecked_zero_comes_with_that_warning(replay, logs):
+    log = logs["pitch_15"]
+    bare = changed(log, *(name for name in log.signals if name.startswith("root_")))
+    balance = replay.report(bare)["imbalance"]
+    assert balance["pitch_blade"] == 3 and "right only if blade 1 is up" in balance["reason"]
+    assert "right only if" not in replay.report(log)["imbalance"]["reason"]
