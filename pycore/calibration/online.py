@@ -147,10 +147,12 @@ class Online(OnlinePart[CalibrationState]):
     def _apply(self, found: Calibration) -> None:
         state = self._state
         since_s, before = state.errors.since_s, state.correction
-        if _differs(found, state):
+        # Gains from production alone wander within their wide error, and are then left in use.
+        wander = 2 * (found.errors.common_edge_gain - _SMALL_GAIN)
+        if _differs(found, state, max(wander, _SMALL_GAIN)):
             since_s = self._journal.time_s + self._setup.config.analysis.latency_s
             state.correction = found.correction
-        elif found.summary["verdict"] == "calibrated":
+        elif found.summary["verdict"] == "calibrated" and not _differs(found, state, _SMALL_GAIN):
             state.correction = found.correction
         state.errors = replace(found.errors, since_s=since_s)
         if state.correction != before:
@@ -178,11 +180,9 @@ def _with(surveys: list[Survey], new: Survey) -> list[Survey]:
     return [*(one for one in surveys if one not in alike[: 1 - _KEPT]), new]
 
 
-def _differs(found: Calibration, state: CalibrationState) -> bool:
+def _differs(found: Calibration, state: CalibrationState, gain: float) -> bool:
     """So much that what the monitors have gathered or learned no longer holds."""
     before, now = (list(one or NO_CORRECTION) for one in (state.correction, found.correction))
     sharper = found.errors.own_flap_offset < 0.5 * state.errors.own_flap_offset
     zero_rad = max(3 * found.errors.azimuth_rad, _SMALL_ZERO_RAD)
-    return (sharper and not found.errors.simulated) or is_another(
-        before, now, zero_rad, _SMALL_GAIN
-    )
+    return (sharper and not found.errors.simulated) or is_another(before, now, zero_rad, gain)

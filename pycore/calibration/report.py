@@ -7,6 +7,12 @@ from pycore.logs.log import Log
 from pycore.report.page import Scene
 from pycore.report.tables import rounded, table_lines
 
+_HEADLINES = {
+    "calibrated": "The sensors are calibrated",
+    "partial": "Only the azimuth is calibrated",
+    "unknown": "The sensors are not calibrated",
+}
+
 
 class Report(ReportPart):
     headings = ("Sensors",)
@@ -14,9 +20,8 @@ class Report(ReportPart):
     def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene | None:
         if result["verdict"] == "exact":
             return None
-        return Scene(
-            "Sensors", _sentences(result), tables=[_table(result)] * ("edge_gain" in result)
-        )
+        tables, headline = [_table(result)] * ("edge_gain" in result), _HEADLINES[result["verdict"]]
+        return Scene("Sensors", _sentences(result), tables=tables, headline=headline)
 
     def summary(self, result: Result) -> list[str]:
         if result["verdict"] == "exact":

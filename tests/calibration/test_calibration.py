@@ -309,3 +309,16 @@ def test_a_blade_that_is_named_by_an_unchecked_zero_comes_with_that_warning(repl
     balance = replay.report(bare)["imbalance"]
     assert balance["pitch_blade"] == 3 and "right only if blade 1 is up" in balance["reason"]
     assert "right only if" not in replay.report(log)["imbalance"]["reason"]
+
+
+def test_commissioning_leaves_the_ice_monitor_time_to_measure(tmp_path):
+    result = simulate(
+        tmp_path,
+        duration_s=1300,
+        step_s=0.05,
+        wind={"mean_m_s": 14, "turbulence_class": "B"},
+        sensor=[{"signal": "root_flap_2", "unit": "kN-m", "bias": 600, "gain": 1.03}],
+        controller={"settings": {"calibration": {"known_healthy": True}}},
+    )
+    assert result.findings["calibration"]["verdict"] == "calibrated"
+    assert result.findings["ice"]["mass_kg"] == pytest.approx([0, 0, 0], abs=100)
