@@ -75,14 +75,18 @@ def _fit(
     prior[np.ix_(gains, gains)] += _COMMON_GAIN_SD**2  # the description's weight may be off
 
     counts = Counter(point.regime for survey, _ in surveys for point in survey.points)
-    rows: list[Floats] = [np.zeros((0, size + 1))]
-    for number, (survey, moments) in enumerate(surveys):
-        for point, own in zip(survey.points, moments, strict=True):
-            loads = _loads(own, point, size, _SHARED + _OWN * number, survey.clean, pitching)
-            rows += _equations(loads, point, survey, rotor, counts[point.regime])
-    design, target = (table := np.vstack(rows))[:, :size], -table[:, size]
-    covariance = np.linalg.inv(np.linalg.inv(prior) + design.T @ design)
-    found = covariance @ design.T @ target
+    found = None
+    for _ in range(3):
+        rows: list[Floats] = [np.zeros((0, size + 1))]
+        for number, (survey, moments) in enumerate(surveys):
+            for point, own in zip(survey.points, moments, strict=True):
+                first, earlier = _SHARED + _OWN * number, found if survey.balanced else None
+                loads = _loads(own, point, size, first, survey.clean, pitching, earlier)
+                rows += _equations(loads, point, survey, rotor, counts[point.regime])
+        design, target = (table := np.vstack(rows))[:, :size], -table[:, size]
+        covariance = np.linalg.inv(np.linalg.inv(prior) + design.T @ design)
+        found = covariance @ design.T @ target
+    assert found is not None
     # Sensors that do not fit the model are not known as well as the equations would have it.
     misfit = np.sum((design @ found - target) ** 2) + found @ np.linalg.solve(prior, found)
     covariance *= max(float(misfit) / max(len(target), 10), 1.0)
@@ -91,7 +95,13 @@ def _fit(
 
 
 def _loads(
-    moments: Floats, point: Point, size: int, first: int, clean: bool, pitching: bool
+    moments: Floats,
+    point: Point,
+    size: int,
+    first: int,
+    clean: bool,
+    pitching: bool,
+    earlier: Floats | None,
 ) -> Floats:
     """Plane × blade × harmonic of the clean rotor's loads: each unknown's factor, and a rest."""
     if not pitching:
@@ -105,6 +115,15 @@ def _loads(
             own[MEAN, [at + OFFSET, first + 2 * blade + gauge]] = 1
             own[COSINE, ZERO] = -moments[blade, gauge, SINE]
             own[SINE, ZERO] = moments[blade, gauge, COSINE]
+    if earlier is not None:
+        # Smaller gains would shrink the gusts' scatter too, and so seem to fit better with each
+        # survey. So the gains multiply the readings less the scatter that an earlier fit left.
+        corrected = loads @ np.append(earlier, 1.0)
+        scatter = corrected - corrected.mean(axis=1, keepdims=True)
+        for blade in range(3):
+            for gauge in (EDGE, FLAP):
+                at = 6 * blade + 3 * gauge
+                loads[gauge, blade, :, at : at + 2] -= scatter[:, blade].T
     loads = turned(loads, -point.pitch_rad * pitching)
     if not clean:
         loads[EDGE, range(3), SINE, first + 6 + np.arange(3)] = -1

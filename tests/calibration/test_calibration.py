@@ -321,4 +321,12 @@ def test_commissioning_leaves_the_ice_monitor_time_to_measure(tmp_path):
         controller={"settings": {"calibration": {"known_healthy": True}}},
     )
     assert result.findings["calibration"]["verdict"] == "calibrated"
-    assert result.findings["ice"]["mass_kg"] == pytest.approx([0, 0, 0], abs=100)
+    weighed = [one["mass_kg"] for one in result.findings["ice"]["history"] if one["mass_kg"]]
+    assert len(weighed) >= 3 and np.max(weighed) < 100  # of four assessments
+
+
+def test_many_healthy_logs_do_not_shrink_the_gains(replay, logs):
+    healthy = [FieldSensors(11, GRAVITY_NM).read(logs["ice_start_15"], day) for day in range(8)]
+    one, many = (replay.report(healthy[0], some)["calibration"] for some in (healthy[:1], healthy))
+    for key in ("edge_gain", "flap_gain"):
+        assert np.mean(many[key]) == pytest.approx(np.mean(one[key]), abs=many[f"{key}_sd"])
