@@ -1,4 +1,4 @@
-"""What we know of a three-bladed turbine. Stored as JSON; signs are ElastoDyn's."""
+"""What we know of a turbine. Stored as JSON; signs are ElastoDyn's."""
 
 from functools import cache
 from itertools import pairwise
@@ -111,6 +111,7 @@ class Rotor(Strict, frozen=True):
     hub_mass_kg: NotNegative
     hub_inertia_kg_m2: NotNegative
     hub_offset_m: float
+    blades: Literal[2, 3] = 3
 
     def __post_init__(self) -> None:
         if self.tip_radius_m <= self.hub_radius_m:
