@@ -66,7 +66,9 @@ def chosen_simulator(case: Case, simulator: Simulator | None) -> Simulator:
 def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -> Result:
     began = time.perf_counter()
     run = prepare(case, folder, out)
-    messages = run_openfast(run) if simulator == "openfast" else run_builtin(run)
+    remarks, messages = (
+        (run_openfast(run), []) if simulator == "openfast" else ([], run_builtin(run))
+    )
     wall_s = time.perf_counter() - began
 
     findings = Findings()
@@ -84,6 +86,6 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         wall_s=round(wall_s, 3),
         output=str(run.output),
         statistics=summarise(read_output(run.output).between(settle_s)),
-        messages=messages,
+        messages=[*remarks, *messages],
         findings=findings.results,
     )

@@ -1,8 +1,10 @@
 """Applies a case to a copy of its base deck."""
 
+from collections.abc import Callable
 from math import degrees, pi
 from pathlib import Path
 
+from pycore.config.schema import read_setup
 from pycore.errors import PydisconError
 from pycore.files.documents import write_json
 from pycore.installation import copy_library
@@ -11,9 +13,11 @@ from pycore.sim import rosco
 from pycore.sim.faults import pitch_errors_rad
 from pycore.sim.openfast.blades import apply_blade_faults
 from pycore.sim.openfast.editing import DeckCopy, InputFile
+from pycore.sim.openfast.wiring import Demands, Fault, Rotor, mend, number
 from pycore.sim.preparation import RUN_NAME, Prepared
 from pycore.sim.rig.runtime import RigOrders
 from pycore.sim.wind import write_field
+from pycore.turbine.importers.deck import plain_label
 
 _STRUCTURE_SIGNALS = (
     *("generator_speed", "rotor_speed", "azimuth", "shaft_torque", "thrust", "nacelle_heading"),
@@ -36,8 +40,8 @@ _LATE_ENTRIES = (
 )
 
 
-def write_case_deck(run: Prepared) -> Path:
-    """Returns the main file."""
+def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: None) -> Path:
+    """Returns the main file. `remark` hears of what in it overrides the controller."""
     deck = DeckCopy(run.deck or rosco.deck_path(run.out, rosco.DEFAULT_DECK))
     main = deck.main
     structure, aero = deck.child(main, "EDFile"), deck.child(main, "AeroFile")
@@ -57,6 +61,8 @@ def write_case_deck(run: Prepared) -> Path:
             raise PydisconError(f"the deck does not use {module}; remove the changes to it.")
         for label, value in changes.items():
             files[module].set(label, value)
+    for fault in _wire(run, Rotor(main, servo, structure, number(main, "TMax"))):
+        remark(f"The deck overrides the controller: {fault.remedy}")
     return deck.write(run.out / "deck").rename(run.out / "deck" / f"{RUN_NAME}.fst")
 
 
@@ -78,15 +84,13 @@ def _set_timing(run: Prepared, main: InputFile) -> None:
     main.set("DT", step_s)
     main.set("TMax", run.case.duration_s)
     main.set("DT_Out", step_s * run.case.output_stride(step_s))
-    main.set_if_present(TStart=0, OutFileFmt=2, CompInflow=1, CompServo=1, Linearize=False)
+    main.set_if_present(TStart=0, OutFileFmt=2, CompInflow=1)
 
 
 def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> None:
     for blade, error in enumerate(pitch_errors_rad(run.case.fault, 0.0), 1):
         structure.set(f"BlPitch({blade})", degrees(run.pitch_rad + error))
     structure.set("RotSpeed", run.rotor_speed_rad_s * 30 / pi)
-    if run.case.turbine.yaw_drive:
-        structure.set("YawDOF", True)
     structure.set("NacYaw", run.case.turbine.heading_deg)
     servo.set("YawNeut", run.case.turbine.heading_deg)
     drivetrain = run.turbine.drivetrain
@@ -130,12 +134,15 @@ def _set_controller(run: Prepared, servo: InputFile) -> None:
         library = copy_library(run.out / f"{RUN_NAME}.rig.so", runtime="pycore.sim.rig.runtime")
     servo.set("DLL_FileName", str(library))
     servo.set("DLL_InFile", str(config))
-    servo.set("DLL_ProcName", "DISCON")
     servo.set("Ptch_Cntrl", int(run.case.turbine.individual_pitch))
-    servo.set_if_present(PCMode=5, VSContrl=5, GenTiStr=True, GenTiStp=True, TPCOn=0, TimGenOn=0)
-    if run.case.turbine.yaw_drive:
-        servo.set_if_present(YCMode=5, TYCOn=0)
-    # Decks switch things off by a time that a long run would reach.
-    for label in ("TimGenOf", "TPitManS(1)", "TPitManS(2)", "TPitManS(3)", "TYawManS", "THSSBrDp"):
-        if servo.has(label) and 9999 <= float(servo.get(label)) <= run.case.duration_s:
-            servo.set(label, 1e9)
+
+
+def _wire(run: Prepared, rotor: Rotor) -> list[Fault]:
+    """Returns the faults that stay: the case's own changes, and events that the deck has timed."""
+    case = run.case
+    is_ours = case.controller.library == "pydiscon"
+    config = read_setup(run.config, with_observer=False).config if is_ours else None
+    demands = Demands(case.turbine.yaw_drive, case.turbine.individual_pitch, config)
+    changed = {plain_label(label) for part in case.openfast.changes.values() for label in part}
+    _, left = mend(rotor, demands, lambda x: x.kind == "event" or x.key in changed)
+    return [fault for fault in left if fault.kind != "note"]

@@ -26,11 +26,12 @@ def find_openfast() -> Path | None:
 
 
 def run_openfast(run: Prepared) -> list[str]:
-    """Write the run's output. What OpenFAST and the controller printed is in run.openfast.txt."""
+    """Write the output, and return remarks on the deck. Its console is in run.openfast.txt."""
     program = find_openfast()
     if program is None:
         raise PydisconError(f"OpenFAST was not found; {HOW_TO_GET}; or use `--simulator builtin`.")
-    main = write_case_deck(run)
+    remarks: list[str] = []
+    main = write_case_deck(run, remarks.append)
     console = run.out / f"{RUN_NAME}.openfast.txt"
     with console.open("wb") as file:
         done = subprocess.run(
@@ -46,7 +47,7 @@ def run_openfast(run: Prepared) -> list[str]:
             path.replace(run.out / path.name)
     if done.returncode or not run.output.is_file():
         raise PydisconError(f"OpenFAST failed: {_cause(console)} See {console}.")
-    return []
+    return remarks
 
 
 def _cause(console: Path) -> str:
