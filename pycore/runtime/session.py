@@ -1,5 +1,6 @@
 """One turbine's controller, from the host's first call to its last."""
 
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ from pycore.feature.base import Feature, revolutions_of, vibration_of, window_si
 from pycore.feature.journal import Findings, Journal
 from pycore.runtime import checkpoint as stored
 from pycore.runtime.alarms import halt_reason, stop_reason
-from pycore.runtime.farm import with_own_files
+from pycore.runtime.farm import own_checkpoint, own_outname, tag_of, with_own_files
 from pycore.runtime.features import make_features, resume_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
 from pycore.runtime.plugins.interface import Plugin
@@ -27,6 +28,9 @@ from pycore.step.additions.plugin_demands import FIRST_CHANNEL
 from pycore.step.block import entry_point
 from pycore.step.common.rows import filled
 
+# Those that hosts have started in this process and not ended, by output name.
+_running: weakref.WeakValueDictionary[str, "Session"] = weakref.WeakValueDictionary()
+
 
 def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session":
     if not config_path.exists():
@@ -34,8 +38,10 @@ def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session
             f"the configuration {config_path} does not exist; correct the host's input file "
             "(DLL_InFile in OpenFAST), or write one with `discon init DIR`."
         )
-    setup = with_own_files(read_setup(config_path), outname)
-    return start_from(setup, outname, records)
+    outname, others = own_outname(outname, _running), [one.setup for one in _running.values()]
+    setup = with_own_files(read_setup(config_path), outname, others)
+    _running[outname] = session = start_from(setup, outname, records)
+    return session
 
 
 def start_from(
@@ -50,11 +56,20 @@ def start_from(
         )
     host = survey_host(records, config)
     with _wrapping(setup, outname) as wrapping:
-        return Session(setup, host, _output_name(setup, outname), wrapping, None, plugin)
+        return Session(setup, host, outname, _output_name(setup, outname), wrapping, None, plugin)
 
 
 def restore(path: Path, outname: str, records: Sequence[float]) -> "Session":
-    return restore_from(stored.read_checkpoint(path), path, outname, records)
+    outname = own_outname(outname, _running)
+    tag = tag_of(outname)
+    # Earlier releases wrote every turbine's to the host's name, so it holds the last one's.
+    own = own_checkpoint(path, tag)
+    if own.exists() or not (
+        path.exists() and stored.read_checkpoint(path).output_name.endswith(tag)
+    ):
+        path = own
+    _running[outname] = session = restore_from(stored.read_checkpoint(path), path, outname, records)
+    return session
 
 
 def restore_from(
@@ -66,7 +81,7 @@ def restore_from(
 ) -> "Session":
     name = _output_name(saved.setup, outname) if outname else saved.output_name
     with _wrapping(saved.setup, outname) as wrapping:
-        session = Session(saved.setup, saved.host, name, wrapping, saved, plugin)
+        session = Session(saved.setup, saved.host, outname, name, wrapping, saved, plugin)
         if wrapping:
             wrapping.pass_checkpoint(path, records)
     session.resume_log(saved.log)
@@ -102,13 +117,14 @@ class Session:
         self,
         setup: Setup,
         host: HostFacts,
+        outname: str,
         output_name: str,
         wrapping: Wrapping | None,
         saved: stored.Checkpoint | None,
         plugin: Plugin | None,
     ) -> None:
         self.setup, self._host, self._output_name = setup, host, output_name
-        log = setup.config.log
+        self._outname, log = outname, setup.config.log
         self.journal = Journal(
             Path(f"{output_name}.pydiscon.json") if log.enabled else None,
             saved.findings if saved else Findings(),
@@ -186,7 +202,7 @@ class Session:
 
     def save(self, path: Path, records: Sequence[float] = ()) -> None:
         if self.wrapping:
-            self.wrapping.pass_checkpoint(path, records)
+            self.wrapping.pass_checkpoint(own_checkpoint(path, tag_of(self._outname)), records)
         self.write_checkpoint(path)
 
     def write_checkpoint(self, path: Path) -> None:
@@ -194,7 +210,7 @@ class Session:
         self.journal.hurry()
         self._write_log()
         stored.write_checkpoint(
-            path,
+            own_checkpoint(path, tag_of(self._outname)),
             stored.Checkpoint(
                 setup=self.setup,
                 host=self._host,
@@ -212,6 +228,8 @@ class Session:
         )
 
     def stop(self, records: Sequence[float]) -> None:
+        if _running.get(self._outname) is self:
+            del _running[self._outname]
         self._plugin.flush_output()
         if self.timekeeping:
             self.timekeeping.report()

@@ -173,8 +173,58 @@ def test_doctor_finds_a_library_that_two_turbines_share(decks, tmp_path):
         text = servo.path.read_text().replace(servo.word("DLL_FileName"), str(library))
         servo.path.write_text(text)
         rows.append(f'{630.0 * number}  0.0  0.0  "turbine {number}/NREL-5MW.fst"  5 5 5\n')
-    table = "3  NumTurbines - (-)\nWT_X WT_Y WT_Z WT_FASTInFile\n(m) (m) (m) (string)\n"
+    table = "60  TMax\n3  NumTurbines - (-)\nWT_X WT_Y WT_Z WT_FASTInFile\n(m) (m) (m) (string)\n"
     (tmp_path / "farm.fstf").write_text(table + "".join(rows))
     done = discon("doctor", tmp_path / "farm.fstf")
     assert done.returncode == 1 and done.stdout.count("both load") == 1
-    assert f"turbines 1 and 3 both load {library_path()}" in done.stdout
+    assert f"turbine 1 and turbine 3 both load {library_path()}" in done.stdout
+
+
+@pytest.mark.parametrize("names", [("run.SrvD", "run.SrvD"), ("run.T1.SrvD", "run.T2.SrvD")])
+def test_those_that_are_given_one_checkpoint_name_keep_their_own_state(tmp_path, names):
+    (tmp_path / "controller.toml").touch()
+    copies = [copy_library(tmp_path / f"{at}.so") for at in (1, 2)]
+    turbines = [Turbine(*given) for given in zip(copies, names, strict=True)]
+    savers = [
+        Library(copy, tmp_path / "run.9.dll.chkp", str(tmp_path / name))
+        for copy, name in zip(copies, names, strict=True)
+    ]
+
+    def each(status):
+        for saver, turbine in zip(savers, turbines, strict=True):
+            saver.call(turbine.records, status)
+
+    def go_on():
+        return [[one.call(10 + 30 * at + n) for n in range(5)] for at, one in enumerate(turbines)]
+
+    for at, turbine in enumerate(turbines):
+        for step in range(10 + 30 * at):
+            turbine.call(step)
+    each(-8)
+    first_time = go_on()
+    each(-1)
+    each(-9)
+    assert go_on() == first_time and first_time[0] != first_time[1]
+    each(-1)
+
+    # Earlier releases left only the last one's state, under the host's name.
+    last = next(tmp_path.glob("*.dll.?2.chkp"))
+    last.replace(tmp_path / "run.9.dll.chkp")
+    if names[0] != names[1]:
+        next(tmp_path.glob("*.T1.chkp")).unlink()
+        with pytest.raises(PydisconError, match=r"dll\.T1\.chkp does not exist"):
+            savers[0].call(turbines[0].records, -9)
+        savers[1].call(turbines[1].records, -9)
+        assert [turbines[1].call(40 + n) for n in range(5)] == first_time[1]
+        each(-1)
+
+
+def test_a_second_rotor_shares_no_file_and_inherits_nothing(tmp_path):
+    (config := tmp_path / "controller.toml").write_text('log.name = "site"')
+    (tmp_path / "learned.json").write_text("the first rotor's")
+    first = read_setup(config)
+    second = with_own_files(first, "run.R2.SrvD", [first]).config
+    assert (second.log.name, second.analysis.state_file) == ("site.R2", "learned.R2.json")
+    assert not (tmp_path / "learned.R2.json").exists()
+    config.write_text('analysis.state_file = "right.json"')
+    assert with_own_files(own := read_setup(config), "run.R2.SrvD", [first]) == own
