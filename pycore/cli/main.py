@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pycore.cli import demo, doctor, ice, identify, lib, replay, runs, scada, serve, train
+from pycore.cli import doctor, ice, identify, lib, replay, runs, scada, serve, train, wire
 from pycore.cli import init as setup
 from pycore.cli.output import show
 from pycore.errors import PydisconError
@@ -17,9 +17,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (
-    demo.demo,
+    runs.demo,
     lib.lib,
     setup.init,
+    wire.wire,
     doctor.doctor,
     runs.run,
     runs.report,

@@ -1,10 +1,9 @@
 """Checks an installation and a deck, and says what to change."""
 
 import os
-import re
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -12,16 +11,18 @@ from typing import Literal
 from msgspec.structs import replace
 
 from pycore.bridge.libraries import is_bridge, write_bridge
+from pycore.commissioning.rotors import Deck, Place, file_identity
 from pycore.config.schema import Setup, read_setup
 from pycore.config.text import write_working_copy
 from pycore.errors import PydisconError
-from pycore.files.text import read_text
 from pycore.installation import library_path, probe_path, settings_path
 from pycore.runtime.library import RECORD_COUNT
 from pycore.runtime.parameter_file import configuration_path
+from pycore.sim.openfast.editing import InputFile
 from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
+from pycore.sim.openfast.wiring import Demands, Rotor, find_faults, number
 from pycore.step.host.records import GUARANTEED_COUNT
-from pycore.turbine.importers.deck import DeckFile, resolve
+from pycore.turbine.importers.deck import plain_label
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,18 @@ class Check:
     text: str
 
 
-def check_all(deck: Path | None, config: Path | None, library: Path | None = None) -> list[Check]:
+def is_healthy(checks: Sequence[Check]) -> bool:
+    return all(check.level != "problem" for check in checks)
+
+
+def check_all(
+    deck: Path | None, config: Path | None, library: Path | None = None, keep: Sequence[str] = ()
+) -> list[Check]:
+    """A fault in one of the entries that are named in `keep` is meant, so it is only a note."""
     checks = []
     if deck and config:
         checks.append(Check("note", f"{config} is not checked; the deck's DLL_InFile is."))
-    if deck is None:
-        parts = [_check_library(library_path(), config)]
-    else:
-        parts = [_check_farm(deck) if deck.suffix.lower() == ".fstf" else _check_deck(deck)]
+    parts = [_check_deck(deck, keep) if deck else _check_library(library_path(), config)]
     if library:
         parts.append(_check_library(library, None if deck else config))
     for part in (*parts, _check_openfast()):
@@ -107,113 +112,64 @@ def _probe(library: Path, config: Path, records: int, **variables: str) -> Check
     return Check("note" if said else "ok", " ".join([text, *said]))
 
 
-def _farms_decks(path: Path) -> list[Path]:
-    """Not by weio, which splits a quoted name at its spaces."""
-    text = read_text(path, "FAST.Farm input file")
-    count = re.search(r"^\s*(\d+)\s+NumTurbines\b", text, re.MULTILINE | re.IGNORECASE)
-    # A row of the table that follows: a position, and the turbine's deck.
-    row = r"""^[ \t]*(?:[-+.\dEeDd]+[ \t,]+){3}(?:"(.+?)"|'(.+?)'|([^\s,]+))"""
-    names = re.findall(row, text[count.end() :], re.MULTILINE)[: int(count[1])] if count else []
-    if not count or len(names) < max(int(count[1]), 1):
-        raise PydisconError(f"{path} lacks NumTurbines, or a row for each turbine; correct it.")
-    return [resolve(path.parent, "".join(name)) for name in names]
+def _check_deck(path: Path, keep: Sequence[str]) -> Iterator[Check]:
+    places, kept = Deck(path).places, set(map(plain_label, keep))
+    users: dict[tuple[int, int], Place] = {}
+    for place in places:
+        servo = place.rotor.servo.origin
+        if (library := place.our_library()) is None:
+            remedy = "a copy from `discon lib --copy`" if places[1:] else f'"{library_path()}"'
+            yield Check("problem", f"{servo}: set DLL_FileName to {remedy}.")
+        try:
+            setup = place.setup()
+        except PydisconError as error:
+            yield Check("problem", f"{servo}: DLL_InFile must name our configuration, but {error}")
+            setup = None
+        yield from _check_wiring(place.rotor, setup, kept)
+        wrapped = setup.config.wrap.controller if setup else None
+        for one in (library, setup.path(wrapped[0]) if setup and wrapped else None):
+            first = users.setdefault(file_identity(one), place) if one and one.is_file() else place
+            if one and first is not place:
+                yield _shared(first, place, one, is_wrapped=one != library)
+        if library and ".R" in place.tag and is_bridge(library):
+            yield Check(
+                "problem",
+                f"{servo}: behind bridges, the rotors of one turbine overwrite each other's "
+                "checkpoints; set DLL_FileName to a copy from `discon lib --copy`.",
+            )
+        yield from _try_library(library or library_path(), setup or read_setup(None))
 
 
-def _check_farm(path: Path) -> Iterator[Check]:
-    users: dict[tuple[int, int], int] = {}
-    for number, deck in enumerate(_farms_decks(path), 1):
-        yield from _check_deck(deck)
-        servo = DeckFile(deck).child("ServoFile")
-        if (library := resolve(servo.path.parent, servo.word("DLL_FileName"))).is_file():
-            file = library.stat()  # a link is the same library
-            if (first := users.setdefault((file.st_dev, file.st_ino), number)) != number:
-                yield Check(
-                    "problem",
-                    f"turbines {first} and {number} both load {library}; give turbine {number} its "
-                    "own ServoDyn file, which names a copy made with `discon lib --copy PATH`.",
-                )
+def _shared(first: Place, second: Place, library: Path, is_wrapped: bool) -> Check:
+    remedy = (
+        "configuration, whose `wrap.controller` names a copy of that library"
+        if is_wrapped
+        else "ServoDyn file, which names a copy made with `discon lib --copy PATH`"
+    )
+    text = f"{first.name} and {second.name} both load {library}; give {second.name} its own"
+    return Check("problem", f"{text} {remedy}.")
 
 
-def _check_deck(path: Path) -> Iterator[Check]:
-    main = DeckFile(path, "OpenFAST deck")
-    if main.number("CompServo") != 1:
-        yield Check("problem", f"{path}: set CompServo to 1, or no controller is loaded.")
-    servo = main.child("ServoFile")
-    step_s = servo.number("DLL_DT", servo.number("DT", main.number("DT")))
-    found = list(_servo_settings(main, servo, step_s))
-    yield from found or [Check("ok", f"{servo.path} hands pitch and torque to the library.")]
-
-    library, ours = resolve(servo.path.parent, servo.word("DLL_FileName")), library_path()
-    is_copy = settings_path(library).is_file()
-    is_installed = library.resolve().with_name(f"libdiscon_python{ours.suffix}").is_file()
-    if not (library.is_file() and (is_copy or is_installed)):
-        yield Check("problem", f'{servo.path}: set DLL_FileName to "{ours}".')
-        library = ours
-    try:
-        setup = read_setup(configuration_path(resolve(servo.path.parent, servo.word("DLL_InFile"))))
-    except PydisconError as error:
-        yield Check("problem", f"{servo.path}: DLL_InFile must name our configuration, but {error}")
-        setup = read_setup(None)
-    else:
-        yield from _demands_are_taken(servo, setup)
-        if main.number("CompElast") in (1, 2):
-            yield from _same_turbine(main.child("EDFile"), setup)
-    yield from _try_library(library, setup)
+def _check_wiring(rotor: Rotor, setup: Setup | None, kept: set[str]) -> Iterator[Check]:
+    faults = find_faults(rotor, Demands.of(setup.config) if setup else Demands(False, False, None))
+    for fault in faults:
+        is_note = fault.kind == "note" or fault.key in kept
+        yield Check("note" if is_note else "problem", f"{fault.file.origin}: {fault.remedy}")
+    if not faults:
+        yield Check("ok", f"{rotor.servo.origin} hands pitch and torque to the library.")
+    if setup and (mismatch := another_turbine(rotor.structure, setup)):
+        yield Check("problem", mismatch)
 
 
-def _servo_settings(main: DeckFile, servo: DeckFile, step_s: float) -> Iterator[Check]:
-    servo_step_s = servo.number("DT", main.number("DT"))
-    remedies = {
-        "set PCMode to 5, or pitch demands are ignored": servo.number("PCMode") != 5,
-        "set VSContrl to 5, or torque demands are ignored": servo.number("VSContrl") != 5,
-        'set DLL_ProcName to "DISCON"': servo.word("DLL_ProcName") != "DISCON",
-        f"make DLL_DT a whole multiple of {servo_step_s:g} s": (
-            abs(step_s / servo_step_s - round(step_s / servo_step_s)) > 1e-4
-        ),
-        "set GenTiStp to True, or zero power disconnects the generator for good": (
-            not servo.flag("GenTiStp")
-        ),
-    }
-    advice = {
-        "a DLL_DT above 0.025 s weakens the damper; shorten it": step_s > 0.025,
-        "set Ptch_Cntrl to 1 if blades are to be trimmed one by one": (
-            servo.number("Ptch_Cntrl") != 1
-        ),
-        "OpenFAST 5 starts its pitch filter from zero; set BPCutoff to 9999.9": (
-            servo.number("BPCutoff") < 10
-        ),
-    }
-    for text in (text for text, applies in remedies.items() if applies):
-        yield Check("problem", f"{servo.path}: {text}.")
-    for text in (text for text, applies in advice.items() if applies):
-        yield Check("note", f"{servo.path}: {text}.")
-    if main.flag("Linearize"):
-        yield Check("problem", f"{main.path}: set Linearize to False; it rejects any library.")
-
-
-def _demands_are_taken(servo: DeckFile, setup: Setup) -> Iterator[Check]:
-    config = setup.config
-    for key, is_on, entry, value in (
-        ("yaw.enabled", config.yaw.enabled, "YCMode", 5),
-        ("individual_pitch.enabled", config.individual_pitch.enabled, "Ptch_Cntrl", 1),
-    ):
-        if is_on and not config.wrap.controller and servo.number(entry) != value:
-            yield Check("note", f"{servo.path}: set {entry} to {value}, or `{key}` does nothing.")
-
-
-def _same_turbine(structure: DeckFile, setup: Setup) -> Iterator[Check]:
+def another_turbine(structure: InputFile, setup: Setup) -> str:
+    """Why the configuration cannot be this deck's, if it cannot."""
     told = setup.turbine
-    rotor = replace(told.rotor, tip_radius_m=structure.number("TipRad"), hub_radius_m=0.0)
-    shaft = replace(told.drivetrain, gear_ratio=abs(structure.number("GBRatio")))
-    if not told.resembles(replace(told, rotor=rotor, drivetrain=shaft)):
-        yield Check(
-            "problem",
-            f"the configuration describes the {told.name}, but {structure.path} has another "
-            "radius or gear ratio; write one with `discon init DIR --from DECK`.",
-        )
-    if (up_deg := structure.number("AzimB1Up")) % 360 != setup.config.host.azimuth_up_deg % 360:
-        yield Check(
-            "problem",
-            f"set `host.azimuth_up_deg` to {up_deg:g}, which is AzimB1Up in {structure.path}, or "
-            "the monitors take one blade for another.",
-        )
+    ratio = number(structure, "GBoxRatio" if structure.has("GBoxRatio") else "GBRatio")
+    rotor = replace(told.rotor, tip_radius_m=number(structure, "TipRad"), hub_radius_m=0.0)
+    shaft = replace(told.drivetrain, gear_ratio=abs(ratio))
+    if told.resembles(replace(told, rotor=rotor, drivetrain=shaft)):
+        return ""
+    return (
+        f"the configuration describes the {told.name}, but {structure.origin} has another "
+        "radius or gear ratio; write one with `discon init DIR --from DECK`."
+    )

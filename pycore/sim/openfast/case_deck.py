@@ -62,7 +62,7 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
         for label, value in changes.items():
             files[module].set(label, value)
     for fault in _wire(run, Rotor(main, servo, structure, number(main, "TMax"))):
-        remark(f"The deck overrides the controller: {fault.remedy}")
+        remark(f"In the deck, {fault.effect}")
     return deck.write(run.out / "deck").rename(run.out / "deck" / f"{RUN_NAME}.fst")
 
 

@@ -55,22 +55,23 @@ class Fault:
     value: Value | None
     reason: str
     kind: Literal["problem", "event", "note"] = "problem"
+    alternative: str = ""
 
     @property
     def key(self) -> str:
         return plain_label(self.label)
 
     @property
+    def effect(self) -> str:
+        return f"{self.label} is {self.file.get(self.label)}, so {self.reason}."
+
+    @property
     def remedy(self) -> str:
         if self.value is None:
-            return f"{self.label} is {self.file.get(self.label)}, so {self.reason}."
-        return f"set {self.label} to {spelt(self.value)}, or {self.reason}."
-
-
-def spelt(value: Value) -> str:
-    if isinstance(value, str):
-        return f'"{value}"'
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+            return self.effect
+        value = f"{self.value:.10g}" if isinstance(self.value, float) else self.value
+        instead = f", or {self.alternative}" if self.alternative else ""
+        return f"set {self.label} to {value}{instead}; else {self.reason}."
 
 
 def number(file: InputFile, label: str, default: float | None = None) -> float:
@@ -210,5 +211,5 @@ def _conventions(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
         return
     host, structure = demands.config.host, rotor.structure
     if ((up_deg := number(structure, "AzimB1Up", host.azimuth_up_deg)) - host.azimuth_up_deg) % 360:
-        reason = f"`host.azimuth_up_deg` to {up_deg:g}, or one blade is taken for another"
-        yield Fault(structure, "AzimB1Up", host.azimuth_up_deg, reason)
+        reason, key = "one blade is taken for another", f"`host.azimuth_up_deg` to {up_deg:g}"
+        yield Fault(structure, "AzimB1Up", host.azimuth_up_deg, reason, alternative=key)
