@@ -73,10 +73,12 @@ SIGNALS = (
     Signal("air_density", "kg_m3", "", "", logged=False, slot=11),
     Signal("temperature", "c", "AirTemp", "degC", measured=False, logged=False),
     Signal("tower_base_moment", "nm", "TwrBsMyt", "kN-m", measured=False, logged=False),
+    Signal("tower_base_side_moment", "nm", "TwrBsMxt", "kN-m", measured=False, logged=False),
     Signal("wind_x", "m_s", "Wind1VelX", "m/s", measured=False, logged=False),
     Signal("wind_y", "m_s", "Wind1VelY", "m/s", measured=False, logged=False),
     *_only_in_files("root_flap", "nm", "RootMyb", "kN-m"),
     *_only_in_files("root_edge", "nm", "RootMxb", "kN-m"),
+    *_only_in_files("tip_deflection", "m", "OoPDefl", "m"),
     *_only_in_files("blade_acceleration_flap", "m_s2", "TipALxb", "m/s^2"),
     *_only_in_files("blade_acceleration_edge", "m_s2", "TipALyb", "m/s^2"),
 )

@@ -11,6 +11,7 @@ UNITS: dict[str, dict[str, float]] = {
     "angle": {"rad": 1, "deg": pi / 180},
     "angular speed": {"rad/s": 1, "rpm": pi / 30, "deg/s": pi / 180, "Hz": 2 * pi},
     "angular acceleration": {"rad/s^2": 1, "deg/s^2": pi / 180},
+    "length": {"m": 1, "mm": 1e-3},
     "speed": {"m/s": 1, "km/h": 1 / 3.6},
     "acceleration": {"m/s^2": 1, "mm/s^2": 1e-3, "g": 9.80665},
     "moment": {"N-m": 1, "kN-m": 1e3, "MN-m": 1e6},
