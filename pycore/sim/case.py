@@ -17,6 +17,13 @@ from pycore.signals import MEASURED
 
 Simulator = Literal["auto", "builtin", "openfast"]
 Speed = Annotated[float, Meta(ge=0.5, le=70)]
+TurbineClass = Literal["I", "II", "III"]
+TurbulenceClass = Literal["A", "B", "C"]
+# As IEC 61400-1 and TurbSim call them. After the turbulent ones come the transients.
+WindModel = Literal[
+    "NTM", "ETM", "EWM", "EOG", "ECD+", "ECD-", "EDC+", "EDC-", "EWSV+", "EWSV-", "EWSH+", "EWSH-"
+]
+Pitch = Annotated[float, Meta(ge=-30, le=120)]
 Delay = Annotated[float, Meta(ge=0, le=10)]
 DeckModule = Literal[
     "main", "ElastoDyn", "AeroDyn", "ServoDyn", "InflowWind", "SeaState", "HydroDyn", "SubDyn"
@@ -38,10 +45,12 @@ class Wind(Strict, frozen=True):
     gust_m_s: Annotated[float, Meta(ge=0, le=40)] = 0.0
     gust_at_s: NotNegative = 60.0
     file: str | None = None
-    turbulence_class: Literal["A", "B", "C"] | None = None
+    model: WindModel = "NTM"
+    turbine_class: TurbineClass = "I"
+    turbulence_class: TurbulenceClass | None = None
     turbulence_intensity: Annotated[float, Meta(ge=0, le=1)] | None = None
-    shear_exponent: Annotated[float, Meta(ge=-1, le=1)] = 0.2
-    yaw_deg: Annotated[float, Meta(ge=-60, le=60)] = 0.0
+    shear_exponent: Annotated[float, Meta(ge=-1, le=1)] | None = None
+    yaw_deg: Annotated[float, Meta(ge=-180, le=180)] = 0.0
     upflow_deg: Annotated[float, Meta(ge=-20, le=20)] = 0.0
     air_density_kg_m3: Positive | None = None
     seed: Annotated[int, Meta(ge=0)] = 1
@@ -57,6 +66,18 @@ class Wind(Strict, frozen=True):
             raise ValueError(
                 "give at most one of `turbulence_class`, `turbulence_intensity` and `file`"
             )
+        if self.model != "NTM":
+            if not self.mean_m_s or self.gust_m_s or self.turbulence_intensity is not None:
+                raise ValueError(
+                    f"the model {self.model} needs `mean_m_s`, and sets the gust and the "
+                    "turbulence itself; remove `gust_m_s` and `turbulence_intensity`"
+                )
+            if not (self.turbulence_class or self.model.startswith(("EWM", "ECD"))):
+                raise ValueError(f"the model {self.model} needs a `turbulence_class` for its size")
+
+    @property
+    def is_transient(self) -> bool:
+        return self.model not in ("NTM", "ETM", "EWM")
 
 
 class Machine(Strict, frozen=True):
@@ -69,13 +90,27 @@ class Machine(Strict, frozen=True):
     individual_pitch: bool = True
     yaw_drive: bool = False
     heading_deg: Annotated[float, Meta(ge=-180, le=180)] = 0.0
+    brake_torque_nm: NotNegative | None = None
 
 
 class Start(Strict, frozen=True):
     """Left out: the steady operating point of the first wind."""
 
     rotor_speed_rpm: NotNegative | None = None
-    pitch_deg: Annotated[float, Meta(ge=-30, le=120)] | None = None
+    pitch_deg: Pitch | None = None
+    azimuth_deg: Annotated[float, Meta(ge=0, lt=360)] | None = None
+
+
+class Host(Strict, frozen=True):
+    """Manoeuvres that override the controller, for one that has no supervisor of its own."""
+
+    release_at_s: NotNegative | None = None
+    release_rate_deg_s: Positive = 2.0
+    feather_at_s: NotNegative | None = None
+    feather_at_pitch_error_deg: Positive | None = None
+    feather_rate_deg_s: Positive = 8.0
+    generator_off_at_s: NotNegative | None = None
+    brake_at_s: NotNegative | None = None
 
 
 class Control(Strict, frozen=True):
@@ -141,6 +176,10 @@ class Fault(Strict, frozen=True):
     added_mass_kg: NotNegative = 0.0
     lift_factor: NotNegative = 1.0
     drag_increment: NotNegative = 0.0
+    pitch_stuck: bool = False
+    pitch_runaway_to_deg: Pitch | None = None
+    pitch_runaway_deg_s: Positive = 8.0
+    grid_loss: bool = False
     start_s: NotNegative = 0.0
     ramp_s: NotNegative = 0.0
     end_s: Positive | None = None
@@ -148,12 +187,21 @@ class Fault(Strict, frozen=True):
     def __post_init__(self) -> None:
         if (self.end_s or inf) <= self.start_s:
             raise ValueError("`end_s` must come after `start_s`")
+        if self.pitch_stuck and self.pitch_runaway_to_deg is not None:
+            raise ValueError("give `pitch_stuck` or `pitch_runaway_to_deg`, not both")
+        if self.ramp_s and (self.grid_loss or self.seizes_pitch):
+            raise ValueError("grid loss and a stuck or runaway blade are sudden; remove `ramp_s`")
+
+    @property
+    def seizes_pitch(self) -> bool:
+        return self.pitch_stuck or self.pitch_runaway_to_deg is not None
 
 
 class OpenFast(Strict, frozen=True):
     """`quasi_steady` switches off what the built-in turbine lacks: see docs/cases.md."""
 
     quasi_steady: bool = False
+    idling: bool = False
     changes: dict[DeckModule, dict[str, bool | int | float | str]] = field(default_factory=dict)
 
 
@@ -170,14 +218,19 @@ class Case(Strict, frozen=True, kw_only=True):
     start: Start = field(default_factory=Start)
     controller: Control = field(default_factory=Control)
     actuators: Actuators = field(default_factory=Actuators)
+    host: Host = field(default_factory=Host)
     sensor: tuple[Sensor, ...] = ()
     fault: tuple[Fault, ...] = ()
     openfast: OpenFast = field(default_factory=OpenFast)
 
     @property
+    def has_pitch_fault(self) -> bool:
+        return any(fault.pitch_error_deg or fault.seizes_pitch for fault in self.fault)
+
+    @property
     def needs_rig(self) -> bool:
-        hidden = any(fault.pitch_error_deg for fault in self.fault)
-        return bool(self.sensor) or self.actuators != Actuators() or hidden
+        faulty = self.has_pitch_fault or any(fault.grid_loss for fault in self.fault)
+        return faulty or bool(self.sensor) or (self.actuators, self.host) != (Actuators(), Host())
 
     def output_stride(self, step_s: float) -> int:
         return max(round(self.output_step_s / step_s), 1)

@@ -42,6 +42,21 @@ def pitch_errors_rad(faults: Sequence[Fault], time_s: float) -> list[float]:
     ]
 
 
+def seized_pitch(faults: Sequence[Fault], blade: int, time_s: float) -> tuple[float, float]:
+    """The angle that a faulty drive makes for, and its rate in rad/s: negative if it is sound."""
+    seizing = [fault for fault, _ in _shares(faults, blade, time_s) if fault.seizes_pitch]
+    if not seizing:
+        return 0.0, -1.0
+    latest = max(seizing, key=lambda fault: fault.start_s)
+    if latest.pitch_runaway_to_deg is None:
+        return 0.0, 0.0
+    return radians(latest.pitch_runaway_to_deg), radians(latest.pitch_runaway_deg_s)
+
+
+def grid_is_lost(faults: Sequence[Fault], time_s: float) -> bool:
+    return any(f.grid_loss and f.start_s <= time_s < (f.end_s or inf) for f in faults)
+
+
 def _severity(faults: Sequence[Fault], blade: int, time_s: float) -> float:
     return sum(SEVERITY[f.ice or "clean"] * share for f, share in _shares(faults, blade, time_s))
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import pi, radians
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -17,6 +17,7 @@ from pycore.sim import rosco
 from pycore.sim.case import Case
 from pycore.sim.wind import WindField, check_covers, make_field, read_field
 from pycore.turbine.description import Turbine, built_in_turbine
+from pycore.turbine.importers.deck import DeckFile
 from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.importers.rosco_input import RoscoInput, controller_input
 from pycore.turbine.rotor import Ratings, SteadyRotor
@@ -27,9 +28,18 @@ from pycore.turbine.tuning.nrel_law import tune
 RUN_NAME = "run"
 
 
+class Brake(NamedTuple):
+    """On the generator's shaft. The defaults are the NREL 5 MW's."""
+
+    torque_nm: float = 28116.2
+    closing_s: float = 0.6
+
+
 @dataclass(frozen=True)
 class Prepared:
-    """`deck` is None for the default one, which only OpenFAST needs."""
+    """`deck` is None for the default one, which only OpenFAST needs. `uses_brake` is False
+    where that cannot be known, as of another library.
+    """
 
     case: Case
     out: Path
@@ -40,6 +50,8 @@ class Prepared:
     density_kg_m3: float
     rotor_speed_rad_s: float
     pitch_rad: float
+    brake: Brake
+    uses_brake: bool
     library: Path
     config: Path
 
@@ -67,7 +79,7 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
         library, config = _other_controller(case, folder, deck)
 
     density = case.wind.air_density_kg_m3 or turbine.air_density_kg_m3
-    first_wind = (case.wind.staircase_m_s or [field.mean_m_s])[0]
+    first_wind = (case.wind.staircase_m_s or [case.wind.mean_m_s or field.mean_m_s])[0]
     speed_rpm, pitch_deg = case.start.rotor_speed_rpm, case.start.pitch_deg
     ratings = setup.config.ratings
     if None in (speed_rpm, pitch_deg) and not turbine.resembles(setup.turbine):
@@ -90,9 +102,22 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
         density_kg_m3=density,
         rotor_speed_rad_s=steady_speed if speed_rpm is None else speed_rpm * pi / 30,
         pitch_rad=steady.pitch_rad if pitch_deg is None else radians(pitch_deg),
+        brake=_brake(case, deck),
+        uses_brake=case.host.brake_at_s is not None,
         library=library,
         config=config,
     )
+
+
+def _brake(case: Case, deck: Path | None) -> Brake:
+    brake = Brake()
+    if deck:
+        brake = Brake(0.0, 0.0)
+        with suppress(PydisconError):  # the built-in turbine needs no ServoDyn file
+            servo = DeckFile(deck).child("ServoFile")
+            brake = Brake(servo.number("HSSBrTqF"), servo.number("HSSBrDT"))
+    given = case.turbine.brake_torque_nm
+    return brake if given is None else brake._replace(torque_nm=given)
 
 
 def _ratings_from(config: Path, turbine: Turbine, deck: Path | None) -> Ratings:

@@ -9,9 +9,9 @@ from scipy import fft
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.sim.case import Wind
+from pycore.sim.iec_winds import intensity_of, shear_of, transient
 from pycore.turbine.description import Turbine
 from pycore.turbine.turbulence import (
-    class_intensity,
     coherence_decay,
     kaimal_spectrum,
     operating_gust,
@@ -21,6 +21,8 @@ FIELD_STEP_S = 0.05
 # Turbulence repeats after this long, which bounds memory.
 LONGEST_FIELD_S = 3600.0
 _PERIODIC_ID = 8
+# The standard's transients strike all of the rotor at once, so their field is carried this fast.
+_AT_ONCE_M_S = 10_000.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,9 @@ def make_field(wind: Wind, turbine: Turbine, duration_s: float) -> WindField:
     offsets_m = np.linspace(-half_m, half_m, points)
     speeds = np.array(wind.staircase_m_s or [wind.mean_m_s])
     mean = float(speeds.mean())
-    intensity = wind.turbulence_intensity or 0.0
-    if wind.turbulence_class:
-        intensity = class_intensity(wind.turbulence_class, mean)
+    if wind.is_transient:
+        return _transient_field(wind, turbine, duration_s, offsets_m)
+    intensity = intensity_of(wind, mean)
 
     # The rotor stands upwind of the field's origin, so it needs wind from beyond the run's end.
     scripted = bool(wind.staircase_m_s or wind.gust_m_s)
@@ -70,13 +72,28 @@ def make_field(wind: Wind, turbine: Turbine, duration_s: float) -> WindField:
     if intensity:
         _add_turbulence(velocity, offsets_m, mean, intensity, hub_m, wind.seed)
     stair = np.minimum(np.arange(count) * FIELD_STEP_S // wind.stair_s, len(speeds) - 1)
-    profile = (1 + offsets_m / hub_m) ** wind.shear_exponent
+    profile = (1 + offsets_m / hub_m) ** shear_of(wind)
     velocity[..., 0] += np.outer(speeds[stair.astype(int)], profile)[:, None, :]
     gust = operating_gust(np.arange(count) * FIELD_STEP_S - wind.gust_at_s)
     velocity[..., 0] += wind.gust_m_s * gust[:, None, None]
     spacing_y, spacing_z = (2 * half_m / (size - 1) for size in velocity.shape[1:3])
     return WindField(
         velocity, FIELD_STEP_S, spacing_y, spacing_z, hub_m - half_m, hub_m, mean, True
+    )
+
+
+def _transient_field(
+    wind: Wind, turbine: Turbine, duration_s: float, offsets_m: Floats
+) -> WindField:
+    hub_m, half_m = turbine.hub_height_m, float(offsets_m[-1])
+    time_s = np.arange(0.0, duration_s + 10.0, FIELD_STEP_S)[:, None, None]
+    across_m = np.array([-half_m, 0.0, half_m])[:, None]
+    speed, direction = transient(wind, turbine, time_s - wind.gust_at_s, across_m, offsets_m)
+    velocity = np.zeros((len(time_s), 3, len(offsets_m), 3), np.float32)
+    velocity[..., 0], velocity[..., 1] = speed * np.cos(direction), speed * np.sin(direction)
+    spacing_z = float(offsets_m[1] - offsets_m[0])
+    return WindField(
+        velocity, FIELD_STEP_S, half_m, spacing_z, hub_m - half_m, hub_m, _AT_ONCE_M_S, True
     )
 
 

@@ -23,7 +23,7 @@ def class_intensity(turbulence_class: str, wind_m_s: float) -> float:
     return REFERENCE_INTENSITY[turbulence_class] * (0.75 + 5.6 / wind_m_s)
 
 
-def _scale_m(hub_height_m: float) -> float:
+def scale_m(hub_height_m: float) -> float:
     return 0.7 * min(hub_height_m, 60.0)
 
 
@@ -32,14 +32,14 @@ def kaimal_spectrum(
 ) -> Floats:
     """One-sided, in (m/s)²/Hz."""
     share, length = _COMPONENTS[component]
-    passage_s = length * _scale_m(hub_height_m) / wind_m_s
+    passage_s = length * scale_m(hub_height_m) / wind_m_s
     variance = (share * intensity * wind_m_s) ** 2
     return np.asarray(4 * variance * passage_s / (1 + 6 * frequency_hz * passage_s) ** (5 / 3))
 
 
 def coherence_decay(frequency_hz: Floats, wind_m_s: float, hub_height_m: float) -> Floats:
     """In 1/m: points a distance apart have the coherence exp(−decay · distance)."""
-    return np.asarray(12 * np.hypot(frequency_hz / wind_m_s, 0.12 / (8.1 * _scale_m(hub_height_m))))
+    return np.asarray(12 * np.hypot(frequency_hz / wind_m_s, 0.12 / (8.1 * scale_m(hub_height_m))))
 
 
 def operating_gust(time_s: Floats) -> Floats:
@@ -51,4 +51,4 @@ def operating_gust(time_s: Floats) -> Floats:
 def operating_gust_m_s(turbulence: Turbulence, diameter_m: float) -> float:
     """Its size, in winds where the limit by the one-year extreme does not bind."""
     sd_m_s = turbulence.intensity * turbulence.wind_m_s
-    return 3.3 * sd_m_s / (1 + 0.1 * diameter_m / _scale_m(turbulence.hub_height_m))
+    return 3.3 * sd_m_s / (1 + 0.1 * diameter_m / scale_m(turbulence.hub_height_m))

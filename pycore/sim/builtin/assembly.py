@@ -24,7 +24,8 @@ _FREEDOMS_OF_BLADE = ("flap_1", "flap_2", "edge_1")
 class Parts:
     """The constants of the equations of motion. `mass` is the tower's own.
 
-    The tower's modes add `tower_base_weight · q − tower_base_inertia · q̈` to its base moment.
+    The tower's modes add `tower_base_weight · q − tower_base_inertia · q̈` to its base moment:
+    the real part fore and aft, and the imaginary part sideways.
     """
 
     turbine: Turbine
@@ -36,8 +37,8 @@ class Parts:
     locked: list[bool]
     hub_centre_m: tuple[float, float, float]
     nacelle_own_inertia_kg_m2: float
-    tower_base_inertia: list[float]
-    tower_base_weight: list[float]
+    tower_base_inertia: Complexes
+    tower_base_weight: Complexes
 
 
 def _on_shaft(turbine: Turbine, distance_m: float) -> tuple[float, float, float]:
@@ -70,8 +71,8 @@ def make_parts(turbine: Turbine) -> Parts:
         locked=[name in turbine.locked for name in _FREEDOMS + 3 * _FREEDOMS_OF_BLADE],
         hub_centre_m=_on_shaft(turbine, turbine.rotor.overhang_m + turbine.rotor.hub_offset_m),
         nacelle_own_inertia_kg_m2=max(nacelle.yaw_inertia_kg_m2 - offset_inertia, 0.0),
-        tower_base_inertia=((tower.mass_kg * tower.span_m) @ tower.shape.real).tolist(),
-        tower_base_weight=(GRAVITY_M_S2 * tower.mass_kg @ tower.shape.real).tolist(),
+        tower_base_inertia=(tower.mass_kg * tower.span_m) @ tower.shape,
+        tower_base_weight=GRAVITY_M_S2 * tower.mass_kg @ tower.shape,
     )
 
 

@@ -20,16 +20,19 @@ cdef class Dynamics:
     cdef int[16] locked
     cdef public double[3] pitch
     cdef public double torque
+    cdef double friction
     cdef double gear_ratio, gearbox_efficiency, generator_inertia, hub_inertia, nacelle_inertia
     cdef double nacelle_mass, hub_mass, bearing_mass, tip_radius
     cdef Vec nacelle_centre, hub_centre, skew
     cpdef void evaluate(self) noexcept nogil
-    cdef void advance(self, double torque, double step_s) noexcept nogil
+    cdef void advance(self, double torque, double brake, double step_s) noexcept nogil
     @cython.locals(still=Vec)
     cdef void _add_nacelle(self) noexcept nogil
     cdef void _add_generator(self) noexcept nogil
     cdef void _add_blade(self, Blade blade, int number) noexcept nogil
     cdef void _update_skew(self) noexcept nogil
     cdef void _add_springs(self) noexcept nogil
+    @cython.locals(free=double, braked=double)
+    cdef void _grip(self, double torque, double brake, double step_s) noexcept nogil
     cdef void _brake(self, double torque) noexcept nogil
     cdef double shaft_torque(self) noexcept nogil

@@ -50,11 +50,14 @@ class Dynamics:
         self.braking, self.midway, self.gearing = [0.0] * 16, [0.0] * 16, [0.0] * 16
         self.matrix = [0.0] * 256
         self.pitch = [0.0] * 3
-        self.torque = 0.0
+        self.torque = self.friction = 0.0
         self.skew = (0.0, 0.0, 0.0)
 
-    def advance(self, torque: float, step_s: float) -> None:
-        """One step under a held generator torque, ending at `pitch`."""
+    def advance(self, torque: float, brake: float, step_s: float) -> None:
+        """One step under a held generator torque and brake, ending at `pitch`."""
+        self.friction = 0.0
+        if brake > 0.0:
+            self._grip(torque, brake, step_s)
         self._brake(torque)
         for index in range(16):
             kick = 0.5 * step_s * self.acceleration[index]
@@ -149,12 +152,22 @@ class Dynamics:
             if self.locked[row]:
                 self.matrix[17 * row] = 1e30
 
+    def _grip(self, torque: float, brake: float, step_s: float) -> None:
+        """Set the friction that stops the generator within the step, as far as `brake` allows."""
+        self._brake(torque)
+        free = self.acceleration[5] - self.acceleration[6]
+        self._brake(torque + brake)
+        braked = self.acceleration[5] - self.acceleration[6]
+        if braked < free:
+            needed = ((self.rate[5] - self.rate[6]) / step_s + free) / (free - braked)
+            self.friction = brake * min(max(-1.0, needed), 1.0)
+
     def _brake(self, torque: float) -> None:
         """Solve for the accelerations under this generator torque."""
         self.torque = torque
         for index in range(16):
             self.braking[index] = self.load[index]
-        low_speed = torque * self.gear_ratio / self.gearbox_efficiency
+        low_speed = (torque + self.friction) * self.gear_ratio / self.gearbox_efficiency
         self.braking[5] -= low_speed
         self.braking[6] += low_speed
         solve(self.matrix, self.braking, self.acceleration, 16)

@@ -14,11 +14,13 @@ cdef class Loop:
     cdef object buffers
     cdef float* records
     cdef double* output
-    cdef double step_s
+    cdef double step_s, full_brake, brake_rise, brake
+    cdef int at_brake, at_brake_torque
     cdef int substeps, stride, passed_count, logged_count, at_status, at_time, at_yaw_rate
     cdef bint yaws
     cdef int[48] passed_signal, passed_record, logged_signal
     cdef readonly long long steps, rows
     cdef readonly bint diverged
     cpdef void run(self, long long until) noexcept nogil
+    cdef void _set_brake(self) noexcept nogil
     cdef void _advance(self) noexcept nogil

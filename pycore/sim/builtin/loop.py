@@ -17,9 +17,14 @@ if not cython.compiled:
     from pycore.sim.builtin.gauges import Gauges
     from pycore.sim.rig.rig import Rig
 
+_BRAKE_TORQUE_AT = 106  # record 107
+
 
 class Loop:
-    """Every `stride` steps, the `logged` signals go to the next row of `output`."""
+    """Every `stride` steps, the `logged` signals go to the next row of `output`.
+
+    `brake` is a `Brake`.
+    """
 
     def __init__(
         self,
@@ -34,6 +39,7 @@ class Loop:
         logged: list[str],
         stride: int,
         yaws: bool,
+        brake: Any,
     ) -> None:
         self.plant, self.gauges, self.rig = plant, gauges, rig
         self.buffers = records, output
@@ -42,6 +48,9 @@ class Loop:
         self.step_s, self.substeps, self.stride = step_s, substeps, stride
         self.at_status, self.at_time = Record.STATUS.at, Record.TIME.at
         self.yaws, self.at_yaw_rate = yaws, Record.YAW_RATE_DEMAND.at
+        self.at_brake, self.at_brake_torque = Record.BRAKE.at, _BRAKE_TORQUE_AT
+        self.full_brake, self.brake = brake.torque_nm, 0.0
+        self.brake_rise = brake.torque_nm * step_s / max(brake.closing_s, step_s)
         signals = instruments.SIGNALS
         passed = [name for name in signals if name.upper() in Record.__members__]
         self.passed_count, self.logged_count = len(passed), len(logged)
@@ -72,11 +81,21 @@ class Loop:
             if outcome > 0:
                 return
 
+    def _set_brake(self) -> None:
+        """As ServoDyn: 1 closes it along a ramp, 16 gives it the demanded torque, 0 opens it."""
+        if self.records[self.at_brake] == 1.0:
+            self.brake = min(self.brake + self.brake_rise, self.full_brake)
+        elif self.records[self.at_brake] == 16.0:
+            self.brake = fabs(self.records[self.at_brake_torque])
+        else:
+            self.brake = 0.0
+
     def _advance(self) -> None:
+        self._set_brake()
         for blade in range(3):
             self.plant.pitch[blade] = self.rig.pitch[blade]
         for _substep in range(self.substeps):
-            self.plant.advance(self.rig.torque, self.step_s / self.substeps)
+            self.plant.advance(self.rig.torque, self.brake, self.step_s / self.substeps)
         turned = self.records[self.at_yaw_rate] * self.step_s
         if self.yaws and turned != 0.0:  # so slowly that only the wind's direction matters
             self.gauges.heading += turned

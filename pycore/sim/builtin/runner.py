@@ -21,7 +21,7 @@ from pycore.sim.builtin.gauges import SIGNALS, Gauges
 from pycore.sim.builtin.loop import Loop
 from pycore.sim.library import Library, blank_records
 from pycore.sim.preparation import RUN_NAME, Prepared
-from pycore.sim.rig.assembly import make_rig
+from pycore.sim.rig.assembly import apply_faults, make_rig
 from pycore.turbine.rotor import POLAR_ANGLES_DEG
 
 DEFAULT_STEP_S = 0.0125
@@ -66,6 +66,8 @@ def run_builtin(run: Prepared) -> list[str]:
     blade_faults = BladeFaults(run, parts, plant)
     blade_faults.apply(0.0)
     plant.rate = [run.rotor_speed_rad_s if at == AZIMUTH else 0.0 for at in range(16)]
+    azimuth = np.radians(case.start.azimuth_deg or 0.0)
+    plant.position = [azimuth if at == AZIMUTH else 0.0 for at in range(16)]
     plant.pitch = [run.pitch_rad + error for error in faults.pitch_errors_rad(case.fault, 0.0)]
     for _ in range(30):  # lets the wake settle
         plant.evaluate()
@@ -86,6 +88,7 @@ def run_builtin(run: Prepared) -> list[str]:
         logged=LOGGED,
         stride=stride,
         yaws=case.turbine.yaw_drive,
+        brake=run.brake,
     )
     messages = []
     try:
@@ -93,7 +96,7 @@ def run_builtin(run: Prepared) -> list[str]:
             time_s = loop.steps * step_s
             if case.fault:
                 blade_faults.apply(time_s)
-                rig.pitch_error = faults.pitch_errors_rad(case.fault, time_s)
+                apply_faults(rig, case.fault, time_s)
             # Back in Python now and then in any case, so that Ctrl-C is heard.
             pause_s = min(faults.next_change_s(case.fault, time_s), time_s + 600.0)
             loop.run(min(max(ceil(pause_s / step_s), loop.steps + 1), steps))

@@ -23,7 +23,8 @@ _STRUCTURE_SIGNALS = (
     *("generator_speed", "rotor_speed", "azimuth", "shaft_torque", "thrust", "nacelle_heading"),
     *(f"{name}_{n}" for name in ("pitch", "root_out_of_plane", "root_in_plane") for n in (1, 2, 3)),
     *("hub_moment_y", "hub_moment_z", "tower_base_moment", "nod_acceleration", "yaw_acceleration"),
-    *("tower_acceleration_x", "tower_acceleration_y"),
+    *("tower_acceleration_x", "tower_acceleration_y", "tower_base_side_moment"),
+    *("yaw_bearing_moment_z", "tip_deflection_1", "tip_deflection_2", "tip_deflection_3"),
 )
 # module: the main file's switch, and its entry for the module's file
 _OFFSHORE = {
@@ -63,6 +64,7 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
             files[module].set(label, value)
     for fault in _wire(run, Rotor(main, servo, structure, number(main, "TMax"))):
         remark(f"In the deck, {fault.effect}")
+    _set_brake(run, main, structure, servo)
     return deck.write(run.out / "deck").rename(run.out / "deck" / f"{RUN_NAME}.fst")
 
 
@@ -91,6 +93,8 @@ def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> Non
     for blade, error in enumerate(pitch_errors_rad(run.case.fault, 0.0), 1):
         structure.set(f"BlPitch({blade})", degrees(run.pitch_rad + error))
     structure.set("RotSpeed", run.rotor_speed_rad_s * 30 / pi)
+    if run.case.start.azimuth_deg is not None:
+        structure.set("Azimuth", run.case.start.azimuth_deg)
     structure.set("NacYaw", run.case.turbine.heading_deg)
     servo.set("YawNeut", run.case.turbine.heading_deg)
     drivetrain = run.turbine.drivetrain
@@ -122,12 +126,32 @@ def _set_air(run: Prepared, main: InputFile, aero: InputFile, inflow: InputFile)
             aero.set_if_present(AFAeroMod=1, WakeMod=1)
         else:
             aero.set_if_present(UA_Mod=0, DBEMT_Mod=0)
+    if run.case.openfast.idling:  # neither model holds at the angles of a rotor that stands
+        if aero.has("AFAeroMod"):
+            aero.set_if_present(AFAeroMod=1, WakeMod=0)
+        else:
+            aero.set_if_present(UA_Mod=0, Wake_Mod=0)
+
+
+def _set_brake(run: Prepared, main: InputFile, structure: InputFile, servo: InputFile) -> None:
+    """Gives it to the controller, where OpenFAST's integrator can brake and the deck does not."""
+    tight = main.has("ModCoupling") and main.get("ModCoupling") != "1"
+    if not tight and structure.get("Method") != "1":
+        if servo.get("HSSBrMode") == "0":
+            servo.set("HSSBrMode", 5)
+        if run.case.turbine.brake_torque_nm is not None:
+            servo.set("HSSBrTqF", run.brake.torque_nm)
+    elif run.uses_brake:
+        raise PydisconError(
+            "the case uses the shaft brake, which OpenFAST has only with `ModCoupling` 1 and "
+            "ElastoDyn's `Method` 2 or 3; set those in `openfast.changes`."
+        )
 
 
 def _set_controller(run: Prepared, servo: InputFile) -> None:
     library, config = run.library, run.config
-    if any(f.pitch_error_deg for f in run.case.fault) and not run.case.turbine.individual_pitch:
-        raise PydisconError("in OpenFAST, a pitch error needs `turbine.individual_pitch`.")
+    if run.case.has_pitch_fault and not run.case.turbine.individual_pitch:
+        raise PydisconError("in OpenFAST, a pitch fault needs `turbine.individual_pitch`.")
     if run.case.needs_rig:
         config = run.out / f"{RUN_NAME}.rig.json"
         write_json(config, RigOrders(run.case, str(library), str(run.config)), durable=False)

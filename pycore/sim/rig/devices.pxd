@@ -38,3 +38,11 @@ cdef class PitchDrives:
     cdef int substeps
     cdef double[3] angle, rate
     cdef double follow(self, int blade, double demand) noexcept nogil
+    cdef double run_away(self, int blade, double target, double rate) noexcept nogil
+
+@cython.final
+cdef class Manoeuvres:
+    cdef double feather, release_s, feather_s, off_s, brake_s
+    cdef double release_rate, feather_step, allowed_error
+    cdef double[3] last
+    cdef double pitch(self, int blade, double demand, double angle, double time_s) noexcept nogil

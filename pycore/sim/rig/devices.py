@@ -1,7 +1,8 @@
-"""Models of imperfect sensors, the converter and the pitch drives."""
+"""Models of imperfect sensors, the converter, the pitch drives and a host's manoeuvres."""
 
 from __future__ import annotations
 
+from math import inf, radians
 from typing import Any
 
 import cython
@@ -100,3 +101,36 @@ class PitchDrives:
             self.rate[blade] = min(max(-self.max_rate, rate), self.max_rate)
             self.angle[blade] += self.step_s * self.rate[blade]
         return self.angle[blade]
+
+    def run_away(self, blade: int, target: float, rate: float) -> float:
+        """Deaf to any demand. At a rate of zero the blade is stuck."""
+        reach = rate * self.step_s * self.substeps
+        self.angle[blade] += min(max(-reach, target - self.angle[blade]), reach)
+        self.rate[blade] = 0.0
+        return self.angle[blade]
+
+
+class Manoeuvres:
+    """`host` is a case's `Host`. What it leaves out happens at an infinite time."""
+
+    def __init__(self, host: Any, step_s: float) -> None:
+        self.feather = radians(90.0)
+        self.release_s = -inf if host.release_at_s is None else host.release_at_s
+        self.feather_s = inf if host.feather_at_s is None else host.feather_at_s
+        self.off_s = inf if host.generator_off_at_s is None else host.generator_off_at_s
+        self.brake_s = inf if host.brake_at_s is None else host.brake_at_s
+        self.release_rate = radians(host.release_rate_deg_s)
+        self.feather_step = radians(host.feather_rate_deg_s) * step_s
+        self.allowed_error = radians(host.feather_at_pitch_error_deg or inf)
+        self.last = [0.0] * 3
+
+    def pitch(self, blade: int, demand: float, angle: float, time_s: float) -> float:
+        """What the drive of a blade at `angle` is asked for, in place of `demand`."""
+        if time_s >= self.feather_s:
+            self.last[blade] = min(self.last[blade] + self.feather_step, self.feather)
+            return self.last[blade]
+        if max(angle - self.last[blade], self.last[blade] - angle) > self.allowed_error:
+            self.feather_s = time_s + 1e-3  # from the next step, for all blades alike
+        floor = self.feather - self.release_rate * max(time_s - self.release_s, 0.0)
+        self.last[blade] = floor if floor > demand else demand
+        return self.last[blade]

@@ -1,4 +1,4 @@
-"""Calls a DISCON library through sensors and actuators, with pitch errors hidden from it."""
+"""Calls a DISCON library through sensors and actuators, with their faults."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ if not cython.compiled:
     from collections.abc import Callable
     from math import cos, pi, sin
 
-    from pycore.sim.rig.devices import Converter, Instruments, PitchDrives
+    from pycore.sim.rig.devices import Converter, Instruments, Manoeuvres, PitchDrives
 
     Entry = Callable[[Any, list[float]], int]
 
@@ -22,7 +22,8 @@ if not cython.compiled:
 class Rig:
     """`library` is a `Library`. After a call, `torque` and `pitch` are what the turbine gets.
 
-    `gauges` are the instruments that turn with the blades.
+    `gauges` are the instruments that turn with the blades. A drive whose `seized_rate` is not
+    negative makes for `seized_to`, whatever it is asked.
     """
 
     def __init__(
@@ -32,6 +33,7 @@ class Rig:
         gauges: Instruments,
         converter: Converter,
         drives: PitchDrives,
+        host: Manoeuvres,
     ) -> None:
         self.library_call = compiled(LibraryCall(library))
         entry, block = entry_point(self.library_call)
@@ -48,6 +50,8 @@ class Rig:
         self.at_pitch = [record.at for record in PITCHES]
         self.at_pitch_demand = [record.at for record in PITCH_DEMANDS]
         self.pitch, self.pitch_error, self.applied_error = [0.0] * 3, [0.0] * 3, [0.0] * 3
+        self.host, self.at_contactor, self.at_brake = host, Record.CONTACTOR.at, Record.BRAKE.at
+        self.seized_to, self.seized_rate, self.grid_lost = [0.0] * 3, [-1.0] * 3, False
         self.demands = [0.0] * 5
         self.torque = self.time_s = self.wake_s = 0.0
         self.outcome = 0
@@ -73,6 +77,7 @@ class Rig:
             if not self.started:
                 self.applied_error[index] = self.pitch_error[index]
                 self.drives.angle[index] = records[self.at_pitch[index]] - self.pitch_error[index]
+                self.host.last[index] = self.drives.angle[index]
             records[self.at_pitch[index]] -= self.applied_error[index]
             records[self.at_pitch_demand[index]] = self.demands[index]
         # A library may read back its own last demands.
@@ -103,11 +108,20 @@ class Rig:
                 azimuth = records[self.at_azimuth] + blade * 2.0 * pi / 3.0
                 demand += self.cyclic[0] * cos(azimuth) + self.cyclic[1] * sin(azimuth)
             self.applied_error[blade] = self.pitch_error[blade]
-            self.pitch[blade] = self.drives.follow(blade, demand) + self.pitch_error[blade]
+            demand = self.host.pitch(blade, demand, self.drives.angle[blade], self.time_s)
+            if self.seized_rate[blade] < 0.0:
+                angle = self.drives.follow(blade, demand)
+            else:
+                angle = self.drives.run_away(blade, self.seized_to[blade], self.seized_rate[blade])
+            self.pitch[blade] = angle + self.pitch_error[blade]
             records[self.at_pitch_demand[blade]] = self.pitch[blade]
         records[self.at_collective] = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0
         self.torque = self.converter.follow(self.demands[4])
+        if self.grid_lost or records[self.at_contactor] < 0.5 or self.time_s >= self.host.off_s:
+            self.torque = 0.0
         records[self.at_torque_demand] = self.torque
+        if self.time_s >= self.host.brake_s:
+            records[self.at_brake] = 1.0
 
 
 def step(block: Any, records: list[float]) -> int:

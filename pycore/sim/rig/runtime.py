@@ -6,13 +6,14 @@ from pathlib import Path
 from pycore.errors import PydisconError
 from pycore.files.documents import Strict, read_json
 from pycore.sim.case import Case
-from pycore.sim.faults import next_change_s, pitch_errors_rad
+from pycore.sim.faults import next_change_s
 from pycore.sim.library import Library
-from pycore.sim.rig.assembly import make_rig
+from pycore.sim.rig.assembly import apply_faults, make_rig
 from pycore.step.host.records import Record
 
 _NO_CHECKPOINTS = (
-    "a case with sensors, actuators or pitch errors cannot use checkpoints; raise ChkptTime."
+    "a case with sensors, actuators, a host's manoeuvres, pitch faults or grid loss cannot use "
+    "checkpoints; raise ChkptTime."
 )
 
 
@@ -39,7 +40,7 @@ class RigSession:
     def service(self) -> None:
         rig = self._rig
         self._news = self._library.report(rig.outcome)
-        rig.pitch_error = pitch_errors_rad(self._faults, rig.time_s)
+        apply_faults(rig, self._faults, rig.time_s)
         rig.wake_s = next_change_s(self._faults, rig.time_s)
 
     def save(self, path: Path, records: Sequence[float]) -> None:
