@@ -50,7 +50,7 @@ def main() -> None:
             "power_kw": float(theirs.between(SETTLED_S)["power"].mean()) / 1e3,
             "estimated_wind_m_s": float(ours.between(SETTLED_S)["rotor_wind"].mean()),
             "speed_difference_rad_s": float(np.abs(logged - theirs["generator_speed"]).max()),
-            "learned_ice_bins": sorted(learned["ice"]),
+            "learned_indicators": sorted(learned["ice"]),
             "messages": [message["text"] for message in findings["messages"]],
         }
     publish("fast_farm", figures)
