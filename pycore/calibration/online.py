@@ -10,6 +10,7 @@ from pycore.calibration.result import SIMULATED, Calibration, calibrate
 from pycore.calibration.survey import GAUGES, PITCHES, Survey, make_survey
 from pycore.calibration.witness import is_exact
 from pycore.errors import PydisconError
+from pycore.feature.ice_status import WARM_C
 from pycore.feature.learned import Part
 from pycore.feature.online import Context, OnlinePart
 from pycore.feature.sensor_errors import SensorErrors
@@ -30,8 +31,6 @@ _WITNESS_S = 200.0
 _SLOW_RATIO = 0.25
 # Of each kind, so that later surveys never push out those of the clean rotor.
 _KEPT = 4
-# Air so far above the icing limit has left no ice, if the ice monitor sees none either.
-_WARM_C = 7.0
 # A change of zero or gain under these leaves what the monitors have gathered valid.
 _SMALL_ZERO_RAD, _SMALL_GAIN = 0.01, 0.003
 # A start or a stop can upset one look at a simulator's signals, but not two in a row.
@@ -40,10 +39,11 @@ _NEVER_S = 1e300
 
 
 class CalibrationState(msgspec.Struct):
-    """`surveys` teach the gauges; `latest` may be only a check. It rests until `next_s`."""
+    """`surveys` are those that teach the gauges, not mere checks. It rests until `next_s`."""
 
     surveys: list[Survey] = []
-    latest: Survey | None = None
+    # Earlier checkpoints hold the survey itself.
+    surveyed: bool | Survey | None = msgspec.field(default=None, name="latest")
     simulated: bool = False
     errors: SensorErrors = SensorErrors()
     correction: list[float] | None = None
@@ -62,7 +62,7 @@ class Online(OnlinePart[CalibrationState]):
         super().__init__(context, state)
         self._settings, ratings = self._setup.config.calibration, self._setup.config.ratings
         self._gear_ratio = self._setup.turbine.drivetrain.gear_ratio
-        self._spacing_s = tau * self._gear_ratio / ratings.speed_rad_s / _SAMPLES_A_TURN
+        self._spacing_s = self._setup.rated_turn_s / _SAMPLES_A_TURN
         self._slow_rad_s = _SLOW_RATIO * ratings.speed_rad_s
         context.sensor_errors = lambda: state.errors
 
@@ -96,7 +96,7 @@ class Online(OnlinePart[CalibrationState]):
         signals = dict(zip(_SIGNALS, rows.T, strict=True))
         step_s = float(np.ptp(signals["time"])) / max(len(rows) - 1, 1)
         turns = step_s * float(np.nansum(signals["generator_speed"])) / (tau * self._gear_ratio)
-        first = state.latest is None and not state.simulated
+        first = not (state.surveyed or state.simulated)
         enough = _IDLING_TURNS + 1 if idling else inf if teaching and not first else _CHECK_TURNS
         witnessing = self._settings.sensors == "auto" and signals["hub_moment_y"].any()
         least_s = _WITNESS_S if witnessing else 0.0
@@ -106,7 +106,7 @@ class Online(OnlinePart[CalibrationState]):
 
     def _is_warm(self) -> bool:
         ice, air_c = self._setup.config.ice, self._controller.swap.temperature
-        warm = ice.temperature_record is not None and ice.icing_below_c + _WARM_C < air_c < 70
+        warm = ice.temperature_record is not None and ice.icing_below_c + WARM_C < air_c < 70
         return warm and not self._context.ice_status().suspected
 
     def _survey(self, log: Log, turning: bool) -> None:
@@ -135,7 +135,7 @@ class Online(OnlinePart[CalibrationState]):
         if survey is None:
             state.next_s = self._journal.time_s
             return
-        state.simulated, state.latest = False, survey
+        state.simulated, state.surveyed = False, True
         if balanced or any(point.regime != "producing" for point in survey.points):
             state.surveys = _with(state.surveys, survey)
             self._store.write(SURVEYS, state.surveys)

@@ -11,7 +11,7 @@ from pycore.config.schema import Setup
 from pycore.files.documents import Strict
 from pycore.logs.log import Log
 from pycore.turbine.description import Turbine
-from pycore.turbine.modes import GRAVITY_M_S2, blade_beam
+from pycore.turbine.modes import weight_moment_nm
 from pycore.turbine.performance import drivetrain_inertia_kg_m2
 
 GAUGES = [f"root_{plane}_plane_{blade}" for blade in (1, 2, 3) for plane in ("in", "out_of")]
@@ -76,9 +76,9 @@ class Survey(Strict, frozen=True):
 
 def gravity_moment_nm(turbine: Turbine) -> float:
     """The swing of a clean blade's in-plane root moment."""
-    beam, rotor = blade_beam(turbine), turbine.rotor
+    rotor = turbine.rotor
     leaning = np.cos(np.radians([rotor.shaft_tilt_deg, rotor.precone_deg])).prod()
-    return float(GRAVITY_M_S2 * leaning * beam.mass_kg @ beam.span_m)
+    return float(leaning * weight_moment_nm(turbine))
 
 
 def turned(moments: Floats, angle: Floats | float) -> Floats:

@@ -3,7 +3,7 @@
 Each key's description here is also its comment in `discon init` and its line in the manual.
 """
 
-from math import radians
+from math import radians, tau
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -233,6 +233,10 @@ class Setup(Strict, frozen=True):
     turbine: Turbine
     folder: str
     inflow_model: InflowModel | None = None
+
+    @property
+    def rated_turn_s(self) -> float:
+        return tau * self.turbine.drivetrain.gear_ratio / self.config.ratings.speed_rad_s
 
     def path(self, name: str) -> Path:
         return path_from(Path(self.folder), name)

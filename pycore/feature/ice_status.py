@@ -11,6 +11,8 @@ from pycore.logs.phasor import unevenness
 # at the worst wind and with the first, roughest ice; `benchmarks/under_ice.py` measures it.
 _MIMIC_RAD = radians(60.0)
 ICED_VERDICTS = ("warning", "stop")
+# Air so far above the icing limit has left no ice, unless the ice monitor has seen some.
+WARM_C = 7.0
 
 
 @dataclass(frozen=True)

@@ -49,29 +49,29 @@ _NO_TOWER = (
 
 def measure(turns: Revolutions, plant: Plant, sensors: SensorErrors) -> list[Estimate]:
     """One estimate from the best source, or for real sensors the root gauges' beside it."""
-    if sensors.gauge_fault:
+
+    def attempt(only: Sequence[str] | None) -> Estimate | NoEstimateError:
         try:
-            best = _with_model_errors(turns, plant, sensors, None)
+            return _with_model_errors(turns, plant, sensors, only)
         except NoEstimateError as reason:
-            raise NoEstimateError(f"{reason}; {sensors.gauge_fault}") from None
+            return reason
+
+    if sensors.simulated and not sensors.gauge_fault:
+        return [_with_model_errors(turns, plant, sensors, None)]
+    best = attempt(None)
+    if fault := sensors.gauge_fault:
+        if isinstance(best, NoEstimateError):
+            raise NoEstimateError(f"{best}; {fault}")
         if best.pitch.source in ROOT_SOURCES:
-            raise NoEstimateError(sensors.gauge_fault)
+            raise NoEstimateError(fault)
         return [_without_gauges(best)]
-    try:
-        best = _with_model_errors(turns, plant, sensors, None)
-    except NoEstimateError:  # the gauges do not mind the tower's resonance
-        if sensors.simulated:
-            raise
-        roots = _with_model_errors(turns, plant, sensors, ROOT_SOURCES)
-        return [_with_gauge_errors(roots, turns, plant, sensors)]
-    if sensors.simulated:
-        return [best]
-    try:
-        roots = _with_model_errors(turns, plant, sensors, ROOT_SOURCES)
-    except NoEstimateError:
+    if isinstance(roots := attempt(ROOT_SOURCES), NoEstimateError):
+        if isinstance(best, NoEstimateError):
+            raise roots
         return [best]
     roots = _with_gauge_errors(roots, turns, plant, sensors)
-    if best.pitch.source in ROOT_SOURCES:  # so its mass rests on a pitch error from them too
+    # The gauges do not mind the tower's resonance. If the best pitch is theirs, so is its mass.
+    if isinstance(best, NoEstimateError) or best.pitch.source in ROOT_SOURCES:
         return [roots]
     # The gauges' mass is in `roots`, with their errors.
     return [_without_gauges(best), roots]

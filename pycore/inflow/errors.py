@@ -10,7 +10,7 @@ from pycore.config.schema import Setup
 from pycore.feature.sensor_errors import SensorErrors
 from pycore.turbine.description import built_in_turbine
 from pycore.turbine.inflow_model import InflowModel
-from pycore.turbine.modes import blade_beam
+from pycore.turbine.modes import weight_moment_nm
 
 # The model's own error in a shear, for each rad of it in an angle.
 _SHEAR_PER_RAD = 0.5
@@ -27,13 +27,18 @@ class ObserverErrors:
     horizontal_shear: float
 
 
-def as_the_model_sees(sensors: SensorErrors, setup: Setup) -> SensorErrors:
+def weight_mismatch(setup: Setup) -> float:
+    """As a share: how far the described blade is from that which the model was trained on."""
+    if setup.config.inflow.model:
+        return 0.0
+    return weight_moment_nm(setup.turbine) / weight_moment_nm(built_in_turbine()) - 1
+
+
+def as_the_model_sees(sensors: SensorErrors, mismatch: float) -> SensorErrors:
     """Real gauges are calibrated to the described blade, and the shipped model knows its own."""
-    if sensors.simulated or setup.config.inflow.model:
+    if sensors.simulated:
         return sensors
-    described, shipped = (blade_beam(one) for one in (setup.turbine, built_in_turbine()))
-    ratio = (described.mass_kg @ described.span_m) / (shipped.mass_kg @ shipped.span_m)
-    return replace(sensors, common_edge_gain=hypot(sensors.common_edge_gain, ratio - 1))
+    return replace(sensors, common_edge_gain=hypot(sensors.common_edge_gain, mismatch))
 
 
 def observer_errors(model: InflowModel, sensors: SensorErrors, wind_m_s: float) -> ObserverErrors:

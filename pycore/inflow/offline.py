@@ -6,7 +6,7 @@ from typing import Any
 
 from pycore.feature.learned import Learned
 from pycore.feature.offline import OfflinePart, Recording
-from pycore.inflow.errors import as_the_model_sees
+from pycore.inflow.errors import as_the_model_sees, weight_mismatch
 from pycore.inflow.means import InflowMean, mean_of, ten_minute_means
 from pycore.inflow.online import why_no_inflow, why_not_trusted
 
@@ -26,7 +26,7 @@ class Offline(OfflinePart):
         given = (
             recording.turns,
             self._setup.inflow_model,
-            as_the_model_sees(recording.sensor_errors, self._setup),
+            as_the_model_sees(recording.sensor_errors, weight_mismatch(self._setup)),
         )
         whole = mean_of(*given)
         reason, means = why_not_trusted(whole), ten_minute_means(*given)

@@ -1,5 +1,6 @@
 """Reports the wind observer's ten-minute means, and says when they cannot be trusted."""
 
+from functools import cached_property
 from math import exp, pi
 
 import msgspec
@@ -8,7 +9,7 @@ from pycore.config.schema import Setup
 from pycore.feature.base import revolutions_of, unpack_revolutions
 from pycore.feature.ice_status import iced_lately
 from pycore.feature.online import OnlinePart
-from pycore.inflow.errors import as_the_model_sees, observer_errors
+from pycore.inflow.errors import as_the_model_sees, observer_errors, weight_mismatch
 from pycore.inflow.means import MOST_YAW_SD_DEG, PERIOD_S, InflowMean, mean_of
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
@@ -58,6 +59,10 @@ class Online(OnlinePart[InflowState]):
     name = "inflow"
     State = InflowState
 
+    @cached_property
+    def _mismatch(self) -> float:
+        return weight_mismatch(self._setup)
+
     def begin(self) -> None:
         if not self._context.sensor_errors().simulated:
             self._doubt_vane(pi)
@@ -78,7 +83,7 @@ class Online(OnlinePart[InflowState]):
         yaw, point = self._controller.yaw, self._controller.monitors.point
         if not (self._setup.config.yaw.correct_vane and point.producing):
             return
-        sensors = as_the_model_sees(self._context.sensor_errors(), self._setup)
+        sensors = as_the_model_sees(self._context.sensor_errors(), self._mismatch)
         doubt = (
             0.0
             if sensors.simulated
@@ -106,7 +111,7 @@ class Online(OnlinePart[InflowState]):
         if now_s - state.since_s > PERIOD_S - 1:
             turns, sensors = unpack_revolutions(state.gathered), self._context.sensor_errors()
             if model and len(turns := turns.where(turns["time"] > sensors.since_s)):
-                mean = mean_of(turns, model, as_the_model_sees(sensors, self._setup))
+                mean = mean_of(turns, model, as_the_model_sees(sensors, self._mismatch))
                 self._journal.publish(self.name, mean)
                 if iced_lately(self._journal.findings.results):
                     self._journal.say_once("inflow iced", "The wind observer rests under ice.")

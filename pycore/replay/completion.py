@@ -17,10 +17,6 @@ _LEAST_SPEED_RATIO = 0.1
 _STAND_INS = "`rotor_speed` may stand in for generator speed, and `power` for torque"
 
 
-def rated_turn_s(setup: Setup) -> float:
-    return 2 * np.pi * setup.turbine.drivetrain.gear_ratio / setup.config.ratings.speed_rad_s
-
-
 def completed(log: Log, setup: Setup) -> Log:
     """With each shaft's speed from the other's, and torque from power or the reverse."""
     shaft, added = setup.turbine.drivetrain, {}
@@ -51,7 +47,7 @@ def without_coarse(log: Log, setup: Setup) -> Log:
     coarse = {}
     for name, step_s in log.own_steps_s.items():
         least = _LEAST_AZIMUTHS_A_TURN if name == "azimuth" else LEAST_SAMPLES_A_TURN
-        least_hz = least / rated_turn_s(setup)
+        least_hz = least / setup.rated_turn_s
         if name.startswith(("azimuth", *_SWINGING)) and step_s * least_hz > 1:
             coarse[name] = (
                 f"{name} has a sample rate of {1 / step_s:.3g} Hz, too low to follow the rotor; "

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pycore.calibration.offline import calibrated, has_points, healthy_survey
+from pycore.calibration.offline import Inspection
 from pycore.calibration.online import SURVEYS
 from pycore.calibration.result import SIMULATED, Calibration
 from pycore.calibration.survey import Survey
@@ -21,7 +21,7 @@ from pycore.feature.turbine_check.checks import TurbineCheck, check_turbine
 from pycore.feature.vibration import VibrationRows
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
-from pycore.replay.completion import LEAST_SAMPLES_A_TURN, completed, rated_turn_s, without_coarse
+from pycore.replay.completion import LEAST_SAMPLES_A_TURN, completed, without_coarse
 from pycore.runtime.assembly import make_monitors
 from pycore.runtime.features import FEATURES, learned_store, offline_parts
 from pycore.signals import DEMODULATED
@@ -73,21 +73,20 @@ class Replay:
         for log in whole:
             if (turbine := self.check(log)).matches is False:
                 raise PydisconError(f"{log.source} is no baseline: {turbine.reason}.")
-        each = [healthy_survey(log, setup) for log in whole]
-        surveys = [survey for survey in each if survey and survey.points]
-        for log, survey in zip(whole, each, strict=True):
-            smooth, sensors = calibrated(log, setup, surveys, ageing=False)
-            recording, reasons = self._play(smooth, sensors), []
+        inspections = [Inspection(log, setup) for log in whole]
+        surveys = [survey for one in inspections if (survey := one.as_healthy())]
+        for one in inspections:
+            recording, reasons = self._play(*one.calibrated(surveys, ageing=False)), []
             for name, part in self._parts.items():
                 try:
                     baselines.setdefault(name, []).append(part.learn(recording))
                 except NoBaselineError as reason:
                     reasons.append(str(reason))
             # A simulator's idling has nothing to teach, but is no mistake.
-            needless = sensors is SIMULATED and has_points(log, setup)
-            if len(reasons) == len(self._parts) and survey not in surveys and not needless:
-                why = "; ".join(filter(None, [survey.fault if survey else "", *reasons]))
-                raise PydisconError(f"{log.source} is no baseline: {why}.")
+            if len(reasons) == len(self._parts) and not one.has_points:
+                fault = one.survey.fault if one.survey and not one.exact else ""
+                why = "; ".join(filter(None, [fault, *reasons]))
+                raise PydisconError(f"{one.log.source} is no baseline: {why}.")
         return Healthy(baselines, surveys=surveys)
 
     def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
@@ -105,7 +104,9 @@ class Replay:
 
     def _analysed(self, log: Log, healthy: Healthy) -> dict[str, Any]:
         surveys, ageing = healthy.surveys or healthy.learned[SURVEYS], not healthy.surveys
-        log, calibration = calibrated(self._whole(log), self.plant.setup, surveys, ageing)
+        log, calibration = Inspection(self._whole(log), self.plant.setup).calibrated(
+            surveys, ageing
+        )
         recording = self._play(log, calibration)
         return {"calibration": calibration.summary} | {
             name: part.analyse(recording, healthy.baselines.get(name, ()), healthy.learned)
@@ -120,7 +121,7 @@ class Replay:
         setup = self.plant.setup
         log = completed(without_coarse(log, setup), setup)
         log.require("azimuth", "generator_speed", "generator_torque", "pitch_1")
-        turn_s = rated_turn_s(setup)
+        turn_s = setup.rated_turn_s
         if log.step_s > turn_s / LEAST_SAMPLES_A_TURN:
             raise PydisconError(
                 f"{log.source} has a sample rate of {1 / log.step_s:.3g} Hz, too low to follow "

@@ -10,7 +10,7 @@ from helpers import FIXTURES
 from playing import STEP_S, findings_in, play
 
 from benchmarks.field_sensors import FieldSensors
-from pycore.calibration.offline import healthy_survey
+from pycore.calibration.offline import Inspection
 from pycore.calibration.result import calibrate
 from pycore.calibration.survey import make_survey
 from pycore.config.schema import read_setup
@@ -104,7 +104,7 @@ def test_a_baseline_of_another_encoder_is_said_to_be_so(replay, healthy, log):
 
 def test_gusts_in_a_short_check_do_not_undo_the_calibration(idle, log):
     setup = read_setup(None)
-    known = healthy_survey(idle, setup)
+    known = Inspection(idle, setup).as_healthy()
     for start_s in range(30, 570, 15):
         check = make_survey(log.between(start_s, start_s + 22), setup, False, False)
         assert calibrate([known, check], setup).summary["verdict"] == "calibrated"

@@ -10,7 +10,7 @@ import numpy as np
 from pycore.arrays import Complexes, Floats, Indices
 from pycore.ice.detection.hub import Hub
 from pycore.turbine.description import Turbine
-from pycore.turbine.modes import EDGE_MODE, GRAVITY_M_S2, blade_beam
+from pycore.turbine.modes import EDGE_MODE, GRAVITY_M_S2, blade_beam, weight_moment_nm
 from pycore.turbine.performance import Performance
 
 _LOCKED_STIFFENING = 1e4
@@ -75,7 +75,7 @@ class CleanBlade:
         self._spinning[:, 3] += beam.mass_kg * radius_m @ moved.real
         self._spinning[:, 4] -= beam.mass_kg * radius_m @ moved.imag
         weight_n = GRAVITY_M_S2 * np.column_stack([beam.mass_kg, ice])
-        self.weight_moment_nm = float(weight_n[:, 0] @ beam.span_m)
+        self.weight_moment_nm = weight_moment_nm(turbine)
         self.weight_as_ice_kg = self.weight_moment_nm / float(weight_n[:, 1] @ beam.span_m)
         self._weight = forwards @ weight_n * np.cos(self._tilt)
         self._sagging = downwind @ weight_n[:, 0] * np.sin(self._tilt)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pycore.feature.base import unpack_revolutions
-from pycore.feature.ice_status import IceStatus, mimic_rad
+from pycore.feature.ice_status import WARM_C, IceStatus, mimic_rad
 from pycore.feature.sensor_errors import EXACT, SensorErrors
 from pycore.feature.vibration import VibrationRows, unpack_vibration
 from pycore.ice.detection.accelerations import (
@@ -31,8 +31,6 @@ from pycore.logs.revolutions import Revolutions
 
 # Ice has gone after so much warmth above the icing limit.
 _THAW_C_S = 24 * 3600.0
-# In air so far above it, weight that was not there before is no ice.
-_WARM_C = 7.0
 # An iced rotor's torque understates the wind: by up to this share, and so much more for each share
 # of a blade's mass. That bounds the published polars just below rated wind, where it is worst.
 _HIDDEN_WIND, _HIDDEN_PER_MASS = 0.04, 5.0
@@ -123,7 +121,7 @@ class IceMonitor:
         state.unlearned_s += length_s
         warmth_c = 0.0 if temperature_c is None else temperature_c - settings.icing_below_c
         state.thaw_c_s = state.thaw_c_s + warmth_c * length_s if warmth_c > 0 else 0.0
-        state.warm_s = state.warm_s + length_s if warmth_c > _WARM_C else 0.0
+        state.warm_s = state.warm_s + length_s if warmth_c > WARM_C else 0.0
         state.temperature_c = temperature_c
         state.clear_since_frost &= warmth_c > 0
         settled = state.quiet and (state.pending or state.learned)  # so by a whole measurement

@@ -9,7 +9,13 @@ import numpy as np
 from pycore.arrays import Complexes, Floats, Mask
 from pycore.logs.revolutions import Revolutions
 from pycore.turbine.description import Turbine
-from pycore.turbine.modes import GRAVITY_M_S2, LoadedTower, blade_beam, loaded_tower
+from pycore.turbine.modes import (
+    GRAVITY_M_S2,
+    LoadedTower,
+    blade_beam,
+    loaded_tower,
+    weight_moment_nm,
+)
 from pycore.turbine.performance import Performance
 
 # Closer than this to a tower frequency, the answer depends on damping that we hardly know.
@@ -26,7 +32,7 @@ class Signatures:
         beam, root_m = blade_beam(turbine), turbine.rotor.hub_radius_m
         self._centre_m = root_m + float(beam.ice_shares() @ beam.span_m)
         self.gravity_moment_per_kg = GRAVITY_M_S2 * (self._centre_m - root_m)
-        self.weight_moment_nm = GRAVITY_M_S2 * float(beam.mass_kg @ beam.span_m)
+        self.weight_moment_nm = weight_moment_nm(turbine)
         # A blade that bends further is pulled back harder, which takes moment off the hub.
         radius_m, flap = root_m + beam.span_m, beam.shape[:, 0].real
         lift = radius_m * beam.width_m
