@@ -40,7 +40,8 @@ def coefficients(
 
     def of_rotor(spin: float, pitch_rad: float) -> Floats:
         point = OperatingPoint(wind, spin * rotor.gear_ratio, pitch_rad)
-        return np.asarray(3 * np.mean([rotor.forces(point, profile=at) for at in profiles], axis=0))
+        of_blade = np.mean([rotor.forces(point, profile=at) for at in profiles], axis=0)
+        return np.asarray(rotor.blades * of_blade)
 
     forces = np.array([[of_rotor(spin, p) for p in np.radians(pitch_deg)] for spin in spins])
     disc_n = 0.5 * turbine.air_density_kg_m3 * np.pi * (radius_m * wind) ** 2

@@ -1,4 +1,4 @@
-"""The rotor and drivetrain, linearised for motion in which the three blades move alike.
+"""The rotor and drivetrain, linearised for motion in which all blades move alike.
 
 Coordinates: the generator's angle in the nacelle, referred to the rotor side; the hub's angle;
 the three blade modes; and the tower's two side-side modes, which roll the nacelle. Fore-aft
@@ -34,6 +34,7 @@ class CollectiveModel:
     pitch_forces: Floats
     wind_forces: Floats
     radius_m: Floats
+    blades: int
 
     def speed_per_force(self, frequency_hz: Floats) -> Complexes:
         return np.asarray(1 / (2j * np.pi * frequency_hz[:, None] - self.poles) @ self.residues)
@@ -41,7 +42,7 @@ class CollectiveModel:
 
 def linearise(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> CollectiveModel:
     beam, shaft = blade_beam(turbine), turbine.drivetrain
-    ratio = shaft.gear_ratio
+    ratio, blades = shaft.gear_ratio, turbine.rotor.blades
     spin = point.generator_speed_rad_s / ratio
     radius = (turbine.rotor.hub_radius_m + beam.span_m) * np.cos(
         np.radians(turbine.rotor.precone_deg)
@@ -50,13 +51,13 @@ def linearise(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> Co
     forwards = -(beam.shape * pitched).imag
 
     mass, damping, stiffness, twist = _shaft_and_tower(turbine)
-    mass[1, 1] = turbine.rotor.hub_inertia_kg_m2 + 3 * beam.mass_kg @ radius**2
-    mass[1, 2:5] = mass[2:5, 1] = 3 * (beam.mass_kg * radius) @ forwards
-    mass[2:5, 2:5] = 3 * modal_mass(beam)
+    mass[1, 1] = turbine.rotor.hub_inertia_kg_m2 + blades * beam.mass_kg @ radius**2
+    mass[1, 2:5] = mass[2:5, 1] = blades * (beam.mass_kg * radius) @ forwards
+    mass[2:5, 2:5] = blades * modal_mass(beam)
     tension = np.tensordot(beam.mass_kg * radius, beam.shortening, 1)
     softening = (forwards.T * beam.mass_kg) @ forwards
-    stiffness[2:5, 2:5] = 3 * (beam.stiffness + spin**2 * (tension - softening))
-    damping[2:5, 2:5] = 3 * beam.damping
+    stiffness[2:5, 2:5] = blades * (beam.stiffness + spin**2 * (tension - softening))
+    damping[2:5, 2:5] = blades * beam.damping
 
     # How each aerodynamic station moves, downwind and forwards, with each coordinate.
     shape = beam.at(rotor.span_m, beam.shape) * pitched
@@ -65,7 +66,7 @@ def linearise(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> Co
     along = np.column_stack([still, rotor.radius_m, -shape.imag, still, still])
 
     def sensitivity(step: float, forces: Floats) -> Floats:
-        normal, driving = 3 * (forces - steady) / step
+        normal, driving = blades * (forces - steady) / step
         return np.asarray(downwind.T * normal + along.T * driving)
 
     steady = rotor.forces(point)
@@ -83,7 +84,15 @@ def linearise(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> Co
     residues = seen[:, None] * (np.linalg.inv(vectors)[:, size:] @ inverse @ free.T)
     braking = -ratio / shaft.gearbox_efficiency * np.eye(7)[0]
     return CollectiveModel(
-        point, spin, poles, residues, braking, per_pitch.sum(axis=1), per_wind, rotor.radius_m
+        point,
+        spin,
+        poles,
+        residues,
+        braking,
+        per_pitch.sum(axis=1),
+        per_wind,
+        rotor.radius_m,
+        blades,
     )
 
 
@@ -121,6 +130,7 @@ def speed_spectrum(
         frequency_hz,
         Turbulence(model.point.wind_m_s, intensity, hub_height_m),
         model.rotor_speed_rad_s,
+        model.blades,
     )
 
 
@@ -131,12 +141,13 @@ def sampled_spectrum(
     frequency_hz: Floats,
     turbulence: Turbulence,
     rotor_speed_rad_s: float,
+    blades: int = 3,
 ) -> Floats:
     """Of a response to turbulence that the blades sample as they turn.
 
     `gain` is frequency × force, and `wind_forces` is force × station, per m/s of wind there.
     The wind round a ring splits into harmonics of azimuth. Harmonic n reaches the rotor shifted
-    by n times the rotor's frequency, and only multiples of three act on all blades alike.
+    by n times the rotor's frequency, and only multiples of `blades` act on all of them alike.
     """
     wind, intensity, hub_height_m = turbulence
     # At most some twenty rings, each with the forces of the stations nearest to it.
@@ -149,7 +160,7 @@ def sampled_spectrum(
     distance = np.abs(rings[:, None, None] - rings[:, None] * np.exp(1j * angle))
     decay = coherence_decay(base_hz, wind, hub_height_m)
     coherence = np.exp(np.multiply.outer(-decay, distance, dtype=np.float32))
-    orders = np.arange(0, _HIGHEST_HARMONIC + 1, 3)
+    orders = np.arange(0, _HIGHEST_HARMONIC + 1, blades)
     harmonics = coherence @ (np.cos(np.outer(angle, orders)) / len(angle)).astype(np.float32)
     covariance = forces @ np.moveaxis(harmonics, -1, 0) @ forces.T  # order × base × force × force
 

@@ -155,12 +155,17 @@ class Tower(Strict, frozen=True):
     # The outline that the wind flows round; empty if blades do not feel the tower.
     outline_height_m: Column = ()
     outline_diameter_m: Column = ()
+    # Point masses, and the fractions of its length at which they sit.
+    lumped_fraction: Column = ()
+    lumped_mass_kg: Column = ()
 
     def __post_init__(self) -> None:
         stiffness = "fore_aft_stiffness_nm2", "side_side_stiffness_nm2"
         _check_table(self, "fraction", "mass_kg_m", *stiffness)
         if self.outline_height_m or self.outline_diameter_m:
             _check_table(self, "outline_height_m", "outline_diameter_m")
+        if len(self.lumped_fraction) != len(self.lumped_mass_kg):
+            raise ValueError("`lumped_mass_kg` must hold as many values as `lumped_fraction`")
         if self.top_height_m <= self.base_height_m:
             raise ValueError("`top_height_m` must exceed `base_height_m`")
 

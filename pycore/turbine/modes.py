@@ -1,7 +1,8 @@
 """Assumed-mode models of blade and tower, lumped at element centres as ElastoDyn does."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -63,11 +64,17 @@ def _beam(
     families: Sequence[tuple[Sequence[Mode], Sequence[float], complex]],
     twist_deg: Sequence[float] | None = None,
     tip_mass_kg: float = 0.0,
+    lumped: Iterable[tuple[float, float]] = (),
 ) -> Beam:
-    """Each family is modes that bend about one axis, their stiffness, and their direction."""
+    """Each family is modes that bend about one axis, their stiffness, and their direction.
+
+    Each of `lumped` is a fraction of the length and a mass, which joins the element there.
+    """
     x = np.append((np.arange(elements) + 0.5) / elements, 1.0)
     width = np.append(np.full(elements, length_m / elements), 0.0)
     mass = np.interp(x, fraction, mass_kg_m) * width
+    for place, kg in lumped:
+        mass[np.clip(ceil(place * elements) - 1, 0, elements - 1)] += kg
     modes = [mode for family, _, _ in families for mode in family]
     bending = _polynomial(modes, x, 2) / length_m**2
 
@@ -126,7 +133,8 @@ def tower_beam(turbine: Turbine) -> Beam:
         (tower.side_side_modes, tower.side_side_stiffness_nm2, 1j),
     ]
     length = tower.top_height_m - tower.base_height_m
-    return _beam(length, tower.elements, tower.fraction, tower.mass_kg_m, families)
+    lumped = zip(tower.lumped_fraction, tower.lumped_mass_kg, strict=True)
+    return _beam(length, tower.elements, tower.fraction, tower.mass_kg_m, families, lumped=lumped)
 
 
 def modal_mass(beam: Beam) -> Floats:
@@ -154,7 +162,7 @@ def loaded_tower(turbine: Turbine, *, side_side: bool) -> LoadedTower:
     sinking = tower.shortening[:, own, own]
     mass = modal_mass(tower)[own, own]
     stiffness = tower.stiffness[own, own] - GRAVITY_M_S2 * np.tensordot(tower.mass_kg, sinking, 1)
-    rotor_kg = turbine.rotor.hub_mass_kg + 3 * blade_beam(turbine).mass_kg.sum()
+    rotor_kg = turbine.rotor.hub_mass_kg + turbine.rotor.blades * blade_beam(turbine).mass_kg.sum()
     for kg, height_m in (
         (nacelle.yaw_bearing_mass_kg, 0.0),
         (nacelle.mass_kg, nacelle.centre_m[2]),

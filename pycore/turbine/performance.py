@@ -27,10 +27,11 @@ class Performance:
     radius_m: Floats
     gear_ratio: float
     inertia_kg_m2: float
+    blades: int
 
     def rising_torque(self) -> Floats:
         """At the generator. Made to rise with wind, so that it can be inverted through stall."""
-        torque = 3 * self.loads[..., 1] / self.gear_ratio
+        torque = self.blades * self.loads[..., 1] / self.gear_ratio
         rise = 1e-9 * np.ptp(torque) * np.arange(torque.shape[1])
         return np.ascontiguousarray(np.maximum.accumulate(torque, axis=1) + rise)
 
@@ -59,7 +60,8 @@ def _locate(values: Floats, axis: Floats) -> tuple[Indices, Floats]:
 def drivetrain_inertia_kg_m2(turbine: Turbine) -> float:
     """With the rotor, at the generator."""
     beam, rotor, shaft = blade_beam(turbine), turbine.rotor, turbine.drivetrain
-    spinning = rotor.hub_inertia_kg_m2 + 3 * beam.mass_kg @ (rotor.hub_radius_m + beam.span_m) ** 2
+    of_blade = beam.mass_kg @ (rotor.hub_radius_m + beam.span_m) ** 2
+    spinning = rotor.hub_inertia_kg_m2 + rotor.blades * of_blade
     return float(shaft.generator_inertia_kg_m2 + spinning / shaft.gear_ratio**2)
 
 
@@ -83,4 +85,5 @@ def tabulate(turbine: Turbine, ratings: Ratings) -> Performance:
         rotor.radius_m,
         ratio,
         drivetrain_inertia_kg_m2(turbine),
+        rotor.blades,
     )

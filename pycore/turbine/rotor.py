@@ -42,9 +42,9 @@ def blade_elements(turbine: Turbine, density_kg_m3: float) -> Elements:
         [
             chord,
             np.radians(shape.twist_deg),
-            3 * chord / (2 * np.pi * radius),
-            1.5 * (radius[-1] - radius) / radius,
-            1.5 * (radius - radius[0]) / radius[0],
+            rotor.blades * chord / (2 * np.pi * radius),
+            0.5 * rotor.blades * (radius[-1] - radius) / radius,
+            0.5 * rotor.blades * (radius - radius[0]) / radius[0],
         ]
     )
     polars = np.array(
@@ -63,7 +63,7 @@ def trapezoid_widths(span_m: Floats) -> Floats:
 class SteadyRotor:
     def __init__(self, turbine: Turbine, density_kg_m3: float | None = None) -> None:
         self.elements = blade_elements(turbine, density_kg_m3 or turbine.air_density_kg_m3)
-        self.gear_ratio = turbine.drivetrain.gear_ratio
+        self.gear_ratio, self.blades = turbine.drivetrain.gear_ratio, turbine.rotor.blades
         self.span_m = np.array(turbine.blade_shape.span_m)
         self.width_m = trapezoid_widths(self.span_m)
         cone = np.cos(np.radians(turbine.rotor.precone_deg))
@@ -89,10 +89,10 @@ class SteadyRotor:
 
     def torque_nm(self, point: OperatingPoint) -> float:
         """Aerodynamic torque, referred to the generator."""
-        return float(3 * self.forces(point)[1] @ self.radius_m / self.gear_ratio)
+        return float(self.blades * self.forces(point)[1] @ self.radius_m / self.gear_ratio)
 
     def thrust_n(self, point: OperatingPoint) -> float:
-        return float(3 * self.forces(point)[0].sum())
+        return float(self.blades * self.forces(point)[0].sum())
 
     def trim(self, wind_m_s: float, ratings: Ratings) -> OperatingPoint:
         """Where the baseline law settles in this wind."""

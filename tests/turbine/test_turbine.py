@@ -66,7 +66,7 @@ def test_other_turbines_import_with_their_omissions(decks, name, radius_m, omiss
 @pytest.mark.parametrize(
     ("pattern", "replacement", "words"),
     [
-        (r"3(\s+NumBl)", r"2\1", "only three blades"),
+        (r"3(\s+NumBl)", r"4\1", "only two or three blades"),
         (r"63(\s+TipRad)", r"big\1", "`TipRad` is 'big'"),
         (r"^.*GBRatio.*\n", "", "no entry `GBRatio`"),
         (r"_Tower\.dat", "_Gone.dat", r"\(TwrFile\) .*_Gone.dat does not exist"),

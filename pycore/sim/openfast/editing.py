@@ -3,62 +3,47 @@
 import glob
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-
-import numpy as np
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
-from pycore.files.explain import nearest
 from pycore.files.text import read_bytes
-from pycore.turbine.importers.deck import plain_label, resolve
+from pycore.turbine.importers.deck import DeckText, read_lines, resolve
+from pycore.turbine.importers.deck_words import (
+    Word,
+    is_plain_row,
+    leading_numbers,
+    numbers_on,
+    words_of,
+)
 
-_WORD = r"""(?:"[^"]*"|'[^']*'|[^\s,"']+)"""
-_ENTRY = re.compile(rf"(\s*@?)({_WORD}(?:\s*,\s*{_WORD})*)(\s+)([A-Za-z][\w()]*)(?=[\s!-]|$)")
-_FIRST_WORD = re.compile(rf"(\s*@?)({_WORD})")
 # Larger files, such as wind fields, are used where they lie.
 _LARGEST_COPIED_BYTES = 4_000_000
+# These entries name the root of a family of files, as `semi` does semi.1, semi.3 and semi.hst.
+_ROOT_LABELS = {"potfile", "wvkinfile", "filenameroot", "windfilepath"}
 
 Value = bool | int | float | str
 
 
-class InputFile:
+class InputFile(DeckText):
     """A file of the copy. Changes are in memory until `DeckCopy.write`."""
 
     def __init__(self, name: str, origin: Path, lines: list[str]) -> None:
-        self.name, self.origin, self.lines = name, origin, lines
+        super().__init__(origin, lines)
+        self.name, self.origin = name, origin
 
-    def _entries(self) -> dict[str, tuple[int, re.Match[str]]]:
-        found = [(at, _ENTRY.match(line)) for at, line in enumerate(self.lines)]
-        return {
-            plain_label(match[4]): (at, match)
-            for at, match in reversed(found)
-            if match and not match[2].startswith(("!", "--", "==", "#"))
-        }
+    def get(self, label: str, nth: int = 0) -> str:
+        """The value as text, with commas in a list."""
+        return ", ".join(self.words(label, nth))
 
-    def _entry(self, label: str) -> tuple[int, re.Match[str]]:
-        entries = self._entries()
-        if plain_label(label) not in entries:
-            likest = nearest(label, [match[4] for _, match in entries.values()] or ["none"])
-            raise PydisconError(f"{self.origin} has no entry `{label}`; the nearest is `{likest}`.")
-        return entries[plain_label(label)]
-
-    def has(self, label: str) -> bool:
-        return plain_label(label) in self._entries()
-
-    def line_of(self, label: str) -> int:
-        return self._entry(label)[0]
-
-    def get(self, label: str) -> str:
-        return self._entry(label)[1][2].strip("\"'")
-
-    def set(self, label: str, value: Value) -> None:
-        at, match = self._entry(label)
+    def set(self, label: str, value: Value, nth: int = 0) -> None:
+        _, at, words = self.entry(label, nth)
         text = f"{value:.10g}" if isinstance(value, float) else str(value)
         if isinstance(value, str) and not re.fullmatch(r"[-+.\deE]+(\s*,\s*[-+.\deE]+)+", value):
             text = f'"{value}"'
-        self.lines[at] = match[1] + text + self.lines[at][match.end(2) :]
+        line = self.lines[at]
+        self.lines[at] = line[: words[0].start] + text + line[words[-1].end :]
 
     def set_if_present(self, **values: Value) -> None:
         """For entries that only some versions have."""
@@ -67,20 +52,31 @@ class InputFile:
                 self.set(label, value)
 
     def add_outputs(self, channels: Sequence[str]) -> None:
-        at = next(at for at, line in enumerate(self.lines) if re.match(r"\s*OutList", line, re.I))
-        listed = {line.split()[0].strip('"') for line in self.lines[at:] if line.strip()}
-        self.lines[at + 1 : at + 1] = [f'"{name}"' for name in channels if name not in listed]
+        """At the end of the first list of outputs."""
+        after = range(self.line_of("SumPrint") + 1, len(self.lines))
+        ends = (at for at in after if self.lines[at].lstrip("\"' \t").upper().startswith("END"))
+        if (end := next(ends, None)) is None:
+            raise PydisconError(f"{self.origin}: its list of outputs has no END; add that line.")
+        firsts = [words[0].text for at in after if at < end and (words := words_of(self.lines[at]))]
+        listed = re.split(r"[\s,;]+", " ".join(firsts).lower())
+        self.lines[end:end] = [f'"{name}"' for name in channels if name.lower() not in listed]
 
-    def change_table(self, count_label: str, change: Callable[[Floats], None]) -> None:
-        """Let `change` edit in place the table whose length that entry gives."""
-        count, first = int(self.get(count_label)), self.line_of(count_label) + 1
-        is_row = re.compile(r"\s*[-+.\d][-+.\deE]*[\s,]+[-+.\d]").match
-        rows = [at for at in range(first, len(self.lines)) if is_row(self.lines[at])][:count]
-        cells = [re.split(r"[!#]", self.lines[at])[0].replace(",", " ").split() for at in rows]
-        table = np.array(cells, dtype=float)
-        change(table)
+    def change_table(
+        self,
+        count_label: str,
+        columns: Sequence[int],
+        change: Callable[[Floats], None],
+        nth: int = 0,
+    ) -> None:
+        """Let `change` edit in place those columns of the table whose length that entry gives."""
+        rows = self.rows(count_label, max(columns) + 1, nth)
+        change(table := self.table(count_label, columns, nth))
         for at, row in zip(rows, table, strict=True):
-            self.lines[at] = "  ".join(f"{value:.10g}" for value in row)
+            self.change_row(at, dict(zip(columns, row, strict=True)))
+
+    def change_row(self, at: int, cells: dict[int, float]) -> None:
+        row = [cells.get(column, old) for column, old in enumerate(numbers_on(self.lines[at]))]
+        self.lines[at] = "  ".join(f"{value:.12g}" for value in row)
 
 
 class DeckCopy:
@@ -91,8 +87,8 @@ class DeckCopy:
         self._names: dict[Path, str] = {}
         self.main = self._files[self._adopt(main)]
 
-    def child(self, parent: InputFile, label: str) -> InputFile:
-        return self.named(parent.get(label), parent, label)
+    def child(self, parent: InputFile, label: str, nth: int = 0) -> InputFile:
+        return self.named(parent.word(label, nth), parent, label)
 
     def named(self, name: str, parent: InputFile, label: str) -> InputFile:
         if name not in self._files:
@@ -120,24 +116,38 @@ class DeckCopy:
         """What to call the file in the copy."""
         path = path.resolve()
         if path not in self._names:
-            large = path.is_file() and path.stat().st_size > _LARGEST_COPIED_BYTES
-            content = b"\0" if large else read_bytes(path, "OpenFAST deck")
-            if b"\0" in content and self._files:
+            if self._files and not _is_small_text(path):
                 return str(path)
             self._names[path] = name = self._free_name(path.name)
-            lines = os.fsdecode(content).replace("\r\n", "\n").split("\n")
-            self._files[name] = file = InputFile(name, path, [])
-            file.lines = list(self._repointed(lines, path.parent))
+            self._files[name] = file = InputFile(name, path, read_lines(path, "OpenFAST deck"))
+            file.lines = [self._repointed(line, path.parent) for line in file.lines]
         return self._names[path]
 
-    def _repointed(self, lines: list[str], folder: Path) -> Iterable[str]:
-        for line in lines:
-            match = _FIRST_WORD.match(line)
-            if match and len(match[2]) < 250 and re.search(r"[A-DF-Za-df-z]", match[2]):
-                target = resolve(folder, match[2])
-                if os.path.isfile(target):  # noqa: PTH113 (unlike Path's, it never raises)
-                    line = f'{match[1]}"{self._adopt(target)}"{line[match.end() :]}'
-                elif "/" in match[2] and any(target.parent.glob(glob.escape(target.name) + ".*")):
-                    # The root of a family of files, as HydroDyn and InflowWind take.
-                    line = f'{match[1]}"{target.resolve()}"{line[match.end() :]}'
-            yield line
+    def _repointed(self, line: str, folder: Path) -> str:
+        """With each file's name as it is in the copy. Past the second word, a name is quoted."""
+        words = [] if is_plain_row(line) else words_of(line)
+        takes_root = any(word.text.lower() in _ROOT_LABELS for word in words)
+        names = [word for n, word in enumerate(words) if n < 2 or word.is_quoted]
+        changes = [(word, self._name_for(word, folder, takes_root)) for word in names]
+        for word, name in reversed(changes):
+            if name != word.text:
+                line = f'{line[: word.start]}"{name}"{line[word.end :]}'
+        return line
+
+    def _name_for(self, word: Word, folder: Path, takes_root: bool) -> str:
+        text = word.text
+        if leading_numbers([text]) or len(text) > 1000 or not re.search(r"\w", text):
+            return text
+        target = resolve(folder, text)
+        if os.path.isfile(target):  # noqa: PTH113 (unlike Path's, it never raises)
+            return self._adopt(target)
+        family = glob.glob(glob.escape(str(target)) + ".*") if takes_root or "/" in text else []  # noqa: PTH207
+        if family or (takes_root and os.path.isdir(target)):  # noqa: PTH112
+            return str(target.resolve())
+        return text
+
+
+def _is_small_text(path: Path) -> bool:
+    if path.stat().st_size > _LARGEST_COPIED_BYTES:
+        return False
+    return b"\0" not in read_bytes(path, "OpenFAST deck")

@@ -9,7 +9,10 @@ from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.files.documents import validate
 from pycore.turbine.description import Turbine
-from pycore.turbine.importers.deck import DeckFile, resolve
+from pycore.turbine.importers import blade_tables
+from pycore.turbine.importers.beamdyn import beam_structure
+from pycore.turbine.importers.deck import DeckFile, major_version, resolve
+from pycore.turbine.importers.omissions import omissions
 
 FREEDOM_FLAGS = {
     "fore_aft_1": "TwFADOF1",
@@ -22,27 +25,36 @@ FREEDOM_FLAGS = {
     "flap_2": "FlapDOF2",
     "edge_1": "EdgeDOF",
 }
+_BLADE_FREEDOMS = {"flap_1", "flap_2", "edge_1"}
+# The operating point at which polars for several Reynolds numbers are taken.
+_TIP_SPEED_M_S, _WIND_M_S = 75.0, 9.0
+# A locked shaft's stiffness is not used, so a deck may give none.
+_LOCKED_SHAFT_NM_RAD = 1e12
 
 
 def import_deck(path: Path) -> Turbine:
     main = DeckFile(path, "OpenFAST deck")
     _refuse_other_models(main)
     structure, aero = main.child("EDFile"), main.child("AeroFile")
-    if structure.number("NumBl") != 3:
+    if (blades := structure.number("NumBl")) not in (2, 3):
         raise PydisconError(
-            f"{structure.path}: `NumBl` is not 3, and only three blades are modelled or "
-            "controlled. `discon identify` still finds such a turbine's drivetrain modes in a log."
+            f"{structure.path}: `NumBl` is {blades:g}, and only two or three blades are modelled."
         )
-    if main.number("CompElast") == 2:
-        _require_blade_data(structure)
-    has_servo = resolve(path.parent, main.word("ServoFile")).is_file()
-    servo = main.child("ServoFile") if main.number("CompServo") or has_servo else None
-    yaw_stiffness = servo.number("YawSpr") if servo and main.number("CompServo") else 0.0
+    runs_servo = main.number("CompServo")
+    has_servo = runs_servo or main.named_path("ServoFile").is_file()
+    servo = main.child("ServoFile") if has_servo else None
+    yaw_stiffness = servo.number("YawSpr") if servo and runs_servo else 0.0
     locked = {name for name, flag in FREEDOM_FLAGS.items() if not structure.flag(flag)}
+    if main.number("CompElast") == 2:  # BeamDyn's blades bend whatever ElastoDyn's flags say
+        locked -= _BLADE_FREEDOMS
+    shaft_stiffness = structure.number("DTTorSpr") or _LOCKED_SHAFT_NM_RAD * ("shaft" in locked)
+    support = _support(main, structure)
+    shape, polar_notes = _blade_shape(main, structure, aero)
     content = {
         "name": path.stem,
-        "omissions": _omissions(main, structure),
-        "support": _support(main, structure),
+        "omissions": omissions(main, structure, aero, servo if runs_servo else None, support)
+        + polar_notes,
+        "support": support,
         "locked": sorted(locked if yaw_stiffness else locked | {"yaw"}),
         "air_density_kg_m3": aero.number("AirDens", main.number("AirDens", 1.225)),
         "rotor": {
@@ -55,11 +67,12 @@ def import_deck(path: Path) -> Turbine:
             "hub_mass_kg": structure.number("HubMass"),
             "hub_inertia_kg_m2": structure.number("HubIner"),
             "hub_offset_m": structure.number("HubCM"),
+            "blades": int(blades),
         },
         "drivetrain": {
             "gear_ratio": abs(structure.number("GBRatio")),
             "generator_inertia_kg_m2": structure.number("GenIner"),
-            "shaft_stiffness_nm_rad": structure.number("DTTorSpr"),
+            "shaft_stiffness_nm_rad": shaft_stiffness,
             "shaft_damping_nm_s_rad": structure.number("DTTorDmp"),
             "gearbox_efficiency": _ratio(structure.number("GBoxEff")),
             "generator_efficiency": _ratio(servo.number("GenEff")) if servo else 1.0,
@@ -73,8 +86,8 @@ def import_deck(path: Path) -> Turbine:
             "yaw_damping_nm_s_rad": servo.number("YawDamp") if servo else 0.0,
         },
         "tower": _tower(structure, aero),
-        "blade_structure": _blade_structure(structure),
-        "blade_shape": _blade_shape(aero),
+        "blade_structure": _blade_structure(main, structure),
+        "blade_shape": shape,
     }
     return validate(content, Turbine, f"the turbine in {path}")
 
@@ -84,16 +97,8 @@ def _refuse_other_models(main: DeckFile) -> None:
         raise PydisconError(f"{main.path}: `CompElast` must be 1 or 2, for ElastoDyn's data.")
     if main.number("CompAero") != 2:
         raise PydisconError(f"{main.path}: `CompAero` must be 2, for AeroDyn's data.")
-    if main.has("MHK") and main.word("MHK") != "0":
+    if main.number("MHK", 0):
         raise PydisconError(f"{main.path} is a water turbine (`MHK`); give a wind turbine's deck.")
-
-
-def _require_blade_data(structure: DeckFile) -> None:
-    if not resolve(structure.path.parent, structure.word("BldFile(1)")).is_file():
-        raise PydisconError(
-            f"{structure.path}: the blades are given for BeamDyn only, which we cannot read. Name "
-            "an ElastoDyn blade file as `BldFile(1)` to (3); OpenFAST may go on using BeamDyn."
-        )
 
 
 def _support(main: DeckFile, structure: DeckFile) -> str:
@@ -101,21 +106,6 @@ def _support(main: DeckFile, structure: DeckFile) -> str:
         return "rigid"
     afloat = main.number("CompHydro", 0) and not main.number("CompSub", 0)
     return "floating" if afloat or main.number("CompMooring", 0) else "flexible"
-
-
-def _omissions(main: DeckFile, structure: DeckFile) -> list[str]:
-    found = {
-        "The deck's blades are BeamDyn's; ElastoDyn's blade data stand in for them.": (
-            main.number("CompElast") == 2
-        ),
-        "The substructure or platform is taken as rigid, so tower frequencies are too high.": (
-            _support(main, structure) != "rigid"
-        ),
-        "The deck's blades differ; blade 1 stands for all three.": (
-            len({structure.child(f"BldFile({blade})").text for blade in (1, 2, 3)}) > 1
-        ),
-    }
-    return [text for text, applies in found.items() if applies]
 
 
 def _ratio(percent: float) -> float:
@@ -136,8 +126,9 @@ def _mode(file: DeckFile, shape: str, damping: str, tuner: str | None = None) ->
 
 def _tower(structure: DeckFile, aero: DeckFile) -> dict[str, Any]:
     file = structure.child("TwrFile")
-    table = file.table("TowProp")
-    outline = aero.table("TowProp") if aero.number("TwrPotent") else np.zeros((0, 2))
+    table = file.table("NTwInpSt", range(4))
+    outline = aero.table("NumTwrNds", range(2)) if aero.number("TwrPotent") else np.zeros((0, 2))
+    lumped = file.table("NTwCMass", range(2)) if file.has("NTwCMass") else np.zeros((0, 2))
     return {
         "base_height_m": structure.number("TowerBsHt"),
         "top_height_m": structure.number("TowerHt"),
@@ -154,16 +145,21 @@ def _tower(structure: DeckFile, aero: DeckFile) -> dict[str, Any]:
         "elements": int(structure.number("TwrNodes")),
         "outline_height_m": _column(outline[:, 0]),
         "outline_diameter_m": _column(outline[:, 1]),
+        "lumped_fraction": _column(lumped[:, 0]),
+        "lumped_mass_kg": _column(lumped[:, 1]),
     }
 
 
-def _blade_structure(structure: DeckFile) -> dict[str, Any]:
+def _blade_structure(main: DeckFile, structure: DeckFile) -> dict[str, Any]:
+    if main.number("CompElast") == 2:
+        return beam_structure(
+            main.child("BDBldFile(1)"), structure.number("TipRad") - structure.number("HubRad")
+        )
     file = structure.child("BldFile(1)")
-    table = file.table("BldProp")
-    # Before v5 a pitch-axis column stands second.
-    twist, mass, flap, edge = table[:, 1:5].T if table.shape[1] == 5 else table[:, 2:6].T
+    columns = blade_tables.structure_columns(file, major_version(main))
+    fraction, twist, mass, flap, edge = file.table("NBlInpSt", columns).T
     return {
-        "fraction": _column(table[:, 0]),
+        "fraction": _column(fraction),
         "twist_deg": _column(twist),
         "mass_kg_m": _column(mass * file.number("AdjBlMs")),
         "flap_stiffness_nm2": _column(flap * file.number("AdjFlSt")),
@@ -177,26 +173,36 @@ def _blade_structure(structure: DeckFile) -> dict[str, Any]:
     }
 
 
-def _blade_shape(aero: DeckFile) -> dict[str, Any]:
-    table = aero.child("ADBlFile(1)").table("BldAeroNodes")
-    return {
-        "span_m": _column(table[:, 0]),
-        "prebend_m": _column(table[:, 1]),
-        "twist_deg": _column(table[:, 4]),
-        "chord_m": _column(table[:, 5]),
-        "airfoil": [int(number) - 1 for number in table[:, 6]],
-        "airfoils": [_airfoil(aero, name) for name in aero.value("AFNames")],
+def _blade_shape(
+    main: DeckFile, structure: DeckFile, aero: DeckFile
+) -> tuple[dict[str, Any], list[str]]:
+    """With a note if one polar stands for several."""
+    blade = aero.child("ADBlFile(1)")
+    columns = blade_tables.shape_columns(blade, major_version(main))
+    span, prebend, twist, chord, numbers = blade.table("NumBlNds", columns).T
+    place = (structure.number("HubRad") + span) / structure.number("TipRad")
+    viscosity = aero.number("KinVisc", main.number("KinVisc", 1.464e-5))
+    reynolds = chord * np.hypot(_WIND_M_S, _TIP_SPEED_M_S * place) / viscosity
+    airfoils, several = [], False
+    for number, name in enumerate(blade_tables.airfoil_names(aero), 1):
+        file = DeckFile(resolve(aero.path.parent, name), "input file (AFNames)")
+        own = reynolds[numbers == number] if number in numbers else reynolds
+        table = blade_tables.polar_in_use(aero, file, max(float(own.mean()), 1.0))
+        keys = "angle_deg", "lift", "drag", "moment"
+        airfoils.append(
+            {"name": file.path.stem} | dict(zip(keys, map(_column, table.T), strict=True))
+        )
+        several |= file.number("NumTabs") > 1
+    taken = {
+        2: f"at the Reynolds numbers of a tip speed of {_TIP_SPEED_M_S:g} m/s",
+        3: "at a control setting of zero, as with flaps at rest",
+    }.get(int(aero.number("AFTabMod", 1)))
+    shape = {
+        "span_m": _column(span),
+        "prebend_m": _column(prebend),
+        "twist_deg": _column(twist),
+        "chord_m": _column(chord),
+        "airfoil": [int(number) - 1 for number in numbers],
+        "airfoils": airfoils,
     }
-
-
-def _airfoil(aero: DeckFile, name: str) -> dict[str, Any]:
-    file = DeckFile(resolve(aero.path.parent, name), "input file (AFNames)")
-    table = file.table("AFCoeff" if file.has("AFCoeff") else "AFCoeff_1")
-    if len(table) == 1:  # a cylinder: one row stands for every angle
-        table = np.repeat(table, 2, axis=0)
-        table[:, int(aero.number("InCol_Alfa")) - 1] = -180, 180
-    table = np.column_stack([np.zeros(len(table)), table])  # column 0 means "none"
-    columns = {"angle_deg": "Alfa", "lift": "Cl", "drag": "Cd", "moment": "Cm"}
-    return {"name": file.path.stem} | {
-        key: _column(table[:, int(aero.number(f"InCol_{label}"))]) for key, label in columns.items()
-    }
+    return shape, [f"Polars with several tables are taken {taken}."] if several and taken else []
