@@ -79,6 +79,13 @@ def test_gauges_take_the_place_of_channels_that_beamdyn_makes_invalid(tmp_path):
         read(tmp_path, as_csv(invalid))["root_out_of_plane_1"]
 
 
+def test_beamdyns_root_moments_are_read_beside_elastodyns_invalid_ones(tmp_path):
+    invalid = {f"{name} [INVALID]": 0 for name in ("RootMyc1", "RootMyb1", "RootMFlp1", "RootMxb1")}
+    beam = {"B1RootMyr [N-m]": 7, "B1RootMxr [N-m]": 2, "BldPitch1 [deg]": 0}
+    log = read(tmp_path, as_csv(invalid | beam))
+    assert (log["root_out_of_plane_1"][0], log["root_in_plane_1"][0]) == (7, 2)
+
+
 def test_a_flap_gauge_alone_is_no_out_of_plane_moment(tmp_path):
     with pytest.raises(PydisconError, match="no root edge 1 or pitch 1 channel"):
         read(tmp_path, as_csv({"RootMyb1 [Nm]": 5}))["root_out_of_plane_1"]

@@ -57,14 +57,21 @@ def files_of(path: Path) -> list[Path]:
     return [path]
 
 
-def read_columns(path: Path, wanted: Wanted) -> tuple[dict[str, Found], str]:
-    """For each wanted signal that the file has; and the format's advice about the others."""
+def read_columns(
+    path: Path, wanted: Wanted, passed_over: frozenset[int] = frozenset()
+) -> tuple[dict[str, Found], str]:
+    """For each wanted signal that the file has; and the format's advice about the others.
+
+    A column that OpenFAST marks as INVALID gives way to another name of its signal, as
+    ElastoDyn's root moments do to BeamDyn's.
+    """
     kind = format_of(path)
     with _explained(path, kind.name):
         table = kind.open(path, wanted)
         names = table.headings, table.descriptions
         wanted.require_mapped(path, *names)
         usual = replace(wanted, channel_map={**table.usual, **wanted.channel_map})
+        names = _without(table, passed_over), table.descriptions
         matches = wanted.match(*names) | usual.match(*names)
         quantities = {
             at: wanted.channels[signal].quantity
@@ -81,10 +88,22 @@ def read_columns(path: Path, wanted: Wanted) -> tuple[dict[str, Found], str]:
             at: _in_precision(column, single and quantities[at] != "time")
             for at, column in zip(quantities, table.read(quantities), strict=True)
         }
-    return {
+    found = {
         signal: Found(table.headings[positions[0]], _only(table, columns, positions), mapped)
         for signal, (positions, mapped) in matches.items()
-    }, table.advice
+    }
+    units = {at: one.unit or split_unit(table.headings[at])[1] for at, one in columns.items()}
+    void = {at for at, unit in units.items() if unit == "INVALID"}
+    lost = {
+        name for name in found.keys() - wanted.channel_map if matches[name].positions[0] in void
+    }
+    if lost and lost & wanted.match(_without(table, passed_over | void)).keys():
+        found |= read_columns(path, wanted, passed_over | void)[0]
+    return found, table.advice
+
+
+def _without(table: Table, positions: frozenset[int]) -> list[str]:
+    return ["" if at in positions else name for at, name in enumerate(table.headings)]
 
 
 def _only(table: Table, columns: dict[int, Column], positions: list[int]) -> Column:
