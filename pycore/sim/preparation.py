@@ -64,6 +64,7 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     """`folder` is where the case's paths start from."""
     deck = rosco.deck_path(folder, case.turbine.deck) if case.turbine.deck else None
     turbine = _with_drivetrain(import_deck(deck) if deck else built_in_turbine(), case)
+    _check_faults_apply(case, turbine)
     wind_file = path_from(folder, case.wind.file).absolute() if case.wind.file else None
     if wind_file:
         field = read_field(wind_file)
@@ -118,6 +119,17 @@ def _brake(case: Case, deck: Path | None) -> Brake:
             brake = Brake(servo.number("HSSBrTqF"), servo.number("HSSBrDT"))
     given = case.turbine.brake_torque_nm
     return brake if given is None else brake._replace(torque_nm=given)
+
+
+def _check_faults_apply(case: Case, turbine: Turbine) -> None:
+    factors = case.turbine.shaft_stiffness_factor, case.turbine.shaft_damping_factor
+    if "shaft" in turbine.locked and factors != (1, 1):
+        raise PydisconError(
+            "the deck's shaft is rigid (`DrTrDOF`), so its stiffness and damping have no effect; "
+            "remove `turbine.shaft_stiffness_factor` and `turbine.shaft_damping_factor`."
+        )
+    if turbine.rotor.blades == 2 and any(3 in f.blades and len(f.blades) < 3 for f in case.fault):
+        raise PydisconError("a fault names blade 3, but the rotor has two; correct its `blades`.")
 
 
 def _ratings_from(config: Path, turbine: Turbine, deck: Path | None) -> Ratings:

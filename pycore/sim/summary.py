@@ -27,13 +27,14 @@ def summarise(log: Log) -> dict[str, dict[str, float]]:
     scaled = {key: log[name] * factor for key, (name, factor) in _MEANS.items()}
     pitches = [name for n in (1, 2, 3) if (name := f"pitch_{n}") in log.signals]
     travels = [np.abs(np.diff(log[name])).sum() for name in pitches]
+    loads = {  # a rotor may have two blades
+        key: [equivalent_load(log[n], log.step_s, slope) for n in names[: len(pitches)]]
+        for key, (names, slope) in _LOADS.items()
+    }
     return {
         "mean": {key: float(values.mean()) for key, values in scaled.items()},
         "sd": {key: float(values.std()) for key, values in scaled.items()},
         "max": {key: float(values.max()) for key, values in scaled.items()},
         "activity": {"pitch_travel_deg": float(np.degrees(np.mean(travels)))},
-        "del": {
-            key: float(np.mean([equivalent_load(log[n], log.step_s, slope) for n in names]) / 1e3)
-            for key, (names, slope) in _LOADS.items()
-        },
+        "del": {key: float(np.mean(each) / 1e3) for key, each in loads.items()},
     }

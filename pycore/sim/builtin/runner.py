@@ -56,6 +56,11 @@ class BladeFaults:
 def run_builtin(run: Prepared) -> list[str]:
     """Write the run's output, and return the controller's messages."""
     case = run.case
+    if run.turbine.rotor.blades != 3:
+        raise PydisconError(
+            f"the built-in turbine has three blades, and the {run.turbine.name} has two; use "
+            "`--simulator openfast`."
+        )
     step_s = case.step_s or DEFAULT_STEP_S
     steps, stride = round(case.duration_s / step_s) + 1, case.output_stride(step_s)
     parts = make_parts(run.turbine)

@@ -13,6 +13,7 @@ from pycore.sim import rosco
 from pycore.sim.faults import pitch_errors_rad
 from pycore.sim.openfast.blades import apply_blade_faults
 from pycore.sim.openfast.editing import DeckCopy, InputFile
+from pycore.sim.openfast.late_entries import complete
 from pycore.sim.openfast.wiring import Demands, Fault, Rotor, mend, number
 from pycore.sim.preparation import RUN_NAME, Prepared
 from pycore.sim.rig.runtime import RigOrders
@@ -32,25 +33,25 @@ _OFFSHORE = {
     "HydroDyn": ("CompHydro", "HydroFile"),
     "SubDyn": ("CompSub", "SubFile"),
 }
-# ROSCO's offshore decks were written for a preview of version 5, which lacked these entries.
-# Module, the entry before, the entry, its neutral value.
-_LATE_ENTRIES = (
-    ("SeaState", "WaveStMod", "WvCrntMod", 0),
-    ("HydroDyn", "PtfmCOByt", "NAddDOF", 0),
-    ("HydroDyn", "AMMod", "HstMod", 0),
-)
 
 
 def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: None) -> Path:
     """Returns the main file. `remark` hears of what in it overrides the controller."""
     deck = DeckCopy(run.deck or rosco.deck_path(run.out, rosco.DEFAULT_DECK))
     main = deck.main
+    if main.number("NRotors", 1) > 1:
+        raise PydisconError(
+            f"{main.origin} has several rotors, and a case is for one; run OpenFAST on it yourself."
+        )
+    for change in complete(deck):
+        remark(change)
     structure, aero = deck.child(main, "EDFile"), deck.child(main, "AeroFile")
     servo, inflow = deck.child(main, "ServoFile"), deck.child(main, "InflowFile")
     _set_timing(run, main)
     _set_structure(run, structure, servo)
     _set_air(run, main, aero, inflow)
     _set_controller(run, servo)
+    _ask_for_loads(run, deck, structure)
     apply_blade_faults(run, deck, structure, aero)
     files = {"main": main, "ElastoDyn": structure, "AeroDyn": aero}
     files |= {"ServoDyn": servo, "InflowWind": inflow}
@@ -70,19 +71,15 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
 
 def _offshore_files(deck: DeckCopy) -> dict[str, InputFile]:
     main = deck.main
-    files = {
+    return {
         module: deck.child(main, label)
         for module, (switch, label) in _OFFSHORE.items()
         if main.has(switch) and main.get(switch) == "1"
     }
-    for module, before, label, value in _LATE_ENTRIES if main.has("ModCoupling") else ():
-        if (file := files.get(module)) and not file.has(label):
-            file.lines.insert(file.line_of(before) + 1, f"{value}  {label} - as before version 5")
-    return files
 
 
 def _set_timing(run: Prepared, main: InputFile) -> None:
-    step_s = run.case.step_s or float(main.get("DT"))
+    step_s = run.case.step_s or main.number("DT")
     main.set("DT", step_s)
     main.set("TMax", run.case.duration_s)
     main.set("DT_Out", step_s * run.case.output_stride(step_s))
@@ -101,8 +98,18 @@ def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> Non
     structure.set("DTTorSpr", drivetrain.shaft_stiffness_nm_rad)
     structure.set("DTTorDmp", drivetrain.shaft_damping_nm_s_rad)
     structure.set("GenIner", drivetrain.generator_inertia_kg_m2)
-    structure.add_outputs([CHANNELS[name].column for name in _STRUCTURE_SIGNALS])
     servo.add_outputs([CHANNELS[name].column for name in ("power", "generator_torque")])
+
+
+def _ask_for_loads(run: Prepared, deck: DeckCopy, structure: InputFile) -> None:
+    """Of the blades that there are, from the module that models them."""
+    blades, with_beams = run.turbine.rotor.blades, deck.main.number("CompElast") == 2
+    names = [name for name in _STRUCTURE_SIGNALS if not name.endswith(f"_{blades + 1}")]
+    if with_beams:
+        names = [name for name in names if not name.startswith(("root_", "tip_"))]
+        for blade in range(1, blades + 1):
+            deck.child(deck.main, f"BDBldFile({blade})").add_outputs(["RootMxr", "RootMyr"])
+    structure.add_outputs([CHANNELS[name].column for name in names])
 
 
 def _set_air(run: Prepared, main: InputFile, aero: InputFile, inflow: InputFile) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from pycore.errors import PydisconError
 from pycore.sim.openfast.case_deck import write_case_deck
 from pycore.sim.preparation import RUN_NAME, Prepared
+from pycore.turbine.importers.deck import DeckFile, major_version
 
 HOW_TO_GET = (
     "get it with `make openfast` in pydiscon's checkout, or with `micromamba create -n openfast "
@@ -46,8 +47,20 @@ def run_openfast(run: Prepared) -> list[str]:
         if path.suffix == ".outb" or ".pydiscon." in path.name:
             path.replace(run.out / path.name)
     if done.returncode or not run.output.is_file():
+        _check_versions(program, console, main)
         raise PydisconError(f"OpenFAST failed: {_cause(console)} See {console}.")
     return remarks
+
+
+def _check_versions(program: Path, console: Path, main: Path) -> None:
+    """Each major version has its own layout of the main file, and fails on any other."""
+    stated = re.search(r"OpenFAST-v(\d+)(\.[\d.]+)", console.read_text(errors="replace"))
+    if stated and int(stated[1]) != (needed := major_version(DeckFile(main))):
+        raise PydisconError(
+            f"the deck is written for OpenFAST {needed}, but {program} is version "
+            f"{stated[1]}{stated[2]}; get one with `micromamba create -n openfast-{needed} -c "
+            f"conda-forge openfast={needed}` (or conda), and name it in $OPENFAST."
+        )
 
 
 def _cause(console: Path) -> str:
