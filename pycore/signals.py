@@ -74,6 +74,7 @@ SIGNALS = (
     Signal("temperature", "c", "AirTemp", "degC", measured=False, logged=False),
     Signal("tower_base_moment", "nm", "TwrBsMyt", "kN-m", measured=False, logged=False),
     Signal("tower_base_side_moment", "nm", "TwrBsMxt", "kN-m", measured=False, logged=False),
+    Signal("platform_pitch", "rad", "PtfmPitch", "deg", measured=False, logged=False),
     Signal("wind_x", "m_s", "Wind1VelX", "m/s", measured=False, logged=False),
     Signal("wind_y", "m_s", "Wind1VelY", "m/s", measured=False, logged=False),
     *_only_in_files("root_flap", "nm", "RootMyb", "kN-m"),

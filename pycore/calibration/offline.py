@@ -11,7 +11,7 @@ from math import tau
 import msgspec
 
 from pycore.calibration.encoder import ROUGH_RAD, follow
-from pycore.calibration.result import SIMULATED, Calibration, calibrate
+from pycore.calibration.result import SIMULATED, TWO_BLADED, Calibration, calibrate
 from pycore.calibration.survey import Survey, make_survey
 from pycore.calibration.witness import is_exact
 from pycore.config.schema import Setup
@@ -52,6 +52,8 @@ class Inspection:
         """The log with a rough azimuth made smooth, and the rest of its correction."""
         if self.exact:
             return self.log, SIMULATED
+        if self._setup.turbine.rotor.blades != 3:
+            return self.log, TWO_BLADED
         log, own = self.log, self.survey
         found = calibrate([*known, own] if own else known, self._setup, ageing)
         if own and own.roughness_rad > ROUGH_RAD and found.correction:

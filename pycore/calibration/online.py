@@ -6,7 +6,7 @@ from math import inf, tau
 import msgspec
 import numpy as np
 
-from pycore.calibration.result import SIMULATED, Calibration, calibrate
+from pycore.calibration.result import SIMULATED, TWO_BLADED, Calibration, calibrate
 from pycore.calibration.survey import GAUGES, PITCHES, Survey, make_survey
 from pycore.calibration.witness import is_exact
 from pycore.errors import PydisconError
@@ -71,6 +71,12 @@ class Online(OnlinePart[CalibrationState]):
         # A run that goes on from before there was a calibration took its sensors to be exact.
         if self._settings.sensors == "exact" or self._controller.clock.count:
             state.simulated, state.errors = True, SIMULATED.errors
+            return
+        if self._setup.turbine.rotor.blades != 3:
+            state.next_s = _NEVER_S
+            if self._setup.config.needs_revolutions:
+                self._journal.publish(self.name, TWO_BLADED.summary)
+                self._journal.say(f"There is no calibration: {TWO_BLADED.summary['reason']}.")
             return
         state.surveys = list(self._store.read()[SURVEYS])
         if state.surveys:

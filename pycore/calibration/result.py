@@ -20,6 +20,7 @@ from pycore.calibration.survey import (
     turned,
 )
 from pycore.config.schema import Setup
+from pycore.feature.base import NEEDS_THREE_BLADES
 from pycore.feature.sensor_errors import EXACT, SensorErrors
 from pycore.logs.log import listed
 from pycore.logs.revolutions import BLADE_PHASES
@@ -78,6 +79,7 @@ class Calibration:
 SIMULATED = Calibration(
     EXACT, None, {"verdict": "exact", "reason": "the signals are a simulator's, and need none"}
 )
+TWO_BLADED = Calibration(SensorErrors(), None, {"verdict": "unknown", "reason": NEEDS_THREE_BLADES})
 
 
 def geometry_of(survey: Survey, signs: tuple[int, int] | None = None) -> Geometry | None:

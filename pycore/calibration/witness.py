@@ -47,9 +47,12 @@ def _is_simulated(log: Log, setup: Setup) -> bool:
     design, rest = np.vstack([terms.real, terms.imag, pull * np.eye(5)]), hub - terms @ usual
     fitted = usual + np.linalg.lstsq(design, np.concatenate([rest.real, rest.imag, np.zeros(5)]))[0]
     (scale, offset), swing = fitted[:4].view(complex), np.std(hub)
+    least_deg = _LEAST_TURN_DEG[bool(swing < _GUSTY_SWING)]
+    if "flap_1" in setup.turbine.locked:  # it is the bending that turns them forwards
+        least_deg = -_MOST_TURN_DEG
     agreed = (
         _SCALE[0] < abs(scale) < _SCALE[1]
-        and _LEAST_TURN_DEG[bool(swing < _GUSTY_SWING)] < np.angle(scale, deg=True) < _MOST_TURN_DEG
+        and least_deg < np.angle(scale, deg=True) < _MOST_TURN_DEG
         and abs(offset) < _MOST_OFFSET
         and np.std(hub - terms @ fitted) < _LEFT_SHARE * swing + _LEAST_SWING
     )

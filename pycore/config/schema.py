@@ -253,9 +253,16 @@ def make_setup(config: Config, folder: Path, with_observer: bool = True) -> Setu
     model, observing = None, with_observer and config.inflow.enabled
     if observing and config.inflow.model:
         model = read_model(path_from(folder, config.inflow.model))
-    elif observing and turbine.resembles(built_in_turbine()) and not turbine.scaled:
+    elif observing and _fits_shipped_observer(turbine):
         model = read_model(BUILT_IN_PATH)
     return Setup(config, turbine, str(folder.absolute()), model)
+
+
+def _fits_shipped_observer(turbine: Turbine) -> bool:
+    """A blade that cannot bend would read as up to 10° of yaw or upflow."""
+    bends = not {"flap_1", "edge_1"} & set(turbine.locked)
+    is_alike = turbine.resembles(built_in_turbine()) and turbine.rotor.blades == 3
+    return is_alike and bends and not turbine.scaled
 
 
 def read_setup(path: Path | None, with_observer: bool = True) -> Setup:

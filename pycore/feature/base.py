@@ -13,6 +13,7 @@ from pycore.step.controller import Controller
 
 # A simulation starts undeflected, and rings for a while.
 START_UP_S = 20.0
+NEEDS_THREE_BLADES = "it needs three blades, and this rotor has two"
 _COLUMN_OF = {name: column for column, name in enumerate(LOGGED)}
 
 

@@ -7,6 +7,7 @@ from math import degrees, hypot, radians
 
 import numpy as np
 
+from pycore.feature.base import NEEDS_THREE_BLADES
 from pycore.feature.plant import Plant
 from pycore.feature.sensor_errors import SensorErrors
 from pycore.imbalance.verdict import SIGNIFICANT
@@ -56,6 +57,8 @@ def measure(turns: Revolutions, plant: Plant, sensors: SensorErrors) -> list[Est
         except NoEstimateError as reason:
             return reason
 
+    if plant.setup.turbine.rotor.blades != 3:
+        raise NoEstimateError(NEEDS_THREE_BLADES)
     if sensors.simulated and not sensors.gauge_fault:
         return [_with_model_errors(turns, plant, sensors, None)]
     best = attempt(None)

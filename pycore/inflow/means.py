@@ -6,7 +6,7 @@ from math import degrees
 import numpy as np
 
 from pycore.feature.sensor_errors import SensorErrors
-from pycore.inflow.errors import observer_errors
+from pycore.inflow.errors import Mismatch, observer_errors
 from pycore.logs.revolutions import Revolutions
 from pycore.turbine.inflow_model import InflowModel
 
@@ -39,11 +39,13 @@ class InflowMean:
     horizontal_shear_sd: float
 
 
-def mean_of(revolutions: Revolutions, model: InflowModel, sensors: SensorErrors) -> InflowMean:
+def mean_of(
+    revolutions: Revolutions, model: InflowModel, sensors: SensorErrors, mismatch: Mismatch
+) -> InflowMean:
     def mean(name: str) -> float:
         return float(np.average(revolutions[name], weights=revolutions["period"]))
 
-    sd = observer_errors(model, sensors, mean("rotor_wind"))
+    sd = observer_errors(model, sensors, mismatch, mean("rotor_wind"))
     return InflowMean(
         start_s=float(revolutions["time"][0] - revolutions["period"][0]),
         end_s=float(revolutions["time"][-1]),
@@ -62,9 +64,12 @@ def mean_of(revolutions: Revolutions, model: InflowModel, sensors: SensorErrors)
 
 
 def ten_minute_means(
-    revolutions: Revolutions, model: InflowModel, sensors: SensorErrors
+    revolutions: Revolutions, model: InflowModel, sensors: SensorErrors, mismatch: Mismatch
 ) -> list[InflowMean]:
     """A last stretch of under five minutes joins the one before."""
     since = revolutions["time"] - revolutions["time"][0]
     period = np.minimum(since // PERIOD_S, max(round(since[-1] / PERIOD_S) - 1, 0))
-    return [mean_of(revolutions.where(period == one), model, sensors) for one in np.unique(period)]
+    return [
+        mean_of(revolutions.where(period == one), model, sensors, mismatch)
+        for one in np.unique(period)
+    ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from pycore.feature.learned import Learned
 from pycore.feature.offline import OfflinePart, Recording
-from pycore.inflow.errors import as_the_model_sees, weight_mismatch
+from pycore.inflow.errors import Mismatch
 from pycore.inflow.means import InflowMean, mean_of, ten_minute_means
 from pycore.inflow.online import why_no_inflow, why_not_trusted
 
@@ -26,10 +26,11 @@ class Offline(OfflinePart):
         given = (
             recording.turns,
             self._setup.inflow_model,
-            as_the_model_sees(recording.sensor_errors, weight_mismatch(self._setup)),
+            recording.sensor_errors,
+            Mismatch.of(self._setup),
         )
         whole = mean_of(*given)
-        reason, means = why_not_trusted(whole), ten_minute_means(*given)
+        reason, means = why_not_trusted(whole, recording.sensor_errors), ten_minute_means(*given)
         if recording.ice_status.suspected:
             reason = "ice on the blades passes for upflow and yaw"
             whole, *means = (replace(mean, in_range=False) for mean in (whole, *means))

@@ -6,10 +6,11 @@ from math import exp, pi
 import msgspec
 
 from pycore.config.schema import Setup
-from pycore.feature.base import revolutions_of, unpack_revolutions
+from pycore.feature.base import NEEDS_THREE_BLADES, revolutions_of, unpack_revolutions
 from pycore.feature.ice_status import iced_lately
 from pycore.feature.online import OnlinePart
-from pycore.inflow.errors import as_the_model_sees, observer_errors, weight_mismatch
+from pycore.feature.sensor_errors import SensorErrors
+from pycore.inflow.errors import Mismatch, observer_errors
 from pycore.inflow.means import MOST_YAW_SD_DEG, PERIOD_S, InflowMean, mean_of
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
@@ -27,6 +28,8 @@ def why_no_inflow(setup: Setup, revolutions: Revolutions) -> str:
     """Empty if the observer has what it needs."""
     if not setup.config.inflow.enabled:
         return "`inflow.enabled` is false"
+    if setup.turbine.rotor.blades != 3:
+        return NEEDS_THREE_BLADES
     if setup.inflow_model is None:
         return f"it has no model of the {setup.turbine.name}; make one with `discon train`"
     if len(revolutions) < 2:
@@ -38,8 +41,13 @@ def why_no_inflow(setup: Setup, revolutions: Revolutions) -> str:
     return ""
 
 
-def why_not_trusted(mean: InflowMean) -> str:
+def why_not_trusted(mean: InflowMean, sensors: SensorErrors) -> str:
     """Empty if it is in range."""
+    if mean.yaw_sd_deg > MOST_YAW_SD_DEG and sensors.simulated:
+        return (
+            f"the blades' weight or the platform's tilt could pass for {mean.yaw_sd_deg:.0f} deg "
+            "of yaw, since the model was trained without them"
+        )
     if mean.yaw_sd_deg > MOST_YAW_SD_DEG:
         return (
             f"the sensors' errors could pass for {mean.yaw_sd_deg:.0f} deg of yaw; calibrate them "
@@ -60,8 +68,8 @@ class Online(OnlinePart[InflowState]):
     State = InflowState
 
     @cached_property
-    def _mismatch(self) -> float:
-        return weight_mismatch(self._setup)
+    def _mismatch(self) -> Mismatch:
+        return Mismatch.of(self._setup)
 
     def begin(self) -> None:
         if not self._context.sensor_errors().simulated:
@@ -83,11 +91,11 @@ class Online(OnlinePart[InflowState]):
         yaw, point = self._controller.yaw, self._controller.monitors.point
         if not (self._setup.config.yaw.correct_vane and point.producing):
             return
-        sensors = as_the_model_sees(self._context.sensor_errors(), self._mismatch)
+        sensors = self._context.sensor_errors()
         doubt = (
             0.0
-            if sensors.simulated
-            else _DOUBT_SDS * observer_errors(model, sensors, point.wind).yaw_rad
+            if sensors.simulated and not self._mismatch.tilt_rad
+            else _DOUBT_SDS * observer_errors(model, sensors, self._mismatch, point.wind).yaw_rad
         )
         if doubt and yaw.doubt < yaw.max_correction:
             doubt = max(doubt, yaw.doubt * exp(-self._setup.config.analysis.window_s / _FADING_S))
@@ -111,13 +119,14 @@ class Online(OnlinePart[InflowState]):
         if now_s - state.since_s > PERIOD_S - 1:
             turns, sensors = unpack_revolutions(state.gathered), self._context.sensor_errors()
             if model and len(turns := turns.where(turns["time"] > sensors.since_s)):
-                mean = mean_of(turns, model, as_the_model_sees(sensors, self._mismatch))
+                mean = mean_of(turns, model, sensors, self._mismatch)
                 self._journal.publish(self.name, mean)
                 if iced_lately(self._journal.findings.results):
                     self._journal.say_once("inflow iced", "The wind observer rests under ice.")
                 elif not mean.in_range:
                     why = sensors.gauge_fault or why_no_inflow(self._setup, turns)
                     self._journal.say_once(
-                        "inflow range", f"In these ten minutes {why or why_not_trusted(mean)}."
+                        "inflow range",
+                        f"In these ten minutes {why or why_not_trusted(mean, sensors)}.",
                     )
             state.gathered, state.since_s = b"", now_s

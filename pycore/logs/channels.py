@@ -59,6 +59,7 @@ _OPENFAST = {
     "yaw_error": ("NacYawErr",),
     "nacelle_heading": ("YawPzn", "YawPzp", "NacYawP", "YawPos"),
     "yaw_bearing_moment_z": ("YawBrMzp",),
+    "platform_pitch": ("PtfmRDyi",),
 } | _of_blades(
     {
         "pitch": ("PtchPMzc{}", "PtchPMzb{}", "BlPitch{}"),

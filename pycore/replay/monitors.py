@@ -12,6 +12,7 @@ from pycore.calibration.result import SIMULATED, Calibration
 from pycore.calibration.survey import Survey
 from pycore.config.schema import Setup
 from pycore.errors import PydisconError
+from pycore.feature.afloat import as_supported
 from pycore.feature.base import START_UP_S
 from pycore.feature.journal import Findings, Journal
 from pycore.feature.learned import Learned
@@ -91,6 +92,8 @@ class Replay:
 
     def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
         """The check of the turbine, and each feature's result by its name."""
+        if (setup := as_supported(self.plant.setup, log)) is not self.plant.setup:
+            return Replay(setup).against(log, healthy)
         if (turbine := self.check(log)).matches is False:
             results = {name: part.unknown(turbine.reason) for name, part in self._parts.items()}
             results["calibration"] = {"verdict": "unknown", "reason": turbine.reason}

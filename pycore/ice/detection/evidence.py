@@ -7,6 +7,7 @@ import msgspec
 import numpy as np
 
 from pycore.arrays import Floats
+from pycore.feature.afloat import gravity_lost, tilt_sd_rad
 from pycore.feature.plant import Plant
 from pycore.feature.sensor_errors import EXACT, SensorErrors
 from pycore.feature.vibration import VibrationRows
@@ -65,6 +66,10 @@ _MOST_STIFFER = 0.035
 # As shares of the frequency: what the mode's trace in a real flapwise moment may move `track` by,
 # and what a foundation that the description takes as rigid may move the whirls by.
 _TRACE_IN_FLAP, _SOFT_SUPPORT = 0.01, 0.01
+_TWO_BLADES = (
+    "weighing needs three blades, and this rotor has two; only ice that costs power would show, "
+    "against an anemometer"
+)
 
 
 @dataclass(frozen=True)
@@ -137,7 +142,9 @@ class Examiner:
         self.twin = Twin(turbine, performance, self.blade)
         self._signatures, self._step_s = plant.signatures, edge_sampling_interval_s(turbine)
         self._support = 0.0 if turbine.support == "rigid" else _SOFT_SUPPORT
-        self._scaled = turbine.scaled
+        self._scaled, self._blades = turbine.scaled, turbine.rotor.blades
+        self._has_edge_mode = "edge_1" not in turbine.locked
+        self._tilt_rad, self._gravity_lost = tilt_sd_rad(turbine), gravity_lost(turbine)
         self._gear_ratio, self._fine_s = performance.gear_ratio, self._step_s / 2
 
     def accelerations(self, log: Log) -> Accelerations:
@@ -164,11 +171,16 @@ class Examiner:
             found.wind_m_s = wind = _middle(turns["rotor_wind"])
             density = turns["density"].mean()
             steady = np.median(np.abs(np.diff(turns["rotor_wind"]))) < _LEAST_GUSTS * wind
-            found.lacking = self._read_gauges(turns, sensors, found)
+            if self._blades == 3:
+                found.lacking = self._read_gauges(turns, sensors, found)
+                self._add_sway(turns, sensors, found)
             self._compare(turns, sensors, found)
-            self._add_sway(turns, sensors, found)
+            found.widen(uncertainty.of_tilt(self._tilt_rad))
+        if self._blades != 3:
+            found.lacking = _TWO_BLADES
         mode = self.blade.edge_mode(Points(*np.array([[wind], [speed], [pitch], [density]])))
-        if not (found.lacking or steady) and host_step_s < _LONGEST_STEP * self._step_s:
+        audible = self._has_edge_mode and not (found.lacking or steady)
+        if audible and host_step_s < _LONGEST_STEP * self._step_s:
             self._listen(vibration, accelerations, mode, sensors, found)
             if sensors.simulated:
                 # An implicit integrator softens a mode by up to the square of its angle a step.
@@ -195,7 +207,7 @@ class Examiner:
             found.add("speed", lost, uncertainty.of_speed(sensors), sd)
             found.anemometer_m_s = _middle(turns["wind_speed"])
         if turns.has("thrust"):
-            thrust = self.twin.thrust(points_of(turns))
+            thrust = self.twin.thrust(points_of(turns, self._blades))
             excess, sd = steady_mean((turns["thrust"] - thrust) / _middle(thrust))
             found.add("thrust", excess, uncertainty.of_load(sensors, gauged=False), sd)
 
@@ -228,12 +240,12 @@ class Examiner:
         own, roots = turns.own_harmonics("root_in_plane"), turns.of_blades("root_out_of_plane")
         # Against gravity's moment, since the mean out of plane is small in a gale.
         weight_nm, root_nm = abs(_middle(swing.clean.imag)), _middle(root)
-        errors = np.append(
+        misses = np.append(
             np.sort(roots - root[:, None], axis=0)[len(turns) // 2] / max(root_nm, 2 * weight_nm),
             np.sort((own - swing.clean[:, None]).imag, axis=0)[len(turns) // 2] / weight_nm,
         )
-        if np.abs(errors).max() > _IMPLAUSIBLE:
-            name = _named(_GAUGES[np.abs(errors).argmax()], sensors)
+        if np.abs(misses).max() > _IMPLAUSIBLE:
+            name = _named(_GAUGES[np.abs(misses).argmax()], sensors)
             return f"{name} is far from the description's; check its sign and unit, and the azimuth"
         excess, sd = steady_mean((roots.mean(axis=1) - root) / root_nm)
         found.add("root_moment", excess, uncertainty.of_load(sensors, gauged=True), sd)
@@ -252,8 +264,10 @@ class Examiner:
         )
         mean, sd = steady_mean(left.imag)
         upflow = _UPFLOW_SD_RAD * weighing.per_upflow
+        leaning = self._tilt_rad * weighing.per_upflow - self._gravity_lost * weighing.blade
         pitching = _CYCLIC_ERROR * abs(np.mean(swing.per_pitch * cyclic.mean(axis=1) / per_kg))
-        found.add("gravity", mean, uncertainty.of_gravity(sensors, weighing), sd, upflow, pitching)
+        errors = uncertainty.of_gravity(sensors, weighing)
+        found.add("gravity", mean, errors, sd, upflow, pitching, leaning)
         # As `Revolutions.uneven_gravity` has it.
         uneven, sd = steady_mean(((own - air) @ BLADE_PHASES.conj() / swing.per_kg).conj())
         found.add("uneven_gravity", uneven, uncertainty.of_uneven_gravity(sensors, weighing), sd)

@@ -29,24 +29,25 @@ class Speeds:
     per_wind: Floats
 
 
-def points_of(turns: Revolutions) -> Points:
+def points_of(turns: Revolutions, blades: int = 3) -> Points:
     """With the wind that the torque balance implies."""
-    pitch = (turns["pitch_1"] + turns["pitch_2"] + turns["pitch_3"]) / 3
+    pitch = turns.of_blades("pitch")[:, :blades].sum(axis=1) / blades
     return Points(turns["rotor_wind"], turns["generator_speed"], pitch, turns["density"])
 
 
 class Twin:
     def __init__(self, turbine: Turbine, performance: Performance, blade: CleanBlade) -> None:
         self._performance, self._blade = performance, blade
-        torque = 3 * performance.loads[..., 1] / performance.gear_ratio
+        self._blades = blades = turbine.rotor.blades
+        torque = blades * performance.loads[..., 1] / performance.gear_ratio
         slope = np.gradient(torque, performance.wind_ratio_m, axis=1) * performance.wind_ratio_m
         self._torque = np.stack([torque, slope], axis=-1)
-        self._thrust = 3 * performance.forces[:, :, 0].sum(axis=-1)
-        rotor_kg = turbine.rotor.hub_mass_kg + 3 * blade.mass_kg
+        self._thrust = blades * performance.forces[:, :, 0].sum(axis=-1)
+        rotor_kg = turbine.rotor.hub_mass_kg + blades * blade.mass_kg
         self._weight_n = -rotor_kg * GRAVITY_M_S2 * np.sin(np.radians(turbine.rotor.shaft_tilt_deg))
 
     def speeds(self, turns: Revolutions, wind_m_s: Floats) -> Speeds:
-        points, inertia = points_of(turns), self._performance.inertia_kg_m2
+        points, inertia = points_of(turns, self._blades), self._performance.inertia_kg_m2
         speed, braking = points.generator_speed_rad_s, turns["generator_torque"]
         unit = self._performance.look_up(self._torque, points.pitch_rad, wind_m_s / speed)
         torque, per_wind = unit.T * points.density_kg_m3 * speed**2

@@ -76,7 +76,8 @@ class Signatures:
         }
         if "fore_aft_1" not in turbine.locked:
             found |= {"nod_acceleration": nod, "fore_aft_acceleration": ahead}
-        if "side_side_1" not in turbine.locked:
+        # Afloat, the platform sways too, so that a heavy blade may move the nacelle the other way.
+        if "side_side_1" not in turbine.locked and turbine.support != "floating":
             found["side_acceleration"] = side
         if "yaw" not in turbine.locked:
             twisting = -(spin**2) * yawing / (tower_share * turbine.nacelle.yaw_stiffness_nm_rad)
