@@ -8,9 +8,11 @@ void DISCON(float *records, int *fail, const char *input, char *name, char *mess
     char marker[4096];
     (void)name, (void)message;
     *fail = 0;
+    static int way;
+    if (way == 'a' && records[1] > 2) raise(SIGSEGV); /* after a while */
     if (records[0] != 0) return;
     FILE *file = fopen(input, "r");
-    int way = fgetc(file);
+    way = fgetc(file);
     fclose(file);
     snprintf(marker, sizeof marker, "%s.tried", input);
     int again = access(marker, F_OK) == 0;

@@ -1,8 +1,11 @@
 """What is asked of a worker, and what comes back."""
 
+import signal
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+_LAST_WORDS = 60
 
 
 @dataclass(frozen=True)
@@ -30,3 +33,15 @@ class Outcome:
 
 def cause_of(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
+
+
+def how_it_ended(exit_code: int, printed: str) -> str:
+    """Of a process that gave no answer."""
+    if exit_code < 0:
+        return f"crashed ({signal.strsignal(-exit_code)}).{last_words(printed)}"
+    return f"ended early, with exit code {exit_code}.{last_words(printed)}"
+
+
+def last_words(printed: str) -> str:
+    words = printed.split()[-_LAST_WORDS:]
+    return f" It last printed: {' '.join(words)[-1000:]}" if words else ""

@@ -15,11 +15,10 @@ from multiprocessing.connection import Connection, wait
 from tempfile import TemporaryFile
 from typing import IO
 
-from pycore.batch.calls import Call, Outcome, cause_of
+from pycore.batch.calls import Call, Outcome, cause_of, how_it_ended, last_words
 from pycore.errors import PydisconError
 
 _KEPT_BYTES = 4000
-_LAST_WORDS = 60
 
 
 def serve(owner: Connection) -> None:
@@ -74,13 +73,9 @@ def _unanswered(call: Call, exit_code: int, printed: str) -> Outcome:
         cause = f"it ran for longer than the time limit of {call.time_limit_s:g} s."
     elif killed:
         cause = "its process was killed, perhaps for lack of memory."
-    elif exit_code < 0:
-        cause = f"its process crashed ({signal.strsignal(-exit_code)})."
     else:
-        cause = f"its process ended early, with exit code {exit_code}."
-    if words := printed.split()[-_LAST_WORDS:]:
-        cause += f" It last printed: {' '.join(words)[-1000:]}"
-    return Outcome(cause=cause, crashed=True, killed=killed)
+        return Outcome(cause=f"its process {how_it_ended(exit_code, printed)}", crashed=True)
+    return Outcome(cause=cause + last_words(printed), crashed=True, killed=killed)
 
 
 if __name__ == "__main__":

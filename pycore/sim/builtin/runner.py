@@ -1,9 +1,11 @@
 """Runs a case on the built-in turbine."""
 
+from functools import partial
 from math import ceil
 
 import numpy as np
 
+from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.logs.channels import CHANNELS
 from pycore.logs.writer import write_binary
@@ -18,8 +20,9 @@ from pycore.sim.builtin.assembly import (
 )
 from pycore.sim.builtin.dynamics import Dynamics
 from pycore.sim.builtin.gauges import SIGNALS, Gauges
+from pycore.sim.builtin.isolation import CrashError, isolated, shared_rows
 from pycore.sim.builtin.loop import Loop
-from pycore.sim.library import Library, blank_records
+from pycore.sim.library import Foreign, Library, blank_records
 from pycore.sim.preparation import RUN_NAME, Prepared
 from pycore.sim.rig.assembly import apply_faults, make_rig
 from pycore.turbine.rotor import POLAR_ANGLES_DEG
@@ -63,6 +66,25 @@ def run_builtin(run: Prepared) -> list[str]:
         )
     step_s = case.step_s or DEFAULT_STEP_S
     steps, stride = round(case.duration_s / step_s) + 1, case.output_stride(step_s)
+    output = shared_rows(ceil(steps / stride), len(LOGGED))
+    simulate = partial(_simulate, run, step_s, steps, output)
+    foreign = Foreign.among(run.library, run.config)
+    try:
+        try:
+            return isolated(simulate) if foreign else simulate()
+        finally:
+            if (rows := int((~np.isnan(output).all(axis=1)).sum())) > 1:
+                signals = {"time": stride * step_s * np.arange(rows)}
+                signals |= zip(LOGGED, output[:rows].T, strict=True)
+                write_binary(run.output, signals, "pydiscon's built-in turbine")
+    except CrashError as ending:
+        assert foreign is not None
+        when = f"after {(rows - 1) * stride * step_s:g} s" if rows > 1 else "at its start"
+        raise foreign.blamed(f"stopped {when}: it {ending}", run.output) from None
+
+
+def _simulate(run: Prepared, step_s: float, steps: int, output: Floats) -> list[str]:
+    case = run.case
     parts = make_parts(run.turbine)
     yaw, upflow, heading = np.radians(
         [case.wind.yaw_deg, case.wind.upflow_deg, case.turbine.heading_deg]
@@ -81,7 +103,6 @@ def run_builtin(run: Prepared) -> list[str]:
     library = Library(run.library, run.config, str(run.out / f"{RUN_NAME}.SrvD"))
     rig = make_rig(case, library, step_s)
     records = blank_records(step_s, case.turbine.individual_pitch)
-    output = np.zeros((ceil(steps / stride), len(LOGGED)))
     loop = Loop(
         plant,
         Gauges(plant, parts, run.density_kg_m3, heading),
@@ -91,7 +112,7 @@ def run_builtin(run: Prepared) -> list[str]:
         substeps=stable_substeps(parts, step_s),
         output=output,
         logged=LOGGED,
-        stride=stride,
+        stride=case.output_stride(step_s),
         yaws=case.turbine.yaw_drive,
         brake=run.brake,
     )
@@ -113,8 +134,4 @@ def run_builtin(run: Prepared) -> list[str]:
                 )
     finally:
         messages.append(library.finish(records))
-        if loop.rows > 1:
-            signals = {"time": stride * step_s * np.arange(loop.rows)}
-            signals |= zip(LOGGED, output[: loop.rows].T, strict=True)
-            write_binary(run.output, signals, "pydiscon's built-in turbine")
     return [message for message in messages if message]

@@ -11,10 +11,11 @@ from pycore.installation import copy_library
 from pycore.logs.channels import CHANNELS
 from pycore.sim import rosco
 from pycore.sim.faults import pitch_errors_rad
+from pycore.sim.library import Foreign
 from pycore.sim.openfast.blades import apply_blade_faults
 from pycore.sim.openfast.editing import DeckCopy, InputFile
 from pycore.sim.openfast.late_entries import complete
-from pycore.sim.openfast.wiring import Demands, Fault, Rotor, mend, number
+from pycore.sim.openfast.wiring import Demands, Fault, Rotor, mend
 from pycore.sim.preparation import RUN_NAME, Prepared
 from pycore.sim.rig.runtime import RigOrders
 from pycore.sim.wind import write_field
@@ -63,7 +64,7 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
             raise PydisconError(f"the deck does not use {module}; remove the changes to it.")
         for label, value in changes.items():
             files[module].set(label, value)
-    for fault in _wire(run, Rotor(main, servo, structure, number(main, "TMax"))):
+    for fault in _wire(run, Rotor(main, servo, structure, main.number("TMax"))):
         remark(f"In the deck, {fault.effect}")
     _set_brake(run, main, structure, servo)
     return deck.write(run.out / "deck").rename(run.out / "deck" / f"{RUN_NAME}.fst")
@@ -83,7 +84,9 @@ def _set_timing(run: Prepared, main: InputFile) -> None:
     main.set("DT", step_s)
     main.set("TMax", run.case.duration_s)
     main.set("DT_Out", step_s * run.case.output_stride(step_s))
-    main.set_if_present(TStart=0, OutFileFmt=2, CompInflow=1)
+    # Only text is written as the run goes, so only that outlasts a library's crash.
+    with_text = Foreign.among(run.library, run.config) is not None
+    main.set_if_present(TStart=0, OutFileFmt=3 if with_text else 2, CompInflow=1)
 
 
 def _set_structure(run: Prepared, structure: InputFile, servo: InputFile) -> None:

@@ -6,7 +6,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from pycore.batch.calls import how_it_ended
 from pycore.errors import PydisconError
+from pycore.sim.library import Foreign
 from pycore.sim.openfast.case_deck import write_case_deck
 from pycore.sim.preparation import RUN_NAME, Prepared
 from pycore.turbine.importers.deck import DeckFile, major_version
@@ -48,8 +50,19 @@ def run_openfast(run: Prepared) -> list[str]:
             path.replace(run.out / path.name)
     if done.returncode or not run.output.is_file():
         _check_versions(program, console, main)
+        _check_library(run, done.returncode, console, main.with_suffix(".out"))
         raise PydisconError(f"OpenFAST failed: {_cause(console)} See {console}.")
+    if "OutFileFmt" not in run.case.openfast.changes.get("main", {}):
+        main.with_suffix(".out").unlink(missing_ok=True)
     return remarks
+
+
+def _check_library(run: Prepared, exit_code: int, console: Path, output: Path) -> None:
+    """OpenFAST signs off after its own errors, so any other end points to the library."""
+    printed = console.read_text(errors="replace")
+    if "Aborting OpenFAST" not in printed and (foreign := Foreign.among(run.library, run.config)):
+        ending = how_it_ended(exit_code, printed.partition("Program received signal")[0])
+        raise foreign.blamed(f"stopped, since OpenFAST {ending} See {console}.", output)
 
 
 def _check_versions(program: Path, console: Path, main: Path) -> None:
