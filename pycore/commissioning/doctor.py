@@ -20,7 +20,7 @@ from pycore.runtime.library import RECORD_COUNT
 from pycore.runtime.parameter_file import configuration_path
 from pycore.sim.openfast.editing import InputFile
 from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
-from pycore.sim.openfast.wiring import Demands, Rotor, find_faults, number
+from pycore.sim.openfast.wiring import Demands, Rotor, find_faults
 from pycore.step.host.records import GUARANTEED_COUNT
 from pycore.turbine.importers.deck import plain_label
 
@@ -164,8 +164,8 @@ def _check_wiring(rotor: Rotor, setup: Setup | None, kept: set[str]) -> Iterator
 def another_turbine(structure: InputFile, setup: Setup) -> str:
     """Why the configuration cannot be this deck's, if it cannot."""
     told = setup.turbine
-    ratio = number(structure, "GBoxRatio" if structure.has("GBoxRatio") else "GBRatio")
-    rotor = replace(told.rotor, tip_radius_m=number(structure, "TipRad"), hub_radius_m=0.0)
+    ratio = structure.number("GBoxRatio" if structure.has("GBoxRatio") else "GBRatio")
+    rotor = replace(told.rotor, tip_radius_m=structure.number("TipRad"), hub_radius_m=0.0)
     shaft = replace(told.drivetrain, gear_ratio=abs(ratio))
     if told.resembles(replace(told, rotor=rotor, drivetrain=shaft)):
         return ""

@@ -8,23 +8,20 @@ from pathlib import Path
 
 from pycore.config.schema import Setup, read_setup
 from pycore.errors import PydisconError
-from pycore.files.text import read_bytes
 from pycore.installation import library_path, settings_path
 from pycore.runtime.parameter_file import configuration_path
 from pycore.sim.openfast.editing import InputFile
-from pycore.sim.openfast.wiring import Rotor, number
-from pycore.turbine.importers.deck import resolve
+from pycore.sim.openfast.wiring import Rotor
+from pycore.turbine.importers.deck import read_lines, resolve
 
 _NAME = r"""("[^"]+"|'[^']+'|[^\s,]+)"""
 _FIRST_NAME = re.compile(rf"\s*{_NAME}")
 _TURBINE_ROW = re.compile(rf"\s*(?:[-+.\dEeDd]+[\s,]+){{3}}{_NAME}")  # a position, and a deck
-# Each further rotor has a heading, EDFile, three of BDBldFile, and ServoFile.
-_LINES_A_ROTOR = 6
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Where one file names another. Labels repeat or are absent there, so it goes by line."""
+    """Where one file names another. It goes by line, since the rows of a farm have no label."""
 
     file: InputFile
     line: int
@@ -83,11 +80,10 @@ def file_identity(path: Path) -> tuple[int, int]:
 
 
 def open_input(path: Path) -> InputFile:
-    """Unlike a `DeckCopy`, it changes no name in the file, and keeps its bytes and line endings."""
-    content = read_bytes(path, "OpenFAST input file")
-    if b"\0" in content:
-        raise PydisconError(f"{path} is not plain text, which OpenFAST needs; check the path.")
-    return InputFile(path.name, path, os.fsdecode(content).split("\n"))
+    """Unlike a `DeckCopy`, it changes no name. Unless it includes files, it keeps line endings."""
+    lines = read_lines(path, "OpenFAST input file")
+    raw = os.fsdecode(path.read_bytes()).split("\n")
+    return InputFile(path.name, path, raw if [x.rstrip("\r") for x in raw] == lines else lines)
 
 
 def content_of(file: InputFile) -> bytes:
@@ -95,7 +91,7 @@ def content_of(file: InputFile) -> bytes:
 
 
 def turbines_of(farm: InputFile) -> list[Reference]:
-    count, first = round(number(farm, "NumTurbines")), farm.line_of("NumTurbines")
+    count, first = round(farm.number("NumTurbines")), farm.line_of("NumTurbines")
     rows = [at for at in range(first, len(farm.lines)) if _TURBINE_ROW.match(farm.lines[at])]
     if not 0 < count <= len(rows):
         raise PydisconError(f"{farm.origin} lacks a row for each of NumTurbines; correct it.")
@@ -113,21 +109,17 @@ class Deck:
         self.files = {path.resolve(): (top := open_input(path))}
         self.places: list[Place] = []
         if not is_farm(path):
-            self.places += self._rotors(top, "", number(top, "TMax"))
+            self.places += self._rotors(top, "", top.number("TMax"))
         for at, turbine in enumerate(turbines_of(top) if is_farm(path) else (), 1):
             main = self._own(turbine, f".T{at}")
-            self.places += self._rotors(main, f".T{at}", number(top, "TMax"))
+            self.places += self._rotors(main, f".T{at}", top.number("TMax"))
 
     def _rotors(self, main: InputFile, tag: str, duration_s: float) -> Iterator[Place]:
-        count = round(number(main, "NRotors", 1))
-        structure_at, servo_at = main.line_of("EDFile"), main.line_of("ServoFile")
-        for at in range(1, max(count, 1) + 1):
-            if at > 1:
-                servo_at = main.line_of("SoilFile") + (at - 1) * _LINES_A_ROTOR
-                structure_at = servo_at - 4
-            own_tag = f"{tag}.R{at}" if count > 1 else tag
-            servo = self._own(Reference(main, servo_at), own_tag)
-            structure = self._shared(Reference(main, structure_at).path)
+        count = round(main.number("NRotors", 1))
+        for at in range(max(count, 1)):
+            own_tag = f"{tag}.R{at + 1}" if count > 1 else tag
+            servo = self._own(Reference(main, main.line_of("ServoFile", at)), own_tag)
+            structure = self._shared(Reference(main, main.line_of("EDFile", at)).path)
             yield Place(own_tag, Rotor(main, servo, structure, duration_s))
 
     def _shared(self, path: Path) -> InputFile:

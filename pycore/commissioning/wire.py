@@ -94,7 +94,7 @@ def _check_labels(place: Place, keep: Sequence[str]) -> None:
     files = place.rotor.main, place.rotor.servo, place.rotor.structure
     for label in keep:
         if not any(file.has(label) for file in files):
-            words = [word for file in files for line in file.lines for word in line.split()[1:2]]
+            words = [found[0].label for file in files for found in file.entries().values()]
             raise PydisconError(
                 f"the deck has no entry `{label}`; the nearest is `{nearest(label, words)}`."
             )
@@ -142,7 +142,8 @@ def _write(deck: Deck, with_backups: bool) -> list[Path]:
     """New files first, and every backup before any change, so that a failure loses nothing."""
     contents = {path: content_of(file) for path, file in deck.files.items()}
     new = [path for path in contents if not path.exists()]
-    changed = [path for path in contents if path.exists() and path.read_bytes() != contents[path]]
+    old = [path for path in contents if path.exists()]
+    changed = [path for path in old if content_of(open_input(path)) != contents[path]]
     backups = []
     for path in changed if with_backups else ():
         names = (path.with_name(f"{path.name}.bak{n if n > 1 else ''}") for n in count(1))

@@ -127,6 +127,15 @@ def test_in_place_changes_only_those_values_and_keeps_every_backup(stock, config
     assert (backup.read_bytes(), later.read_bytes()) == (first, second)
 
 
+def test_entries_in_an_included_file_are_wired(stock, config, problems):
+    servo = DeckFile(stock).child("ServoFile")
+    at = servo.line_of("DLL_FileName")
+    servo.path.with_name("library.dat").write_text("\n".join(servo.lines[at : at + 3]))
+    servo.path.write_text("\n".join([*servo.lines[:at], "@library.dat", *servo.lines[at + 3 :]]))
+    [backup] = wire_deck(stock, [config], None).backups
+    assert not problems(stock) and "@library.dat" in backup.read_text()
+
+
 def test_a_refusal_writes_nothing(stock, config, decks, tmp_path):
     before = contents(tmp_path)
     for words, arguments in {

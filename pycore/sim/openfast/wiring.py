@@ -74,22 +74,6 @@ class Fault:
         return f"set {self.label} to {value}{instead}; else {self.reason}."
 
 
-def number(file: InputFile, label: str, default: float | None = None) -> float:
-    """`default` stands in for an entry that this version lacks, or that says "default"."""
-    if default is not None and (not file.has(label) or file.get(label).lower() == "default"):
-        return default
-    try:
-        return float(file.get(label).lower().replace("d", "e"))
-    except ValueError:
-        raise PydisconError(
-            f"{file.origin}: `{label}` is {file.get(label)!r}; make it a number."
-        ) from None
-
-
-def _flag(file: InputFile, label: str) -> bool:
-    return file.has(label) and file.get(label).lower().lstrip(".").startswith("t")
-
-
 def find_faults(rotor: Rotor, demands: Demands) -> list[Fault]:
     checks = _loading, _timing, _pitch, _torque, _brake, _yaw, _conventions
     return [fault for check in checks for fault in check(rotor, demands)]
@@ -108,17 +92,17 @@ def mend(
 
 
 def _switch(file: InputFile, label: str, value: int, reason: str) -> Iterator[Fault]:
-    if (_flag(file, label) if isinstance(value, bool) else number(file, label)) != value:
+    if (file.flag(label) if isinstance(value, bool) else file.number(label)) != value:
         yield Fault(file, label, value, reason)
 
 
 def _late_start(servo: InputFile, label: str, reason: str) -> Iterator[Fault]:
-    if (time_s := number(servo, label)) > 0:
+    if (time_s := servo.number(label)) > 0:
         yield Fault(servo, label, 0, f"{reason} until {time_s:g} s")
 
 
 def _takeover(rotor: Rotor, label: str, reason: str) -> Iterator[Fault]:
-    if (time_s := number(rotor.servo, label)) <= rotor.duration_s:
+    if (time_s := rotor.servo.number(label)) <= rotor.duration_s:
         reason = f"{reason} at {time_s:g} s"
         timed = time_s < _CUSTOMARY_NEVER_S
         yield Fault(rotor.servo, label, _NEVER_S, reason, "event" if timed else "problem")
@@ -132,17 +116,17 @@ def _loading(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
         yield Fault(servo, "DLL_ProcName", "DISCON", "the library's function is not found")
     if demands.config and not demands.config.wrap.controller:
         for label, what in (("AfCmode", "flaps"), ("CCmode", "cables")):
-            if number(servo, label, 0) == 5:
+            if servo.number(label, 0) == 5:
                 reason = f"the {what} get a demand of zero, since we do not control them"
                 yield Fault(servo, label, None, reason, "note")
 
 
 def _timing(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     servo = rotor.servo
-    servo_step_s = number(servo, "DT", number(rotor.main, "DT"))
+    servo_step_s = servo.number("DT", rotor.main.number("DT"))
     if servo_step_s <= 0:
         raise PydisconError(f"{rotor.main.origin}: the time step `DT` must be above zero.")
-    step_s = number(servo, "DLL_DT", servo_step_s)
+    step_s = servo.number("DLL_DT", servo_step_s)
     steps = max(round(step_s / servo_step_s), 1)
     if demands.config and step_s > LONGEST_STEP_S:
         reason = f"the controller refuses its step, which may be {LONGEST_STEP_S:g} s at most"
@@ -157,20 +141,20 @@ def _timing(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
 
 def _pitch(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     servo, structure = rotor.servo, rotor.structure
-    blades = range(1, min(round(number(structure, "NumBl")), 3) + 1)
+    blades = range(1, min(round(structure.number("NumBl")), 3) + 1)
     yield from _switch(servo, "PCMode", 5, "pitch demands are ignored")
     yield from _late_start(servo, "TPCOn", "pitch demands are ignored")
     for blade in blades:
         yield from _takeover(rotor, f"TPitManS({blade})", f"ServoDyn takes over blade {blade}")
-    if number(servo, "Ptch_Cntrl") != 1:
+    if servo.number("Ptch_Cntrl") != 1:
         kind: Literal["problem", "note"] = "problem" if demands.individual_pitch else "note"
         yield Fault(servo, "Ptch_Cntrl", 1, "the blades cannot be pitched one by one", kind)
-    if _flag(structure, "PitchDOF") and not all(number(servo, f"PitSpr({n})") for n in blades):
+    if structure.flag("PitchDOF", False) and not all(servo.number(f"PitSpr({n})") for n in blades):
         yield Fault(structure, "PitchDOF", False, "a blade whose PitSpr is 0 follows no demand")
-    if number(servo, "BPCutoff") < 10:
+    if servo.number("BPCutoff") < 10:
         reason = "pitch demands pass a slow filter, which OpenFAST 5 starts from zero"
         yield Fault(servo, "BPCutoff", 9999.9, reason, "note")
-    if _flag(servo, "DLL_Ramp"):
+    if servo.flag("DLL_Ramp"):
         yield Fault(servo, "DLL_Ramp", False, "pitch demands come one DLL_DT late", "note")
 
 
@@ -186,7 +170,7 @@ def _torque(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
 
 def _brake(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     servo = rotor.servo
-    if number(servo, "HSSBrMode") not in (0, 5):
+    if servo.number("HSSBrMode") not in (0, 5):
         yield from _takeover(rotor, "THSSBrDp", "ServoDyn applies the brake")
 
 
@@ -198,9 +182,9 @@ def _yaw(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     yield from _switch(servo, "YCMode", 5, "yaw demands are ignored")
     yield from _late_start(servo, "TYCOn", "yaw demands are ignored")
     yield from _switch(structure, "YawDOF", True, "the nacelle cannot turn")
-    if number(servo, "YawNeut") != (start_deg := number(structure, "NacYaw")):
+    if servo.number("YawNeut") != (start_deg := structure.number("NacYaw")):
         yield Fault(servo, "YawNeut", start_deg, "the nacelle is jerked away from NacYaw")
-    if not (number(servo, "YawSpr") or number(servo, "YawDamp")):
+    if not (servo.number("YawSpr") or servo.number("YawDamp")):
         reason = "no yaw demand moves the nacelle; give it the yaw drive's stiffness"
         yield Fault(servo, "YawSpr", None, reason)
 
@@ -210,6 +194,6 @@ def _conventions(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     if demands.config is None:
         return
     host, structure = demands.config.host, rotor.structure
-    if ((up_deg := number(structure, "AzimB1Up", host.azimuth_up_deg)) - host.azimuth_up_deg) % 360:
+    if ((up_deg := structure.number("AzimB1Up", host.azimuth_up_deg)) - host.azimuth_up_deg) % 360:
         reason, key = "one blade is taken for another", f"`host.azimuth_up_deg` to {up_deg:g}"
         yield Fault(structure, "AzimB1Up", host.azimuth_up_deg, reason, alternative=key)
