@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pycore.calibration.encoder import ROUGH_RAD, follow
 from pycore.calibration.survey import GAUGES, gravity_moment_nm
 from pycore.config.schema import Setup
 from pycore.logs.log import Log
@@ -19,7 +20,18 @@ _GUSTY_SWING, _LEAST_SWING, _MOST_OFFSET, _MOST_TORQUE_LEFT = 0.3, 1e-3, 0.012, 
 
 def is_exact(log: Log, setup: Setup) -> bool:
     sensors = setup.config.calibration.sensors
-    return _is_simulated(log, setup) if sensors == "auto" else sensors == "exact"
+    if sensors != "auto":
+        return sensors == "exact"
+    return _is_simulated(log, setup) and not _is_noisy(log, setup)
+
+
+def _is_noisy(log: Log, setup: Setup) -> bool:
+    """Noise on the azimuth averages out of the loads, but splits revolutions unless smoothed."""
+    azimuth, speed = log.optional("azimuth"), log.optional("generator_speed")
+    if azimuth is None or speed is None:
+        return False
+    rotor = follow(azimuth, speed / setup.turbine.drivetrain.gear_ratio, log.step_s)
+    return rotor is not None and rotor.roughness_rad > 2 * ROUGH_RAD
 
 
 def _is_simulated(log: Log, setup: Setup) -> bool:

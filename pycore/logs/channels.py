@@ -65,6 +65,7 @@ _OPENFAST = {
         "pitch": ("PtchPMzc{}", "PtchPMzb{}", "BlPitch{}"),
         "root_out_of_plane": ("RootMOoP{}",),
         "root_in_plane": ("RootMIP{}",),
+        "tip_deflection": ("TipDxc{}",),
         "root_flap": ("RootMFlp{}", "B{}RootMyr"),
         "root_edge": ("RootMEdg{}", "B{}RootMxr"),
         "blade_acceleration_flap": _along_blade("x"),

@@ -51,3 +51,14 @@ def test_a_channel_too_slow_for_the_analysis_is_not_used(caplog):
         Replay(SETUP).play(replace(log, own_steps_s={"azimuth": 2}))
     with pytest.raises(PydisconError, match="rate of 2 Hz, too low for a mode"):
         tune_from_log(replace(log, own_steps_s={"generator_speed": 0.5}), SETUP)
+
+
+@pytest.mark.parametrize("fault", ["held", "noisy"])
+def test_a_poor_azimuth_among_exact_signals_costs_no_revolution(fault):
+    log, replay = read_log(FIXTURES / "pitch_15.outb"), Replay(read_setup(None))
+    azimuth = np.repeat(log["azimuth"][::2], 2)[: len(log.time)]
+    if fault == "noisy":
+        noise = np.random.default_rng(1).normal(0, np.radians(1), len(log.time))
+        azimuth = (log["azimuth"] + noise) % (2 * np.pi)
+    found = replay.report(replace(log, signals={**log.signals, "azimuth": azimuth}))["imbalance"]
+    assert found["revolutions"] >= 120 and found["pitch_blade"] == 3
