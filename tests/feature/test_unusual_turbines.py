@@ -60,7 +60,8 @@ def assert_level_wind_and_no_ice(found):
     assert abs(wind["upflow_deg"]) < 2 * wind["upflow_sd_deg"]
     assert abs(wind["yaw_deg"]) < 2 * wind["yaw_sd_deg"]
     gravity = ice["evidence"]["gravity"]
-    assert ice["verdict"] == "clear" and abs(gravity["value"]) < 2 * gravity["sd"]
+    assert abs(gravity["value"]) < 2 * gravity["sd"] and max(ice["mass_kg"]) < ice["mass_sd_kg"]
+    assert ice["verdict"] == "clear" or "could go unseen" in ice["reason"]
 
 
 def test_a_leaning_platform_is_neither_upflow_nor_a_light_blade(decks, tmp_path):
@@ -68,6 +69,7 @@ def test_a_leaning_platform_is_neither_upflow_nor_a_light_blade(decks, tmp_path)
     afloat = configured(tmp_path, changed(built_in_turbine(), support="floating"))
     log = output_of(run(tmp_path, deck_with(decks, tmp_path, ShftTilt=-10)))
     assert_level_wind_and_no_ice(Replay(afloat).report(log))
+    assert Replay(afloat).report(log, [log])["ice"]["verdict"] == "clear"
 
     ashore = Replay(read_setup(None))
     misled = ashore.report(log)["inflow"]

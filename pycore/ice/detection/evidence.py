@@ -49,7 +49,7 @@ _SWAPPED = [0, 2, 1]
 _RUNNING_BELOW_RAD, _PARKED_ABOVE_RAD = np.radians([35.0, 70.0]).tolist()
 # Gravity's moment cannot be told from upflow, whose ten-minute mean wanders by about this.
 _UPFLOW_SD_RAD = np.radians(0.7)
-# The model misses about this share of what cyclic pitch does to the in-plane moment.
+# The model errors about this share of what cyclic pitch does to the in-plane moment.
 _CYCLIC_ERROR = 0.1
 # Below this share of a blade's mass, an unevenness is not worth a second opinion.
 _EVEN_ENOUGH = 0.001
@@ -175,7 +175,8 @@ class Examiner:
                 found.lacking = self._read_gauges(turns, sensors, found)
                 self._add_sway(turns, sensors, found)
             self._compare(turns, sensors, found)
-            found.widen(uncertainty.of_tilt(self._tilt_rad))
+            effects = {name: one * self._tilt_rad for name, one in uncertainty.PER_TILT.items()}
+            found.widen(uncertainty.of_tilt(**effects))
         if self._blades != 3:
             found.lacking = _TWO_BLADES
         mode = self.blade.edge_mode(Points(*np.array([[wind], [speed], [pitch], [density]])))
@@ -185,7 +186,10 @@ class Examiner:
             if sensors.simulated:
                 # An implicit integrator softens a mode by up to the square of its angle a step.
                 softer = (2 * np.pi * mode.frequency_hz * host_step_s) ** 2
-                found.leeway_kg = _MOST_STIFFER * mode.scale_kg, softer * mode.scale_kg
+                if self._tilt_rad:  # so not even exact gauges can decide alone
+                    found.widen({"frequency": Errors(turbine=0.5 * softer * mode.scale_kg)})
+                else:
+                    found.leeway_kg = _MOST_STIFFER * mode.scale_kg, softer * mode.scale_kg
         if self._scaled:
             found.widen(
                 uncertainty.of_guess(self._scaled, self.blade.weight_as_ice_kg, mode.scale_kg)
@@ -240,12 +244,12 @@ class Examiner:
         own, roots = turns.own_harmonics("root_in_plane"), turns.of_blades("root_out_of_plane")
         # Against gravity's moment, since the mean out of plane is small in a gale.
         weight_nm, root_nm = abs(_middle(swing.clean.imag)), _middle(root)
-        misses = np.append(
+        errors = np.append(
             np.sort(roots - root[:, None], axis=0)[len(turns) // 2] / max(root_nm, 2 * weight_nm),
             np.sort((own - swing.clean[:, None]).imag, axis=0)[len(turns) // 2] / weight_nm,
         )
-        if np.abs(misses).max() > _IMPLAUSIBLE:
-            name = _named(_GAUGES[np.abs(misses).argmax()], sensors)
+        if np.abs(errors).max() > _IMPLAUSIBLE:
+            name = _named(_GAUGES[np.abs(errors).argmax()], sensors)
             return f"{name} is far from the description's; check its sign and unit, and the azimuth"
         excess, sd = steady_mean((roots.mean(axis=1) - root) / root_nm)
         found.add("root_moment", excess, uncertainty.of_load(sensors, gauged=True), sd)
@@ -266,8 +270,8 @@ class Examiner:
         upflow = _UPFLOW_SD_RAD * weighing.per_upflow
         leaning = self._tilt_rad * weighing.per_upflow - self._gravity_lost * weighing.blade
         pitching = _CYCLIC_ERROR * abs(np.mean(swing.per_pitch * cyclic.mean(axis=1) / per_kg))
-        errors = uncertainty.of_gravity(sensors, weighing)
-        found.add("gravity", mean, errors, sd, upflow, pitching, leaning)
+        found.add("gravity", mean, uncertainty.of_gravity(sensors, weighing), sd, upflow, pitching)
+        found.widen(uncertainty.of_tilt(gravity=leaning))
         # As `Revolutions.uneven_gravity` has it.
         uneven, sd = steady_mean(((own - air) @ BLADE_PHASES.conj() / swing.per_kg).conj())
         found.add("uneven_gravity", uneven, uncertainty.of_uneven_gravity(sensors, weighing), sd)

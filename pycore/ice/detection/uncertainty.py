@@ -30,8 +30,8 @@ _UNEVEN = sqrt(1.5)
 # A description that is scaled from another turbine's: the error of a figure that no log gave, the
 # rotor's wind and its change with the operating point, and the mass that a frequency stands for.
 _GUESS, _GUESSED_WIND, _GUESSED_CHANGE, GUESSED_MODAL_MASS = 0.3, 0.2, 0.03, 0.25
-# As shares, for each rad by which a platform leans.
-_PER_TILT = {"speed": 0.2, "root_moment": 0.7, "thrust": 2.0}
+# A leaning rotor meets less wind, and its weight pulls along the shaft: as shares, for each rad.
+PER_TILT = {"speed": 0.2, "root_moment": 0.7, "thrust": 2.0}
 
 
 class Errors(NamedTuple):
@@ -133,9 +133,9 @@ def of_load(sensors: SensorErrors, gauged: bool) -> Errors:
     return Errors(0.01, hypot(_AERODYNAMICS, _TORQUE_GAIN), fixed)
 
 
-def of_tilt(tilt_rad: float) -> dict[str, Errors]:
-    """A leaning rotor meets less wind, and its own weight pulls along the shaft."""
-    return {name: Errors(share * tilt_rad) for name, share in _PER_TILT.items()}
+def of_tilt(**effects: float) -> dict[str, Errors]:
+    """From what a platform's usual tilt does to each indicator. Half of it goes with the wind."""
+    return {name: Errors(0.5 * size, sqrt(0.75) * size) for name, size in effects.items()}
 
 
 def of_guess(scaled: Scaled, weight_kg: float, scale_kg: float) -> dict[str, Errors]:
