@@ -76,7 +76,7 @@ def _read_header(file: IO[bytes]) -> _Header:
         scales, offsets = take("f", channels), take("f", channels)
     [description] = take("s", take("i")[0])
     words = [take("s", name_length)[0].decode("latin-1").strip() for _ in range(2 * channels + 2)]
-    units = [unit[1:-1] for unit in words[channels + 1 :]]
+    units = [unit.removeprefix("(").removesuffix(")") for unit in words[channels + 1 :]]
     return _Header(form, rows, timing, scales, offsets, words[: channels + 1], units, description)
 
 
