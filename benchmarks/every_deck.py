@@ -115,7 +115,7 @@ DECKS = (
     Deck("nrel_5mw_simulink", "rosco:5MW_Land_Simulink/5MW_Land_Simulink.fst"),
     Deck("nrel_2p8", "rosco:NREL_2p8_127/NREL-2p8-127.fst", 9.3, 0.04, {"ModCoupling": 3}, 400),
     Deck("iea_3p4", "IEA-3.4-130-RWT/openfast/IEA-3.4-130-RWT.fst", 9.8, 0.02, {}, 400),
-    Deck("bar_10", "rosco:BAR_10/BAR_10.fst", 8.3, 0.02, {"ConvTol": 1e-3}),
+    Deck("bar_10", "rosco:BAR_10/BAR_10.fst", 8.3, 0.01, {}, 130, 90),
     Deck("iea_10", "IEA-10.0-198-RWT/openfast/IEA-10.0-198-RWT.fst", 10.8, 0.01),
     Deck("iea_15", f"{_IEA_15}Monopile/IEA-15-240-RWT-Monopile.fst", 10.6, 0.05, _TIGHT),
     Deck(

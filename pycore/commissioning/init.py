@@ -12,6 +12,7 @@ from pycore.config.baseline import Wrap
 from pycore.config.schema import Config
 from pycore.errors import PydisconError
 from pycore.turbine.description import Turbine, built_in_turbine
+from pycore.turbine.importers.deck import DeckFile
 from pycore.turbine.importers.rosco_input import RoscoInput
 from pycore.turbine.tuning.baseline_design import BaselineDesign, design_baseline
 from pycore.turbine.tuning.nameplate import Nameplate, nameplate_of
@@ -75,7 +76,7 @@ def commission(
     is_stock = turbine.resembles(built_in_turbine())
     if is_stock and plate.is_nrel_5_mw and not (given or wrap) and (plain_law or not deck):
         summary = "The control law is the NREL 5 MW's published one."
-        return Commissioned(Config(), summary, notes + afloat)
+        return Commissioned(_for_host(Config(), deck), summary, notes + afloat)
 
     if not _can_exclude(turbine, plate):
         plate = dataclasses.replace(plate, excluded_rotor_rad_s=None)
@@ -98,7 +99,7 @@ def commission(
     )
     if file.has("VS_RtPwr"):
         summary += f" What no flag gave is from {file.path}."
-    config = tuned_config(turbine, plate, tuning, design)
+    config = _for_host(tuned_config(turbine, plate, tuning, design), deck)
     if wrap and wrap.controller:
         config = replace(config, wrap=wrap)
         summary = f"{wrap.controller[0]} controls the turbine, and our features go on top."
@@ -108,6 +109,11 @@ def commission(
             "rate is the converter's, make it `limits.max_torque_rate_nm_s`."
         )
     return Commissioned(config, summary, notes + afloat, tuning, design)
+
+
+def _for_host(config: Config, deck: Path | None) -> Config:
+    up_deg = DeckFile(deck).child("EDFile").number("AzimB1Up") if deck else 0.0
+    return replace(config, host=replace(config.host, azimuth_up_deg=up_deg))
 
 
 def _can_exclude(turbine: Turbine, plate: Nameplate) -> bool:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
+from msgspec.structs import replace
+
 from pycore.feature.journal import Findings
 from pycore.files.documents import Strict, read_json, write_json
 from pycore.logs.reader import read_output
 from pycore.sim.builtin.runner import run_builtin
 from pycore.sim.case import Case, Simulator
 from pycore.sim.openfast.runner import find_openfast, run_openfast
-from pycore.sim.preparation import RUN_NAME, prepare
+from pycore.sim.preparation import RUN_NAME, merged, prepare
 from pycore.sim.run_folder import RESULT_FILE as RESULT_FILE
 from pycore.sim.run_folder import claimed
 from pycore.sim.summary import summarise
@@ -65,6 +67,10 @@ def chosen_simulator(case: Case, simulator: Simulator | None) -> Simulator:
 
 def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -> Result:
     began = time.perf_counter()
+    if simulator == "builtin" and case.controller.library == "pydiscon":
+        # Its azimuth is zero with blade 1 up, whatever a deck's is.
+        settings = merged({"host": {"azimuth_up_deg": 0.0}}, case.controller.settings)
+        case = replace(case, controller=replace(case.controller, settings=settings))
     run = prepare(case, folder, out)
     remarks, messages = (
         (run_openfast(run), []) if simulator == "openfast" else ([], run_builtin(run))

@@ -44,7 +44,7 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
         raise PydisconError(
             f"{main.origin} has several rotors, and a case is for one; run OpenFAST on it yourself."
         )
-    for change in complete(deck):
+    for change in complete(main, deck.child):
         remark(change)
     structure, aero = deck.child(main, "EDFile"), deck.child(main, "AeroFile")
     servo, inflow = deck.child(main, "ServoFile"), deck.child(main, "InflowFile")
@@ -52,8 +52,6 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
     _set_structure(run, structure, servo)
     _set_air(run, main, aero, inflow)
     _set_controller(run, servo)
-    _ask_for_loads(run, deck, structure)
-    apply_blade_faults(run, deck, structure, aero)
     files = {"main": main, "ElastoDyn": structure, "AeroDyn": aero}
     files |= {"ServoDyn": servo, "InflowWind": inflow}
     files |= _offshore_files(deck)
@@ -64,6 +62,8 @@ def write_case_deck(run: Prepared, remark: Callable[[str], None] = lambda text: 
             raise PydisconError(f"the deck does not use {module}; remove the changes to it.")
         for label, value in changes.items():
             files[module].set(label, value)
+    _ask_for_loads(run, deck, structure)
+    apply_blade_faults(run, deck, structure, aero)
     for fault in _wire(run, Rotor(main, servo, structure, main.number("TMax"))):
         remark(f"In the deck, {fault.effect}")
     _set_brake(run, main, structure, servo)

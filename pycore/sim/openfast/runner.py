@@ -17,6 +17,7 @@ HOW_TO_GET = (
     "get it with `make openfast` in pydiscon's checkout, or with `micromamba create -n openfast "
     "-c conda-forge openfast=5.0.0` (or conda), and put it on the path or in $OPENFAST"
 )
+_DIVERGED = r"converge|Mach number exceeds 1|Tower strike|NaN"
 
 
 def find_openfast() -> Path | None:
@@ -79,5 +80,11 @@ def _check_versions(program: Path, console: Path, main: Path) -> None:
 def _cause(console: Path) -> str:
     """The end of what it printed, without progress lines and the closing formula."""
     text = console.read_text(errors="replace").partition("OpenFAST encountered an error")[0]
-    last = [line for line in re.split(r"[\r\n]+", text) if line.strip()][-6:]
-    return " ".join(" ".join(line for line in last if "Time: " not in line).split())
+    last = [line for line in re.split(r"[\r\n]+", text.replace("\a", "")) if line.strip()][-6:]
+    cause = " ".join(" ".join(line for line in last if "Time: " not in line).split())
+    if re.search(_DIVERGED, cause):
+        cause += (
+            " The solution may have diverged: try a shorter `step_s`, or in `openfast.changes` a "
+            "higher `main.NumCrctn` (with tight coupling, `main.MaxConvIter`)."
+        )
+    return cause

@@ -114,6 +114,9 @@ def _loading(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     yield from _switch(main, "Linearize", False, "OpenFAST rejects any library")
     if servo.get("DLL_ProcName") != "DISCON":
         yield Fault(servo, "DLL_ProcName", "DISCON", "the library's function is not found")
+    for label in ("YCMode", "HSSBrMode"):
+        if servo.number(label) == 4:
+            yield Fault(servo, label, 0, "OpenFAST refuses to start without Simulink")
     if demands.config and not demands.config.wrap.controller:
         for label, what in (("AfCmode", "flaps"), ("CCmode", "cables")):
             if servo.number(label, 0) == 5:
