@@ -43,17 +43,25 @@ def run(
     prune: Annotated[
         bool, typer.Option("--prune", help="Remove the runs that are no longer in the sweep.")
     ] = False,
+    confirm: Annotated[
+        bool,
+        typer.Option(
+            "--confirm",
+            help="Screen load cases on the built-in turbine, and run the driving ones in OpenFAST.",
+        ),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Run a case, or a sweep of cases, on the built-in turbine or in OpenFAST."""
     from pycore.files.documents import parse_toml, validate
 
     content, out = parse_toml(case_file, "case file"), out or Path("out", case_file.stem)
-    if "sweep" in content or scheduler:
+    if "sweep" in content or scheduler or confirm:
         from pycore.cli.sweeps import run_sweep
 
         place = Place(workers, scheduler)
-        run_sweep({"sweep": {}} | content, case_file, out, simulator, place, prune, as_json)
+        content = {"sweep": {}} | content
+        run_sweep(content, case_file, out, simulator, place, prune, confirm, as_json)
         return
 
     from pycore.sim.case import Case

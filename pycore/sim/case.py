@@ -54,6 +54,7 @@ class Wind(Strict, frozen=True):
     upflow_deg: Annotated[float, Meta(ge=-20, le=20)] = 0.0
     air_density_kg_m3: Positive | None = None
     seed: Annotated[int, Meta(ge=0)] = 1
+    repeat_s: Annotated[float, Meta(ge=1, le=3600)] | None = None
     grid_points: Annotated[int, Meta(ge=3, le=41)] = 13
 
     def __post_init__(self) -> None:
@@ -66,6 +67,8 @@ class Wind(Strict, frozen=True):
             raise ValueError(
                 "give at most one of `turbulence_class`, `turbulence_intensity` and `file`"
             )
+        if self.repeat_s and (not self.mean_m_s or self.gust_m_s or self.is_transient):
+            raise ValueError("`repeat_s` is for turbulence about `mean_m_s`, without a gust")
         if self.model != "NTM":
             if not self.mean_m_s or self.gust_m_s or self.turbulence_intensity is not None:
                 raise ValueError(
@@ -114,15 +117,15 @@ class Host(Strict, frozen=True):
 
 
 class Control(Strict, frozen=True):
-    """`library` is "pydiscon", "rosco" or a path. `settings` override our configuration."""
+    """`library` is "pydiscon", "rosco" or a path. `settings` override the first two's `config`."""
 
     library: str = "pydiscon"
     config: str | None = None
     settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.settings and self.library != "pydiscon":
-            raise ValueError("`settings` are for pydiscon only; edit the other library's `config`")
+        if self.settings and self.library not in ("pydiscon", "rosco"):
+            raise ValueError("`settings` are for pydiscon and ROSCO; edit the library's `config`")
         if self.library not in ("pydiscon", "rosco") and self.config is None:
             raise ValueError("another library needs its input file as `config`")
 

@@ -1,5 +1,7 @@
 """Resolves a case into what both simulators need: turbine, wind, start and controller."""
 
+import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from math import pi, radians
@@ -12,16 +14,18 @@ from pycore.config.schema import Config, Setup, make_setup, path_from, read_setu
 from pycore.config.text import write_working_copy
 from pycore.errors import PydisconError
 from pycore.files.documents import parse_toml, validate
+from pycore.files.explain import nearest
+from pycore.files.text import read_bytes
 from pycore.installation import library_path
 from pycore.sim import rosco
 from pycore.sim.case import Case
 from pycore.sim.wind import WindField, check_covers, make_field, read_field
 from pycore.turbine.description import Turbine, built_in_turbine
-from pycore.turbine.importers.deck import DeckFile
+from pycore.turbine.importers.deck import DeckFile, resolve
 from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.importers.rosco_input import RoscoInput, controller_input
 from pycore.turbine.rotor import Ratings, SteadyRotor
-from pycore.turbine.tuning.nameplate import nameplate_of
+from pycore.turbine.tuning.nameplate import Nameplate, nameplate_of
 from pycore.turbine.tuning.nrel_law import tune
 
 # Every file of a run starts with this, in the run's own folder.
@@ -62,8 +66,7 @@ class Prepared:
 
 def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     """`folder` is where the case's paths start from."""
-    deck = rosco.deck_path(folder, case.turbine.deck) if case.turbine.deck else None
-    turbine = _with_drivetrain(import_deck(deck) if deck else built_in_turbine(), case)
+    deck, turbine = _turbine(case, folder)
     _check_faults_apply(case, turbine)
     wind_file = path_from(folder, case.wind.file).absolute() if case.wind.file else None
     if wind_file:
@@ -78,6 +81,8 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     else:
         setup = read_setup(None)
         library, config = _other_controller(case, folder, deck)
+        if case.controller.settings:
+            config = _rosco_copy(config, case.controller.settings, out / f"{RUN_NAME}.RO.IN")
 
     density = case.wind.air_density_kg_m3 or turbine.air_density_kg_m3
     first_wind = (case.wind.staircase_m_s or [case.wind.mean_m_s or field.mean_m_s])[0]
@@ -85,12 +90,9 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
     ratings = setup.config.ratings
     if None in (speed_rpm, pitch_deg) and not turbine.resembles(setup.turbine):
         if case.controller.library == "pydiscon":
-            raise PydisconError(
-                f"the controller is set up for the {setup.turbine.name}, not for "
-                f"{deck or 'the built-in NREL 5 MW'}; name a deck as `turbine.deck`, and what "
-                "`discon init DIR --from DECK` writes for it as `controller.config`."
-            )
-        ratings = _ratings_from(config, turbine, deck)
+            raise _another_turbine(setup, deck)
+        remedy = "give `start.rotor_speed_rpm` and `start.pitch_deg`"
+        ratings = _ratings_from(config, turbine, deck, remedy)[0]
     steady = SteadyRotor(turbine, density).trim(first_wind, ratings)
     steady_speed = steady.generator_speed_rad_s / turbine.drivetrain.gear_ratio
     return Prepared(
@@ -107,6 +109,34 @@ def prepare(case: Case, folder: Path, out: Path) -> Prepared:
         uses_brake=case.host.brake_at_s is not None,
         library=library,
         config=config,
+    )
+
+
+def rated_turbine(case: Case, folder: Path) -> tuple[Turbine, Ratings, float]:
+    """With what the case's controller holds it to, and that one's pitch rate in rad/s."""
+    deck, turbine = _turbine(case, folder)
+    if case.controller.library != "pydiscon":
+        config, remedy = (
+            _other_controller(case, folder, deck)[1],
+            "list pydiscon as the first controller",
+        )
+        ratings, plate = _ratings_from(config, turbine, deck, remedy)
+        return turbine, ratings, plate.pitch_rate_rad_s
+    if not turbine.resembles((setup := _own_setup(case, folder)).turbine):
+        raise _another_turbine(setup, deck)
+    return turbine, setup.config.ratings, radians(setup.config.limits.max_pitch_rate_deg_s)
+
+
+def _turbine(case: Case, folder: Path) -> tuple[Path | None, Turbine]:
+    deck = rosco.deck_path(folder, case.turbine.deck) if case.turbine.deck else None
+    return deck, _with_drivetrain(import_deck(deck) if deck else built_in_turbine(), case)
+
+
+def _another_turbine(setup: Setup, deck: Path | None) -> PydisconError:
+    return PydisconError(
+        f"the controller is set up for the {setup.turbine.name}, not for "
+        f"{deck or 'the built-in NREL 5 MW'}; name a deck as `turbine.deck`, and what "
+        "`discon init DIR --from DECK` writes for it as `controller.config`."
     )
 
 
@@ -132,14 +162,14 @@ def _check_faults_apply(case: Case, turbine: Turbine) -> None:
         raise PydisconError("a fault names blade 3, but the rotor has two; correct its `blades`.")
 
 
-def _ratings_from(config: Path, turbine: Turbine, deck: Path | None) -> Ratings:
+def _ratings_from(
+    config: Path, turbine: Turbine, deck: Path | None, remedy: str
+) -> tuple[Ratings, Nameplate]:
     for file in (RoscoInput(config), RoscoInput.of_deck(deck)):
         with suppress(PydisconError):
-            return tune(turbine, nameplate_of(turbine, file, {})).ratings
-    raise PydisconError(
-        "no ROSCO input file gives this turbine's ratings, so give `start.rotor_speed_rpm` and "
-        "`start.pitch_deg`."
-    )
+            plate = nameplate_of(turbine, file, {})
+            return tune(turbine, plate).ratings, plate
+    raise PydisconError(f"no ROSCO input file gives this turbine's ratings, so {remedy}.")
 
 
 def _with_drivetrain(turbine: Turbine, case: Case) -> Turbine:
@@ -197,3 +227,30 @@ def _other_controller(case: Case, folder: Path, deck: Path | None) -> tuple[Path
         if not path.is_file():
             raise PydisconError(f"{path} does not exist; correct `controller.{key}`.")
     return library.absolute(), config.absolute()
+
+
+def _rosco_copy(original: Path, settings: dict[str, Any], copy: Path) -> Path:
+    """With `settings` in place of its values. The files that it names stay where they are."""
+    wanted, names = {key.lower(): key for key in settings}, []
+
+    def changed(line: re.Match[str]) -> str:
+        value, name = line[1].strip(), line[3]
+        names.append(name)
+        if key := wanted.pop(name.lower(), None):
+            parts = settings[key] if isinstance(settings[key], list) else [settings[key]]
+            value = " ".join(f'"{x}"' if isinstance(x, str) else f"{x:.12g}" for x in parts)
+        if value.startswith('"') and (file := resolve(original.parent, value)).is_file():
+            value = f'"{file}"'
+        return f"{value}  {line[2]}"
+
+    for key, value in settings.items():
+        parts = value if isinstance(value, list) else [value]
+        if not parts or not all(isinstance(part, int | float | str) for part in parts):
+            raise PydisconError(f"ROSCO's `{key}` takes a number, a list of them or a file's name.")
+    text = os.fsdecode(read_bytes(original, "ROSCO input file"))
+    text = re.sub(r"^([ \t]*[^!\s][^!\r\n]*)(![ \t]*(\w+))", changed, text, flags=re.MULTILINE)
+    for key in wanted.values():
+        likest = nearest(key, names or ["none"])
+        raise PydisconError(f"{original} has no entry `{key}`; the nearest is `{likest}`.")
+    copy.write_bytes(os.fsencode(text))
+    return copy

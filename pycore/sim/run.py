@@ -16,7 +16,7 @@ from pycore.sim.openfast.runner import find_openfast, run_openfast
 from pycore.sim.preparation import RUN_NAME, merged, prepare
 from pycore.sim.run_folder import RESULT_FILE as RESULT_FILE
 from pycore.sim.run_folder import claimed
-from pycore.sim.summary import summarise
+from pycore.sim.summary import extremes, summarise
 
 
 class Result(Strict, frozen=True, kw_only=True):
@@ -82,6 +82,7 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         findings = read_json(path, "findings", Findings)
         messages = [f"{message.time_s:g} s: {message.text}" for message in findings.messages]
     settle_s = min(case.settle_s, 0.5 * case.duration_s)
+    settled = read_output(run.output).between(settle_s)
     return Result(
         name=name,
         simulator=simulator,
@@ -91,7 +92,7 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         settle_s=settle_s,
         wall_s=round(wall_s, 3),
         output=str(run.output),
-        statistics=summarise(read_output(run.output).between(settle_s)),
+        statistics=summarise(settled) | extremes(settled),
         messages=[*remarks, *messages],
         findings=findings.results,
     )

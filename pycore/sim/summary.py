@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pycore.arrays import Floats
 from pycore.logs.log import Log
 from pycore.turbine.fatigue import COMPOSITE_SLOPE, STEEL_SLOPE, equivalent_load
 
@@ -38,3 +39,29 @@ def summarise(log: Log) -> dict[str, dict[str, float]]:
         "activity": {"pitch_travel_deg": float(np.degrees(np.mean(travels)))},
         "del": {key: float(np.mean(each) / 1e3) for key, each in loads.items()},
     }
+
+
+def extremes(log: Log) -> dict[str, dict[str, float]]:
+    """A peak is the largest size in any direction, on any blade. The tip's is downwind only."""
+
+    def of_blades(stem: str) -> Floats:
+        return np.array([log[f"{stem}_{n}"] for n in (1, 2, 3) if f"pitch_{n}" in log.signals])
+
+    pitch = of_blades("pitch")
+    root = (of_blades("root_out_of_plane") + 1j * of_blades("root_in_plane")) * np.exp(-1j * pitch)
+    loads = {
+        "root_flap_knm": root.real,
+        "root_edge_knm": root.imag,
+        "hub_moment_knm": np.hypot(log["hub_moment_y"], log["hub_moment_z"]),
+        "shaft_torque_knm": log["shaft_torque"],
+        "thrust_kn": log["thrust"],
+        "yaw_moment_knm": log["yaw_bearing_moment_z"],
+        "tower_base_knm": np.hypot(log["tower_base_moment"], log["tower_base_side_moment"]),
+    }
+    peaks = {key: float(np.abs(values).max() / 1e3) for key, values in loads.items()}
+    if "tip_deflection_1" in log.signals:  # ElastoDyn does not give it for BeamDyn's blades
+        peaks["tip_deflection_m"] = float(of_blades("tip_deflection").max())
+    peaks["rotor_speed_rpm"] = float(np.abs(log["rotor_speed"]).max() * 30 / np.pi)
+    collective = np.degrees(pitch.mean(axis=0))
+    swing = {"least_deg": float(collective.min()), "most_deg": float(collective.max())}
+    return {"peak": peaks, "collective_pitch": swing}

@@ -65,7 +65,7 @@ def make_field(wind: Wind, turbine: Turbine, duration_s: float) -> WindField:
 
     # The rotor stands upwind of the field's origin, so it needs wind from beyond the run's end.
     scripted = bool(wind.staircase_m_s or wind.gust_m_s)
-    span_s = duration_s + 10.0 if scripted else min(duration_s, LONGEST_FIELD_S)
+    span_s = duration_s + 10.0 if scripted else wind.repeat_s or min(duration_s, LONGEST_FIELD_S)
     changing = intensity > 0 or len(speeds) > 1 or wind.gust_m_s > 0
     count = 2 * fft.next_fast_len(int(np.ceil(0.5 * span_s / FIELD_STEP_S))) if changing else 4
     velocity = np.zeros((count, points if intensity else 3, points, 3), np.float32)

@@ -1,5 +1,6 @@
 """Grid loss, pitch faults, the brake and the host's manoeuvres, which load cases are made of."""
 
+import re
 import subprocess
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from helpers import ROOT, needs_openfast, output_of, own_log_of, simulate
 
 from pycore import PydisconError
+from pycore.logs.log import Log
+from pycore.sim.summary import extremes
 
 ROSCO = {"library": "rosco"}
 STEADY = {"mean_m_s": 16}
@@ -86,6 +89,12 @@ def test_a_braked_stop_after_faults_is_the_same_in_openfast(tmp_path, switching)
     assert np.abs(theirs.between(9)["generator_speed"]).max() < 0.5
     for name in ("rotor_speed", "power", "pitch_2", "tower_base_side_moment", "tip_deflection_3"):
         assert np.std(ours[name] - theirs[name]) < 0.15 * np.std(theirs[name]), name
+    # With all three blades like the first, the peaks are those of OpenFAST's own blade axes.
+    alike = {name: theirs[re.sub("_[23]$", "_1", name)] for name in theirs.signals}
+    peaks = extremes(Log("", theirs.step_s, alike))["peak"]
+    for axis in ("flap", "edge"):
+        own = np.abs(theirs[f"root_{axis}_1"]).max() / 1e3
+        assert peaks[f"root_{axis}_knm"] == pytest.approx(own, rel=1e-3)
 
 
 @needs_openfast

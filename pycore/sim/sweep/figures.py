@@ -1,6 +1,6 @@
 """What a sweep adds up to: each controller's figures, and their change from the first's."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from pycore.sim.sweep.plan import Site
 from pycore.sim.sweep.record import Entry, Record
 from pycore.turbine.fatigue import COMPOSITE_SLOPE, STEEL_SLOPE
 
-_HOURS_A_YEAR = 8766.0
+HOURS_A_YEAR = 8766.0
 
 
 class Figure(msgspec.Struct, frozen=True, kw_only=True):
@@ -38,7 +38,7 @@ class Figure(msgspec.Struct, frozen=True, kw_only=True):
     change_high_percent: float | None = None
 
 
-class _Scope(NamedTuple):
+class Scope(NamedTuple):
     """`columns` are the wind speeds that count, each by its weight."""
 
     quantity: str
@@ -86,40 +86,45 @@ def _figures(entries: Sequence[Entry], group: str, key: str, site: Site) -> Iter
 
     for scope in _scopes(group, key, speeds, site):
         exponent = fatigue_slope(key) if group == "del" else 1.0
-        total = partial(weighted, weights=scope.weights, exponent=exponent)
-        for name in names:
-            values = tables[name][:, scope.columns]
-            if (found := over_seeds(total, values)) is None:
-                continue
-            figure = Figure(
-                condition=entries[0].condition,
-                controller=name,
-                quantity=scope.quantity,
-                scope=scope.name,
-                wind_m_s=scope.wind_m_s,
-                runs=int(np.isfinite(values).sum()),
-                **found._asdict(),
-            )
-            if name != names[0]:
-                figure = _paired(
-                    figure, total, values, names[0], tables[names[0]][:, scope.columns]
-                )
-            yield figure
+        yield from compared_in(scope, tables, exponent, entries[0].condition)
 
 
-def _scopes(group: str, key: str, speeds: list[float | None], site: Site) -> Iterator[_Scope]:
+def compared_in(
+    scope: Scope, tables: Mapping[str, Floats], exponent: float, condition: str
+) -> Iterator[Figure]:
+    """`tables` are seed × speed, by controller. The others are compared with the first."""
+    total, first = partial(weighted, weights=scope.weights, exponent=exponent), next(iter(tables))
+    for name, table in tables.items():
+        values = table[:, scope.columns]
+        if (found := over_seeds(total, values)) is None:
+            continue
+        figure = Figure(
+            condition=condition,
+            controller=name,
+            quantity=scope.quantity,
+            scope=scope.name,
+            wind_m_s=scope.wind_m_s,
+            runs=int(np.isfinite(values).sum()),
+            **found._asdict(),
+        )
+        if name != first:
+            figure = _paired(figure, total, values, first, tables[first][:, scope.columns])
+        yield figure
+
+
+def _scopes(group: str, key: str, speeds: list[float | None], site: Site) -> Iterator[Scope]:
     quantity = f"{group}.{key}"
     if len(speeds) > 1:
         shares = shares_of_time(np.array(speeds), site)
         if quantity == "mean.power_kw":
-            to_mwh = _HOURS_A_YEAR / 1e3
-            yield _Scope("annual_energy_mwh", "lifetime", None, slice(None), shares * to_mwh)
+            to_mwh = HOURS_A_YEAR / 1e3
+            yield Scope("annual_energy_mwh", "lifetime", None, slice(None), shares * to_mwh)
         else:
             # Damage adds up over the whole life. The rest are means over the time that is covered.
             weights = shares if group == "del" else shares / (shares.sum() or 1.0)
-            yield _Scope(quantity, "lifetime", None, slice(None), weights)
+            yield Scope(quantity, "lifetime", None, slice(None), weights)
     for at, speed in enumerate(speeds):
-        yield _Scope(quantity, "wind", speed, slice(at, at + 1), np.ones(1))
+        yield Scope(quantity, "wind", speed, slice(at, at + 1), np.ones(1))
 
 
 def _paired(

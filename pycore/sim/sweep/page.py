@@ -20,12 +20,12 @@ _COLOURS = (BLUE, ORANGE, GREEN, "#8456b8", "#c23b4b", "#1a9ba1", "#8c6d31")
 def write_sweep_page(path: Path, sweep: Mapping[str, Any]) -> None:
     """`sweep` is what `discon run --json` prints."""
     summary = Summary(sweep)
-    scenes = [_unfinished_scene(summary)] if summary.unfinished else []
-    scenes += [_condition_scene(summary, condition) for condition in summary.conditions]
+    scenes = [unfinished_scene(summary)] if summary.unfinished else []
+    scenes += [condition_scene(summary, condition) for condition in summary.conditions]
     write_page(path, sweep["name"], summary.note, scenes)
 
 
-def _unfinished_scene(summary: Summary) -> Scene:
+def unfinished_scene(summary: Summary) -> Scene:
     failed = sum(case["status"] == "failed" for case in summary.unfinished)
     counts = {"failed": failed, "not yet run": len(summary.unfinished) - failed}
     return Scene(
@@ -38,9 +38,12 @@ def _unfinished_scene(summary: Summary) -> Scene:
     )
 
 
-def _condition_scene(summary: Summary, condition: str) -> Scene:
-    colours = dict(zip(summary.controllers, chain([GREY], cycle(_COLOURS)), strict=False))
-    figures, details = [], []
+def colours_of(summary: Summary) -> dict[str, str]:
+    return dict(zip(summary.controllers, chain([GREY], cycle(_COLOURS)), strict=False))
+
+
+def condition_scene(summary: Summary, condition: str, title: str = "") -> Scene:
+    colours, figures, details = colours_of(summary), [], []
     if changed := [one for one in summary.leading(condition) if one["reference"]]:
         caption = (
             f"The change from {summary.controllers[0]} in the same winds, with its 95 % interval. "
@@ -53,7 +56,7 @@ def _condition_scene(summary: Summary, condition: str) -> Scene:
         figures.append((_wind_figure(by_wind, colours), caption))
         details = [summary.by_wind(condition, key) for key in _quantities(by_wind)]
     return Scene(
-        condition or ("Controllers compared" if len(colours) > 1 else "Loads and energy"),
+        title or condition or ("Controllers compared" if len(colours) > 1 else "Loads and energy"),
         summary.findings(condition),
         figures,
         [summary.overview(condition)],
@@ -86,7 +89,7 @@ def _change_figure(figures: Sequence[Row], colours: Mapping[str, str]) -> Figure
     labels = [quantity_of(key).label.rpartition(",")[0] or key for key in keys]
     panel.set_yticks(range(len(keys)), labels)
     panel.set(xlabel="Change, %", ylim=(len(keys) - 0.5, -0.5))
-    _legend(figure, handles)
+    add_legend(figure, handles)
     return figure
 
 
@@ -111,10 +114,10 @@ def _wind_figure(figures: Sequence[Row], colours: Mapping[str, str]) -> Figure:
         panel.set_xlabel("Mean wind, m/s")
     for panel in axes[len(keys) :]:
         panel.remove()
-    _legend(figure, handles)
+    add_legend(figure, handles)
     return figure
 
 
-def _legend(figure: Figure, handles: Mapping[str, Any]) -> None:
+def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:
     labels = list(map(as_label, handles))
     figure.legend(handles.values(), labels, loc="outside upper right", ncols=4, frameon=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
 
@@ -23,6 +23,32 @@ class Site(Strict, frozen=True):
     weibull_shape: Annotated[float, Meta(ge=0.5, le=10)] = 2.0
 
 
+class LoadCases(Strict, frozen=True):
+    """What the design load cases need to know, and a deck does not say."""
+
+    iec_class: Literal["IA", "IB", "IC", "IIA", "IIB", "IIC", "IIIA", "IIIB", "IIIC"] = "IB"
+    only: tuple[str, ...] = ()
+    cut_in_m_s: Speed = 3.0
+    cut_out_m_s: Annotated[float, Meta(ge=10, le=40)] = 25.0
+    rated_wind_m_s: Speed | None = None
+    pitch_rate_deg_s: Annotated[float, Meta(gt=0, le=50)] | None = None
+
+
+class Basis(Strict, frozen=True, kw_only=True):
+    """What the load cases were made from. `driving_only` if they are those that drove a screen."""
+
+    turbine_class: str
+    turbulence_class: str
+    cut_in_m_s: float
+    rated_wind_m_s: float
+    cut_out_m_s: float
+    rated_rpm: float
+    fine_pitch_deg: float
+    pitch_rate_deg_s: float
+    offshore: bool
+    driving_only: bool = False
+
+
 class Sweep(Strict, frozen=True):
     """An axis that is left out keeps the case's own value."""
 
@@ -33,6 +59,7 @@ class Sweep(Strict, frozen=True):
     controller: dict[str, Any] = field(default_factory=dict)
     site: Site = field(default_factory=Site)
     time_limit_s: Annotated[Positive, Meta(le=1e8)] | None = None
+    load_cases: LoadCases | None = None
 
     def __post_init__(self) -> None:
         for key, values in (("wind_m_s", self.wind_m_s or ()), ("seeds", self.seeds or ())):
@@ -57,6 +84,7 @@ class Point(Strict, frozen=True, kw_only=True):
     """A case's place in the sweep. `wind` and `fault` are names, and empty if not swept."""
 
     controller: str
+    dlc: str = ""
     wind: str
     fault: str
     wind_m_s: float | None
@@ -64,12 +92,13 @@ class Point(Strict, frozen=True, kw_only=True):
 
     @property
     def condition(self) -> str:
-        return ", ".join(filter(None, (self.wind, self.fault)))
+        return ", ".join(filter(None, (self.dlc and f"DLC {self.dlc}", self.wind, self.fault)))
 
     @property
     def label(self) -> str:
         speed = "" if self.wind_m_s is None else f"{self.wind_m_s:g} m/s"
-        parts = self.controller, self.condition, speed, f"seed {self.seed}"
+        seed = f"seed {self.seed}" if self.seed or not self.dlc else ""  # steady load cases have 0
+        parts = self.controller, self.condition, speed, seed
         return ", ".join(filter(None, parts))
 
 
@@ -77,10 +106,11 @@ class Point(Strict, frozen=True, kw_only=True):
 class Plan:
     sweep: Sweep
     cases: dict[Point, Case]
+    basis: Basis | None = None
 
 
-def make_plan(content: dict[str, Any], source: str) -> Plan:
-    """`content` is a parsed case file. Every case is checked before any runs."""
+def split(content: dict[str, Any], source: str) -> tuple[Sweep, dict[str, Any]]:
+    """A parsed case file, into its `[sweep]` and the rest."""
     head = {key: content[key] for key in content.keys() & {"format_version"}}
     validate(head | {"wind": {"mean_m_s": 10}}, Case, source)  # a newer file may have newer keys
     sweep = validate({"sweep": content["sweep"]}, _SweepFile, source).sweep
@@ -88,6 +118,19 @@ def make_plan(content: dict[str, Any], source: str) -> Plan:
     for key, kind in (("wind", dict), ("controller", dict), ("fault", list)):
         if not isinstance(base.setdefault(key, kind()), kind):
             validate({"wind": {"mean_m_s": 10}, key: base[key]}, Case, source)
+    return sweep, base
+
+
+def with_controller(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    # One library's configuration means nothing to another.
+    library = base["controller"].get("library", "pydiscon")
+    same_library = changes.get("library", library) == library
+    return base | {"controller": merged(base["controller"], changes) if same_library else changes}
+
+
+def make_plan(content: dict[str, Any], source: str) -> Plan:
+    """`content` is a parsed case file. Every case is checked before any runs."""
+    sweep, base = split(content, source)
     # Seeds vary slowest, so that a sweep that is cut short has whole pairs in every wind.
     axes: list[Any] = [sweep.seeds or [None], sweep.wind_m_s or [None]]
     axes += [names or [None] for names in (sweep.wind, sweep.fault, sweep.controller)]
@@ -109,13 +152,9 @@ def _case_at(
     faults = [] if fault_name is None else sweep.fault[fault_name]
     faults = faults if isinstance(faults, list) else [faults] if faults else []
     changes = {} if controller_name is None else sweep.controller[controller_name]
-    # One library's configuration means nothing to another.
-    library = base["controller"].get("library", "pydiscon")
-    same_library = changes.get("library", library) == library
-    content = base | {
+    content = with_controller(base, changes) | {
         "wind": _with_speed_and_seed(wind, speed, seed, source),
         "fault": base["fault"] + faults,
-        "controller": merged(base["controller"], changes) if same_library else changes,
     }
     keys = zip(("wind", "fault", "controller"), names, strict=True)
     tables = " and ".join(f"`sweep.{key}.{name}`" for key, name in keys if name is not None)

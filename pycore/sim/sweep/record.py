@@ -13,7 +13,7 @@ from pycore.errors import PydisconError
 from pycore.files.documents import Strict, read_json
 from pycore.sim.run import RESULT_FILE, Result
 from pycore.sim.run_folder import is_run_folder, locked
-from pycore.sim.sweep.plan import Point, Site
+from pycore.sim.sweep.plan import Basis, Point, Site
 
 SWEEP_FILE = "sweep.json"
 CASES_FOLDER = "cases"
@@ -38,6 +38,7 @@ class Record(Strict, frozen=True, kw_only=True):
     turbine: str = "turbine"
     duration_s: float
     site: Site
+    basis: Basis | None = None
     cases: list[Entry]
 
 

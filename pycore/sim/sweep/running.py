@@ -67,6 +67,7 @@ class SweepRun:
             turbine=Path(first.turbine.deck).stem if first.turbine.deck else "NREL 5 MW",
             duration_s=first.duration_s,
             site=plan.sweep.site,
+            basis=plan.basis,
             cases=entries,
         )
 

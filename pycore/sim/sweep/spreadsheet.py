@@ -9,7 +9,7 @@ from typing import Any
 
 from pycore.files.atomic import write_atomically
 
-CASES_FILE, FIGURES_FILE = "cases.csv", "figures.csv"
+CASES_FILE, FIGURES_FILE, EXTREMES_FILE = "cases.csv", "figures.csv", "extremes.csv"
 # Where a cell may begin: also after a semicolon, for a spreadsheet that splits there.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[-+=@\uff0b\uff0d\uff1d\uff20])')
 
@@ -18,6 +18,8 @@ def write_spreadsheets(folder: Path, sweep: Mapping[str, Any]) -> None:
     """`sweep` is what `discon run --json` prints."""
     write_csv(folder / CASES_FILE, list(map(_flat, sweep["cases"])))
     write_csv(folder / FIGURES_FILE, sweep["figures"])
+    if sweep["basis"]:
+        write_csv(folder / EXTREMES_FILE, [*sweep["ultimate"], *sweep["rotor_speed"]])
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:

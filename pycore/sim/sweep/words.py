@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from math import floor, log10
 from typing import Any, NamedTuple
 
-from pycore.report.tables import SIMULATOR_NAMES
+from pycore.report.tables import SIMULATOR_NAMES, table_lines
 
 Row = Mapping[str, Any]
 
@@ -77,13 +77,29 @@ class Summary:
             f"{SIMULATOR_NAMES[sweep['simulator']]}, "
         )
         text += f"{seeds} seeds. ± is the 95 % interval." if seeds > 1 else "one seed."
-        if coverage := sweep["coverage"]:
-            text += (
-                " Lifetime figures are for a Weibull wind with a mean of {mean_wind_m_s:g} m/s and "
-                "a shape of {weibull_shape:g}, from {from_m_s:g} to {to_m_s:g} m/s, which is "
-                "{percent:.0f} % of the time."
-            ).format(**sweep["site"], **coverage, percent=100 * coverage["share_of_time"])
-        return text
+        return text + self.lifetime_note
+
+    @property
+    def lifetime_note(self) -> str:
+        if not (coverage := self._sweep["coverage"]):
+            return ""
+        return (
+            " Lifetime figures are for a Weibull wind with a mean of {mean_wind_m_s:g} m/s and "
+            "a shape of {weibull_shape:g}, from {from_m_s:g} to {to_m_s:g} m/s, which is "
+            "{percent:.0f} % of the time."
+        ).format(**self._sweep["site"], **coverage, percent=100 * coverage["share_of_time"])
+
+    @property
+    def lines(self) -> list[str]:
+        lines = [self.note]
+        for sentences, tables in self.sections:
+            lines += ["", *sentences, *(line for table in tables for line in table_lines(table))]
+        return lines
+
+    @property
+    def sections(self) -> list[tuple[Sequence[str], Sequence[list[list[str]]]]]:
+        """What is printed: sentences, and the tables that follow them."""
+        return [(self.findings(name), [self.overview(name)]) for name in self.conditions]
 
     @property
     def failures(self) -> list[str]:
@@ -162,7 +178,7 @@ class Summary:
         for feature, words in _VERDICTS.items():
             counts = Counter(case["verdicts"].get(feature) for case in cases)
             parts += [f"{text} in {counts[key]}" for key, text in words.items() if counts[key]]
-        return f"Of {len(cases)} runs, its monitors found {_listed(parts)}." if parts else ""
+        return f"Of {len(cases)} runs, its monitors found {listed(parts)}." if parts else ""
 
 
 def _judgement(name: str, figures: Sequence[Row]) -> str:
@@ -179,7 +195,7 @@ def _judgement(name: str, figures: Sequence[Row]) -> str:
     if not (clear := [_change(one) for one in changed if _is_notable(one)]):
         return f"{opening} any change is small or may be chance."
     rest = " Other changes are small or may be chance." if len(clear) < len(changed) else ""
-    return f"{opening} {_listed(clear)}.{rest}"
+    return f"{opening} {listed(clear)}.{rest}"
 
 
 def _output(figure: Row) -> str:
@@ -194,7 +210,7 @@ def _change(figure: Row, interval: bool = True) -> str:
     return f"{quantity_of(figure['quantity']).phrase} is {'up' if change > 0 else 'down'} {size} %"
 
 
-def _listed(parts: Sequence[str]) -> str:
+def listed(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 

@@ -1,0 +1,1 @@
+"""The design load cases of IEC 61400-1, as a sweep."""
