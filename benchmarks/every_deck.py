@@ -42,7 +42,7 @@ def needed(variable: str) -> str:
 @dataclass(frozen=True)
 class Deck:
     """A short run takes it as shipped. With a `rated_wind_m_s` it is also measured, at `step_s`
-    and with the changes to its `main` file that make long runs affordable.
+    and with the changes to its `main` file and `structure` that make long runs affordable.
     """
 
     name: str
@@ -53,6 +53,7 @@ class Deck:
     paired_s: float = 200
     steady_s: float = 120
     short_s: float = 2
+    structure: dict[str, Any] = field(default_factory=dict)
     ratings: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -94,7 +95,7 @@ class Deck:
             )
         below = {"mean_m_s": round(0.7 * self.rated_wind_m_s), "turbulence_class": "B"}
         duration_s = self.paired_s if kind == "paired" else self.steady_s
-        changes = {"main": self.main}
+        changes = {"main": self.main} | ({"ElastoDyn": self.structure} if self.structure else {})
         if DeckFile(self.path).number("CompSeaSt", 0):
             changes["SeaState"] = {"WaveTMax": duration_s} | (
                 {} if kind == "paired" else {"WaveMod": 0}
@@ -133,8 +134,17 @@ DECKS = (
         steady_s=300,
     ),
     # As shipped, with BeamDyn and a step of 0.2 ms, each second takes a hundred.
-    Deck("iea_22", _IEA_22.format("Monopile"), 11, 0.0125, {"CompElast": 1}, short_s=0.5),
-    Deck("iea_22_semi", _IEA_22.format("Semi"), 11, 0.025, {"NumCrctn": 0}, steady_s=300),
+    Deck(
+        "iea_22",
+        _IEA_22.format("Monopile"),
+        11,
+        0.0125,
+        {"CompElast": 1},
+        160,
+        short_s=0.3,
+        structure={"PtfmYDOF": False},
+    ),
+    Deck("iea_22_semi", _IEA_22.format("Semi"), 11, 0.025, {"NumCrctn": 0}, 160, 210),
 )
 
 
