@@ -48,6 +48,7 @@ def wire(
 
 
 def _change_lines(wired: "Wired") -> Iterator[str]:
+    yield from wired.notes
     for file, changes in groupby(wired.changes, lambda change: change.file):
         yield str(file)
         yield from (f"  {one.entry:13} {one.before} -> {one.after}" for one in changes)

@@ -122,6 +122,9 @@ class Deck:
             structure = self._shared(Reference(main, main.line_of("EDFile", at)).path)
             yield Place(own_tag, Rotor(main, servo, structure, duration_s))
 
+    def child(self, parent: InputFile, label: str) -> InputFile:
+        return self._shared(resolve(parent.origin.parent, parent.word(label)))
+
     def _shared(self, path: Path) -> InputFile:
         if path.resolve() not in self.files:
             self.files[path.resolve()] = open_input(path)

@@ -22,6 +22,7 @@ from pycore.files.explain import nearest
 from pycore.installation import copy_library, library_path
 from pycore.runtime.parameter_file import configuration_path
 from pycore.sim.openfast.editing import DeckCopy, InputFile
+from pycore.sim.openfast.late_entries import complete
 from pycore.sim.openfast.wiring import Demands, mend
 from pycore.turbine.importers.deck import plain_label
 
@@ -42,6 +43,7 @@ class Wired:
     changes: list[Change]
     made: list[Path]
     backups: list[Path]
+    notes: list[str]
 
 
 def wire_deck(
@@ -57,6 +59,7 @@ def wire_deck(
     if out:
         path = _copy(path, out)
     deck, kept = Deck(path, separate=True), set(map(plain_label, keep))
+    notes = [note for place in deck.places for note in complete(place.rotor.main, deck.child)]
     changes: list[Change] = []
     copies = list(_give_libraries(deck.places, changes))
     for place, (config, setup) in zip(deck.places, setups, strict=True):
@@ -67,7 +70,7 @@ def wire_deck(
     made = [file for file in deck.files if not file.exists()]
     made += map(copy_library, copies)
     backups = _write(deck, with_backups=out is None)
-    return Wired(path, sorted(changes, key=lambda change: change.file), made, backups)
+    return Wired(path, sorted(changes, key=lambda change: change.file), made, backups, notes)
 
 
 def _setups(places: list[Place], configs: Sequence[Path]) -> list[tuple[Path, Setup]]:

@@ -1,14 +1,18 @@
 """Cases on decks with BeamDyn, two blades, several polar tables, or another version's layout."""
 
+import subprocess
+
 import numpy as np
 import pytest
 from helpers import needs_openfast, output_of, own_log_of, simulate
 
 from pycore import PydisconError
+from pycore.commissioning.wire import wire_deck
 from pycore.files.documents import validate
 from pycore.sim.case import Case
 from pycore.sim.openfast.case_deck import write_case_deck
 from pycore.sim.openfast.editing import DeckCopy
+from pycore.sim.openfast.runner import find_openfast
 from pycore.sim.preparation import prepare
 from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.modes import blade_beam
@@ -100,6 +104,16 @@ def test_a_deck_for_a_preview_of_version_5_runs_and_says_what_changed(tmp_path, 
     tables = {"turbine": {"deck": f"rosco:{name}"}, "start": BY_ROSCO["start"]}
     result = simulate(tmp_path, "openfast", **SHORT | tables | {"duration_s": 0.2})
     assert words in result.messages[0]
+
+
+@needs_openfast
+def test_wiring_completes_such_a_deck_too(tmp_path, decks):
+    (config := tmp_path / "controller.toml").touch()
+    wired = wire_deck(decks / "5MW_Land_Simulink/5MW_Land_Simulink.fst", [config], tmp_path / "a")
+    assert "CompSeaSt 0" in wired.notes[0]
+    (copy := DeckCopy(wired.deck)).main.set("TMax", 0.1)
+    main = copy.write(tmp_path / "b")
+    subprocess.run([find_openfast(), main.name], cwd=main.parent, check=True)
 
 
 @needs_openfast

@@ -70,7 +70,7 @@ class DeckText:
         if nth < self.count(label):
             return self.entries()[plain_label(label)][nth]
         labels = [found[0].label for found in self.entries().values()]
-        hint = f"the nearest is `{nearest(label, labels or ['none'])}`"
+        hint = f"the nearest is `{nearest(label, labels)}`" if labels else "it has none at all"
         if lost := next(filter(None, map(_INCLUDE.match, self.lines)), None):
             hint = f"it includes {lost[3].split()[0]}, which does not exist"
         which = f" number {nth + 1}" if nth else ""
