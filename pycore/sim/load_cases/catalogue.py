@@ -199,7 +199,7 @@ LOAD_CASES = {
     "3.2": LoadCase("Start in a gust", NORMAL, _starts_in_gusts, START),
     "3.3": LoadCase("Start in turning wind", NORMAL, _starts_in_turning_wind, START),
     "4.1": LoadCase("Normal stop", None, _stops, STOP),
-    "4.2": LoadCase("Normal stop in a gust", NORMAL, _stops_in_gusts, EVENT),
+    "4.2": LoadCase("Normal stop in a gust", NORMAL, _stops_in_gusts, STOP),
     "5.1": LoadCase("Emergency stop", NORMAL, _emergency_stops, EVENT, upper_half=True),
     "6.1": LoadCase("Storm of 50 years", NORMAL, _storm_of_50_years),
     "6.2": LoadCase("Storm without grid", ABNORMAL, _storm_without_grid),
@@ -210,3 +210,7 @@ LOAD_CASES = {
 
 def has_fault(dlc: str) -> bool:
     return dlc.startswith("2.")
+
+
+def is_storm(dlc: str) -> bool:
+    return dlc.startswith("6.")

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from pycore.sim.load_cases.catalogue import LOAD_CASES, has_fault, yearly_counts
+from pycore.sim.load_cases.catalogue import LOAD_CASES, has_fault, is_storm, yearly_counts
 from pycore.sim.sweep.figures import (
     HOURS_A_YEAR,
     Figure,
@@ -21,14 +21,15 @@ from pycore.sim.sweep.lifetime import coverage_of, shares_of_time
 from pycore.sim.sweep.plan import Basis, Plan, Point
 from pycore.sim.sweep.record import Entry, Record
 
-ALL = "all"
+# A storm's loads hardly depend on the controller, and would hide those that do.
+ALL, OPERATING = "all", "operating"
 _SPEED = "rotor_speed_rpm"
 # A blade that passes this has left feather, or has reached it.
 _FEATHERED_DEG = 75.0
 
 
 class Extreme(msgspec.Struct, frozen=True, kw_only=True):
-    """The highest `value` of a `quantity` within `scope`: one load case, or "all".
+    """The highest `value` of a `quantity` within `scope`: a load case, `ALL` or `OPERATING`.
 
     It comes from the `runs` of the scenario that `dlc`, `event` and `wind_m_s` name, and is their
     `characteristic` value times the partial safety `factor`. The change is from the first
@@ -103,7 +104,9 @@ def ultimate_loads(record: Record) -> list[Extreme]:
                 peaks = sorted(run.statistics["peak"][load] for run in runs)
                 counted = peaks[len(peaks) // 2 :] if load_case.upper_half else peaks
                 found.append(_extreme(runs, load, fmean(counted), load_case.factor))
-    return _highest([*(replace(one, scope=ALL) for one in found), *found], record)
+    every = [replace(one, scope=ALL) for one in found]
+    operating = [replace(one, scope=OPERATING) for one in found if not is_storm(one.dlc)]
+    return _highest([*every, *operating, *found], record)
 
 
 def peak_speeds(record: Record) -> list[Extreme]:
@@ -133,7 +136,7 @@ def _highest(candidates: Sequence[Extreme], record: Record) -> list[Extreme]:
 def driving_plan(plan: Plan, record: Record) -> Plan:
     """All runs, under every controller, of the scenarios that drive a load or the speed for any."""
     extremes = [*ultimate_loads(record), *peak_speeds(record)]
-    driving = {(one.dlc, one.event, one.wind_m_s) for one in extremes if one.scope == ALL}
+    driving = {(one.dlc, one.event, one.wind_m_s) for one in extremes if one.scope != one.dlc}
     cases = {point: case for point, case in plan.cases.items() if _scenario(point) in driving}
     return Plan(plan.sweep, cases, plan.basis and replace(plan.basis, driving_only=True))
 
@@ -149,15 +152,17 @@ def _surprises(record: Record) -> dict[str, dict[str, list[str]]]:
 
 
 def _surprise(entry: Entry) -> str:
-    pitch, group = entry.statistics["collective_pitch"], entry.dlc[0]
+    pitch, peak = entry.statistics["collective_pitch"], entry.statistics["peak"]
     ran, feathered = pitch["least_deg"] < _FEATHERED_DEG, pitch["most_deg"] > _FEATHERED_DEG
-    if group == "6" and ran:
-        return "started_in_storm"
+    if is_storm(entry.dlc):
+        # Wind and weight both bend a feathered blade flapwise, so only a vibration does this.
+        unstable = peak["root_edge_knm"] > peak["root_flap_knm"]
+        return "started_in_storm" if ran else "unstable" if unstable else ""
     if entry.dlc in ("1.2", "1.3") and feathered:
         return "stopped_in_production"
-    if group == "3" and not ran:
+    if entry.dlc[0] == "3" and not ran:
         return "did_not_start"
-    return "did_not_stop" if group in "45" and not feathered else ""
+    return "did_not_stop" if entry.dlc[0] in "45" and not feathered else ""
 
 
 def _fatigue_figures(record: Record, production: list[Entry], basis: Basis) -> list[Figure]:

@@ -10,16 +10,18 @@ from matplotlib.figure import Figure
 
 from pycore.report.page import Scene, write_page
 from pycore.report.plots import GREY, panels
-from pycore.sim.load_cases.figures import ALL
+from pycore.sim.load_cases.catalogue import is_storm
 from pycore.sim.load_cases.words import LOAD_LABELS, LoadSummary, Row
 from pycore.sim.sweep.page import add_legend, colours_of, condition_scene, unfinished_scene
+
+_ROOM = 1.6
 
 
 def write_load_page(path: Path, sweep: Mapping[str, Any]) -> None:
     """`sweep` is what `discon run --json` prints."""
     summary = LoadSummary(sweep)
     scenes = [unfinished_scene(summary)] if summary.unfinished else []
-    if summary.extremes("ultimate", ALL):
+    if summary.scopes:
         scenes.append(_ultimate_scene(summary))
     scenes.append(_speed_scene(summary))
     scenes += [condition_scene(summary, "", "Fatigue and energy") for _ in summary.conditions]
@@ -35,14 +37,21 @@ def _ultimate_scene(summary: LoadSummary) -> Scene:
         theirs = [one for one in loads if one["quantity"] == key]
         handles = _bars(panel, summary, dlcs, theirs, lambda one: one["value"])
         panel.set_title(LOAD_LABELS[key], loc="left", fontsize=10)
+        operating = [one["value"] for one in theirs if not is_storm(one["dlc"])]
+        if operating and panel.get_ylim()[1] > _ROOM * max(operating):
+            panel.set_ylim(0, _ROOM * max(operating))
     for panel in axes[len(keys) :]:
         panel.remove()
     add_legend(figure, handles)
+    caption = (
+        "The highest load in each design load case, with its partial safety factor. A storm's bar "
+        "is cut off where it would dwarf the rest."
+    )
     return Scene(
         "Ultimate loads",
         summary.ultimate_findings,
-        [(figure, "The highest load in each design load case, with its partial safety factor.")],
-        [summary.ultimate_table(), summary.driver_table],
+        [(figure, caption)],
+        summary.ultimate_tables,
         headline=summary.ultimate_headline,
         alarming=bool(summary.unfinished),
         details=[summary.ultimate_table(dlc) for dlc in dlcs],

@@ -1,11 +1,12 @@
 """The load cases in plain words and tables of text, for the terminal and the page alike."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from pycore.report.tables import SIMULATOR_NAMES, rounded
-from pycore.sim.load_cases.catalogue import LOAD_CASES
-from pycore.sim.load_cases.figures import ALL
+from pycore.sim.load_cases.catalogue import LOAD_CASES, is_storm
+from pycore.sim.load_cases.figures import ALL, OPERATING
 from pycore.sim.sweep.words import Summary, listed
 
 Row = Mapping[str, Any]
@@ -20,6 +21,7 @@ LOAD_LABELS = {
     "yaw_moment_knm": "Yaw moment, kN·m",
     "tower_base_knm": "Tower base moment, kN·m",
 }
+_SCOPES = {ALL: "Over all cases", OPERATING: "Outside storms"}
 _SURPRISES = {
     "started_in_storm": "left feather in {} of the storm runs",
     "stopped_in_production": "stopped in {} of the production runs",
@@ -28,7 +30,7 @@ _SURPRISES = {
 }
 
 
-def load_name(quantity: str) -> str:
+def _load_name(quantity: str) -> str:
     return LOAD_LABELS[quantity].partition(",")[0]
 
 
@@ -74,33 +76,53 @@ class LoadSummary(Summary):
         return [one for one in self._sweep[key] if one["scope"] == scope]
 
     @property
+    def scopes(self) -> list[str]:
+        """Those that have ultimate loads, and differ."""
+        if not self.extremes("ultimate", OPERATING):
+            return [ALL] if self._sweep["ultimate"] else []
+        in_storms = any(is_storm(one["dlc"]) for one in self.extremes("ultimate", ALL))
+        return [OPERATING, ALL] if in_storms else [ALL]
+
+    @property
     def ultimate_headline(self) -> str:
         if self.unfinished:
             return "Runs are missing, so the ultimate loads may be too low"
-        loads = self.extremes("ultimate", ALL)
+        loads = [one for scope in self.scopes for one in self.extremes("ultimate", scope)]
         if not (changed := [one for one in loads if one["change_percent"] is not None]):
             return f"Driven by DLC {listed(sorted({one['dlc'] for one in loads}))}"
         worst = max(changed, key=lambda one: one["change_percent"])
         first, name = self.controllers[0], worst["controller"]
         if worst["change_percent"] < 0.05:
             return f"No ultimate load is higher than with {first}"
-        return f"With {name} in place of {first}, {_change(worst)}"
+        where = " outside storms" * (worst["scope"] == OPERATING)
+        return f"With {name} in place of {first}, {_change(worst)}{where}"
 
     @property
     def ultimate_findings(self) -> list[str]:
         lines = ["Each load includes its partial safety factor."]
-        for name in [] if self.unfinished else self.controllers[1:]:
+        for name, scope in [] if self.unfinished else product(self.controllers[1:], self.scopes):
             changed = [
                 _change(one)
-                for one in self.extremes("ultimate", ALL)
+                for one in self.extremes("ultimate", scope)
                 if one["controller"] == name and abs(one["change_percent"] or 0) >= 1
             ]
             if changed:
-                lines.append(f"With {name}, {listed(changed)}.")
+                lines.append(f"{_SCOPES[scope]}, with {name}, {listed(changed)}.")
+        if unstable := self._sweep["surprises"].get("unstable"):
+            runs = [run for theirs in unstable.values() for run in theirs]
+            lines.append(
+                f"In {len(runs)} storm runs the idling blades vibrate edgewise in stall, first in "
+                f"{runs[0]}. Static polars exaggerate that, so do not design to those loads."
+            )
         return lines
 
-    def ultimate_table(self, scope: str = ALL) -> list[list[str]]:
-        corner = "Ultimate load" if scope == ALL else f"DLC {scope}"
+    @property
+    def ultimate_tables(self) -> list[list[list[str]]]:
+        makers = self.ultimate_table, self._driver_table
+        return [make(scope) for scope in self.scopes for make in makers]
+
+    def ultimate_table(self, scope: str) -> list[list[str]]:
+        corner = _SCOPES.get(scope, f"DLC {scope}")
         loads = self.extremes("ultimate", scope)
         rows = {
             label: [one for one in loads if one["quantity"] == key]
@@ -117,13 +139,12 @@ class LoadSummary(Summary):
             table += [row] * bool(found)
         return table
 
-    @property
-    def driver_table(self) -> list[list[str]]:
+    def _driver_table(self, scope: str) -> list[list[str]]:
         table = [["Driving case", "Controller", "Scenario", "Runs", "Peak", "Factor"]]
-        order = list(LOAD_LABELS)
-        for one in sorted(self.extremes("ultimate", ALL), key=lambda x: order.index(x["quantity"])):
+        order, loads = list(LOAD_LABELS), self.extremes("ultimate", scope)
+        for one in sorted(loads, key=lambda x: order.index(x["quantity"])):
             cells = str(one["runs"]), _load(one, "characteristic"), f"{one['factor']:g}"
-            table.append([load_name(one["quantity"]), one["controller"], _scenario(one), *cells])
+            table.append([_load_name(one["quantity"]), one["controller"], _scenario(one), *cells])
         return table
 
     @property
@@ -164,9 +185,9 @@ class LoadSummary(Summary):
     @property
     def sections(self) -> list[tuple[Sequence[str], Sequence[list[list[str]]]]]:
         ultimate = [f"{self.ultimate_headline}.", *self.ultimate_findings]
-        sections = [(ultimate, [self.ultimate_table(), self.driver_table])]
+        sections = [(ultimate, self.ultimate_tables)]
         return [
-            *(sections if self.extremes("ultimate", ALL) else []),
+            *(sections if self.scopes else []),
             (self.speed_findings, [self.speed_table]),
             *super().sections,
         ]
@@ -189,5 +210,5 @@ def _percent(extreme: Row | None) -> str:
 
 
 def _change(extreme: Row) -> str:
-    change, name = extreme["change_percent"], load_name(extreme["quantity"]).lower()
+    change, name = extreme["change_percent"], _load_name(extreme["quantity"]).lower()
     return f"the {name} is {'up' if change > 0 else 'down'} {abs(change):.1f} %"

@@ -34,7 +34,8 @@ def runs(dlc, loads, controller="old", wind_m_s=12, event="", pitch=(0, 20)):
         ended = {"status": "failed", "cause": "diverged"}
         if load is not None:
             statistics = {
-                "peak": {"tower_base_knm": load, "rotor_speed_rpm": load / 10},
+                "peak": {"tower_base_knm": load, "rotor_speed_rpm": load / 10}
+                | ({"root_flap_knm": 1000, "root_edge_knm": load} if dlc[0] == "6" else {}),
                 "del": {"tower_base_knm": load},
                 "collective_pitch": dict(zip(("least_deg", "most_deg"), pitch, strict=True)),
             }
@@ -66,10 +67,18 @@ def test_seeds_are_averaged_and_factors_applied_as_the_standard_says():
     )
     old, new = by_scope(found["ultimate"]), by_scope(found["ultimate"], "new")
     values = {scope: one["value"] for scope, one in old.items()}
-    assert values == pytest.approx({"all": 148.5, "1.3": 148.5, "1.4": 135, "2.1": 135, "2.3": 143})
+    assert values.pop("all") == values.pop("operating") == values["1.3"]
+    assert values == pytest.approx({"1.3": 148.5, "1.4": 135, "2.1": 135, "2.3": 143})
     assert (old["all"]["dlc"], old["all"]["wind_m_s"], old["1.4"]["event"]) == ("1.3", 12, "ECD-")
     assert new["all"]["change_percent"] == pytest.approx(10)
     assert "the tower base moment is up 10.0 %" in LoadSummary(found).ultimate_headline
+
+
+def test_an_unstable_storm_is_named_and_hides_no_change():
+    storms = (runs("6.2", [2000], name, pitch=(90, 90)) for name in ("old", "new"))
+    summary = LoadSummary(added_up(runs("1.3", [100]), runs("1.3", [105], "new"), *storms))
+    assert summary.ultimate_headline.endswith("tower base moment is up 5.0 % outside storms")
+    assert "In 2 storm runs the idling blades vibrate" in summary.ultimate_findings[-1]
 
 
 def test_peak_speed_is_of_single_runs_and_faults_are_kept_apart():
