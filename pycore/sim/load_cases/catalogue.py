@@ -56,6 +56,11 @@ class LoadCase:
     timing: Timing | None = None
     upper_half: bool = False
 
+    def timing_for(self, basis: Basis) -> Timing | None:
+        if self.timing in (START, STOP):
+            return self.timing._replace(duration_s=self.timing.duration_s + basis.extra_s)
+        return self.timing
+
 
 def _about_rated(basis: Basis, *steps: float) -> list[float]:
     return [round(basis.rated_wind_m_s + step, 1) for step in steps]

@@ -59,7 +59,7 @@ def load_figures(record: Record, basis: Basis) -> dict[str, Any]:
     return {
         "ultimate": ultimate_loads(record),
         "rotor_speed": peak_speeds(record),
-        "surprises": _surprises(record),
+        "surprises": _surprises(record, basis),
         "figures": _fatigue_figures(record, production, basis),
         "coverage": coverage_of({entry.wind_m_s or 0.0 for entry in production}, record.site),
     }
@@ -141,17 +141,17 @@ def driving_plan(plan: Plan, record: Record) -> Plan:
     return Plan(plan.sweep, cases, plan.basis and replace(plan.basis, driving_only=True))
 
 
-def _surprises(record: Record) -> dict[str, dict[str, list[str]]]:
+def _surprises(record: Record, basis: Basis) -> dict[str, dict[str, list[str]]]:
     """By kind and controller, the runs that did not do as its load case assumes."""
     found: dict[str, dict[str, list[str]]] = {}
     for entry in record.cases:
-        if entry.status == "finished" and (kind := _surprise(entry)):
+        if entry.status == "finished" and (kind := _surprise(entry, basis)):
             label = entry.label.removeprefix(f"{entry.controller}, ")
             found.setdefault(kind, {}).setdefault(entry.controller, []).append(label)
     return found
 
 
-def _surprise(entry: Entry) -> str:
+def _surprise(entry: Entry, basis: Basis) -> str:
     pitch, peak = entry.statistics["collective_pitch"], entry.statistics["peak"]
     ran, feathered = pitch["least_deg"] < _FEATHERED_DEG, pitch["most_deg"] > _FEATHERED_DEG
     if is_storm(entry.dlc):
@@ -160,8 +160,8 @@ def _surprise(entry: Entry) -> str:
         return "started_in_storm" if ran else "unstable" if unstable else ""
     if entry.dlc in ("1.2", "1.3") and feathered:
         return "stopped_in_production"
-    if entry.dlc[0] == "3" and not ran:
-        return "did_not_start"
+    if entry.dlc[0] == "3" and (entry.wind_m_s or 0.0) >= basis.rated_wind_m_s:
+        return "did_not_start" if peak[_SPEED] < 0.9 * basis.rated_rpm else ""
     return "did_not_stop" if entry.dlc[0] in "45" and not feathered else ""
 
 
@@ -202,7 +202,7 @@ def _shares_of_life(record: Record, basis: Basis) -> dict[tuple[str, float | Non
         speeds = sorted({entry.wind_m_s or 0.0 for entry in record.cases if entry.dlc == dlc})
         if load_case.factor or not speeds:
             continue
-        if timing := load_case.timing:
+        if timing := load_case.timing_for(basis):
             each = (timing.duration_s - timing.settle_s) / (3600 * HOURS_A_YEAR)
             parts = [each * yearly_counts(basis)[speed] for speed in speeds]
         else:

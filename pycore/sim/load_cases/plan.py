@@ -100,6 +100,7 @@ def _basis(table: LoadCases, case: Case, folder: Path, source: str) -> Basis:
         rated_rpm=ratings.speed_rad_s / turbine.drivetrain.gear_ratio * 30 / pi,
         fine_pitch_deg=degrees(ratings.min_pitch_rad),
         pitch_rate_deg_s=table.pitch_rate_deg_s or round(degrees(pitch_rate_rad_s), 1),
+        extra_s=table.extra_s,
         offshore=turbine.support != "rigid",
     )
 
@@ -143,7 +144,7 @@ def _content(
         "start": start,
         "fault": base["fault"] + ([scenario.fault] if scenario.fault else []),
         "openfast": {"idling": True} if scenario.order == "idle" else {},
-        **(load_case.timing._asdict() if load_case.timing else {}),
+        **(timing._asdict() if (timing := load_case.timing_for(basis)) else {}),
     }
     library = base["controller"].get("library", "pydiscon")
     orders = orders_for(library, scenario, basis.pitch_rate_deg_s)

@@ -25,7 +25,7 @@ _SCOPES = {ALL: "Over all cases", OPERATING: "Outside storms"}
 _SURPRISES = {
     "started_in_storm": "left feather in {} of the storm runs",
     "stopped_in_production": "stopped in {} of the production runs",
-    "did_not_start": "stayed feathered in {} of the starts",
+    "did_not_start": "did not get up to speed in {} of the starts",
     "did_not_stop": "did not reach feather in {} of the stops",
 }
 
@@ -150,7 +150,7 @@ class LoadSummary(Summary):
     @property
     def speed_headline(self) -> str:
         if not (peaks := self.extremes("rotor_speed", ALL)):
-            return "Rotor speed after faults"
+            return "Rotor speed by load case"
         parts = [f"{self.of_rated(one):.0f} % with {one['controller']}" for one in peaks]
         return f"Without a fault, the rotor peaks at {listed(parts)}"
 
@@ -184,12 +184,12 @@ class LoadSummary(Summary):
 
     @property
     def sections(self) -> list[tuple[Sequence[str], Sequence[list[list[str]]]]]:
-        ultimate = [f"{self.ultimate_headline}.", *self.ultimate_findings]
-        sections = [(ultimate, self.ultimate_tables)]
+        rest = [(self.speed_findings, [self.speed_table]), *super().sections]
+        if not self.scopes:
+            return rest
         return [
-            *(sections if self.scopes else []),
-            (self.speed_findings, [self.speed_table]),
-            *super().sections,
+            ([f"{self.ultimate_headline}.", *self.ultimate_findings], self.ultimate_tables),
+            *rest,
         ]
 
 

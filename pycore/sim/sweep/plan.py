@@ -32,6 +32,7 @@ class LoadCases(Strict, frozen=True):
     cut_out_m_s: Annotated[float, Meta(ge=10, le=40)] = 25.0
     rated_wind_m_s: Speed | None = None
     pitch_rate_deg_s: Annotated[float, Meta(gt=0, le=50)] | None = None
+    extra_s: Annotated[float, Meta(ge=0, le=3000)] = 0.0
 
 
 class Basis(Strict, frozen=True, kw_only=True):
@@ -46,6 +47,7 @@ class Basis(Strict, frozen=True, kw_only=True):
     fine_pitch_deg: float
     pitch_rate_deg_s: float
     offshore: bool
+    extra_s: float = 0.0
     driving_only: bool = False
 
 

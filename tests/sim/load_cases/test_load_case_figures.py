@@ -9,6 +9,7 @@ from helpers import discon, discon_json
 from scipy import stats
 
 from pycore.cli.sweeps import as_plain
+from pycore.sim.load_cases.page import write_load_page
 from pycore.sim.load_cases.words import LoadSummary
 from pycore.sim.sweep.plan import Basis, Site
 from pycore.sim.sweep.record import Entry, Record
@@ -128,6 +129,14 @@ def test_a_turbine_that_does_not_do_as_assumed_is_named():
         "did_not_stop": ["new"],
     }
     assert "new left feather in 1 of the storm runs" in " ".join(LoadSummary(found).lines)
+
+
+@pytest.mark.parametrize(("dlc", "loads"), [("4.1", [50]), ("1.2", [50]), ("1.3", [None])])
+def test_a_set_without_ultimate_loads_is_still_shown(tmp_path, dlc, loads):
+    found = added_up(runs(dlc, loads))
+    write_load_page(tmp_path / "page.html", found)
+    for text in (" ".join(LoadSummary(found).lines), (tmp_path / "page.html").read_text()):
+        assert "Peak speed" in text and "safety factor" not in text
 
 
 def test_the_command_screens_reports_and_sends_the_driving_cases_to_openfast(tmp_path, monkeypatch):

@@ -98,6 +98,12 @@ def test_another_class_has_its_own_storms_and_site():
     assert plan.sweep.site.mean_wind_m_s == 8.5
 
 
+def test_a_slow_turbine_gets_longer_starts_and_stops():
+    plan = plan_of('sweep.load_cases = {extra_s = 100, only = ["3.1", "4.2", "2.3"]}')
+    durations = {at.dlc: case.duration_s for at, case in plan.cases.items()}
+    assert durations == {"2.3": 80, "3.1": 260, "4.2": 230}
+
+
 @pytest.mark.parametrize("name", ["ours", "ROSCO"])
 def test_ordered_starts_and_stops_happen(plan, tmp_path, name):
     start, stop = (
