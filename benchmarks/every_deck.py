@@ -42,7 +42,7 @@ def needed(variable: str) -> str:
 @dataclass(frozen=True)
 class Deck:
     """A short run takes it as shipped. With a `rated_wind_m_s` it is also measured, at `step_s`
-    and with the changes to its `main` file and `structure` that make long runs affordable.
+    and with the changes to its `main` file and `aero` that make long runs affordable.
     """
 
     name: str
@@ -53,7 +53,7 @@ class Deck:
     paired_s: float = 200
     steady_s: float = 120
     short_s: float = 2
-    structure: dict[str, Any] = field(default_factory=dict)
+    aero: dict[str, Any] = field(default_factory=dict)
     ratings: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -95,7 +95,7 @@ class Deck:
             )
         below = {"mean_m_s": round(0.7 * self.rated_wind_m_s), "turbulence_class": "B"}
         duration_s = self.paired_s if kind == "paired" else self.steady_s
-        changes = {"main": self.main} | ({"ElastoDyn": self.structure} if self.structure else {})
+        changes = {"main": self.main} | ({"AeroDyn": self.aero} if self.aero else {})
         if DeckFile(self.path).number("CompSeaSt", 0):
             changes["SeaState"] = {"WaveTMax": duration_s} | (
                 {} if kind == "paired" else {"WaveMod": 0}
@@ -133,7 +133,8 @@ DECKS = (
         _TIGHT,
         steady_s=300,
     ),
-    # As shipped, with BeamDyn and a step of 0.2 ms, each second takes a hundred.
+    # As shipped, with BeamDyn and a step of 0.2 ms, each second takes a hundred. Its
+    # dynamic stall model diverges at a longer step, so it is given the semi-submersible's.
     Deck(
         "iea_22",
         _IEA_22.format("Monopile"),
@@ -142,7 +143,7 @@ DECKS = (
         {"CompElast": 1},
         160,
         short_s=0.3,
-        structure={"PtfmYDOF": False},
+        aero={"UA_Mod": 3},
     ),
     Deck("iea_22_semi", _IEA_22.format("Semi"), 11, 0.025, {"NumCrctn": 0}, 160, 210),
 )
