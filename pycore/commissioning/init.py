@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from pycore.commissioning.tuned_config import tuned_config
-from pycore.config.baseline import Wrap
+from pycore.config.operation import Wrap
 from pycore.config.schema import Config
 from pycore.errors import PydisconError
 from pycore.turbine.description import Turbine, built_in_turbine

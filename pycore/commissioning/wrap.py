@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pycore.config.baseline import Wrap
+from pycore.config.operation import Wrap
 from pycore.errors import PydisconError
 from pycore.runtime.library import Library
 from pycore.turbine.importers.deck import DeckFile

@@ -6,7 +6,8 @@ from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta, field
 
-from pycore.config.fields import UserRecord, about, require_rising
+from pycore.config.fields import about, require_rising
+from pycore.config.operation import Limits, Operation, Protection, WakeMixing, Wrap, Yaw
 from pycore.files.documents import NotNegative, Positive, Strict
 from pycore.step.baseline.resonance import BUMP_PEAK
 from pycore.step.common.table import MOST_ROWS
@@ -203,14 +204,16 @@ class LoadFeedback(Strict, frozen=True):
     ] = 0.1
     corner_rad_s: Annotated[Positive, about("Of a first-order low-pass on their sum.")] = 5.0
     notches: Annotated[Notches, about("On their sum, as in [speed].")] = ()
-    max_pitch_deg: Annotated[float, Meta(gt=0, le=15), about("Bound on their sum.")] = 4.0
+    max_pitch_deg: Annotated[
+        float, Meta(gt=0, le=15), about("Bound on their sum with that of [floating].")
+    ] = 4.0
     accelerometer_yaws: Annotated[
         bool, about("True if records 53 and 54 turn with the nacelle. OpenFAST's do not.")
     ] = False
 
 
 class IndividualPitch(Strict, frozen=True):
-    """Cyclic pitch against the 1P of the blades' out-of-plane root moments."""
+    """Cyclic pitch against the 1P and 2P of the blades' out-of-plane root moments."""
 
     enabled: Annotated[bool, about("Needs a host that takes a pitch for each blade.")] = False
     gain_per_nm_s: Annotated[Positive, about("rad/s of cyclic pitch for each Nm.")] = 1e-8
@@ -221,96 +224,32 @@ class IndividualPitch(Strict, frozen=True):
         float, Meta(ge=-90, le=90), about("Of azimuth, to make up for the lag of drive and blade.")
     ] = 15.0
     max_amplitude_deg: Annotated[float, Meta(gt=0, le=15), about("Of the cyclic pitch.")] = 4.0
-
-
-class Yaw(Strict, frozen=True):
-    """Turning the nacelle into the wind, by a rate demand."""
-
-    enabled: Annotated[bool, about("The host must take it: YCMode 5 in OpenFAST.")] = False
-    rate_deg_s: Annotated[float, Meta(gt=0, le=5), about("While turning.")] = 0.5
-    threshold_deg: Annotated[float, Meta(gt=0, le=90), about("Turn at this mean error.")] = 6.0
-    averaging_s: Annotated[float, Meta(ge=2), about("The time constant of that mean.")] = 60.0
-    vane_offset_deg: Annotated[float, Meta(ge=-90, le=90), about("Added to the vane.")] = 0.0
-    correct_vane: Annotated[bool, about("Learn the vane's bias from the wind observer.")] = False
-    learning_s: Annotated[float, Meta(ge=30), about("The time constant of that.")] = 600.0
-    max_correction_deg: Annotated[float, Meta(gt=0, le=45), about("And its bound.")] = 15.0
-
-
-Moment = Annotated[NotNegative | None, Meta(examples=["120"])]
-
-
-class Operation(Strict, frozen=True):
-    """Starting, stopping and derating."""
-
-    start_up: Annotated[
-        bool, about("Run a slow or feathered rotor up along a ramp, also after a stop.")
+    second_harmonic: Annotated[
+        bool, about("Also pitch at 2P, which takes 3P off the nacelle. Needs three blades.")
     ] = False
-    run_up_s: Annotated[Positive, about("The ramp's time from rest to rated speed.")] = 60.0
-    start_rate_deg_s: Annotated[Positive, about("How fast the blades leave feather.")] = 2.0
-    stop_rate_deg_s: Annotated[
-        Positive | None,
-        Meta(examples=["2.0"]),
-        about("How fast a normal stop feathers. Left out: half the limit."),
-    ] = None
-    start_at_s: Annotated[Moment, about("Stay feathered until this time.")] = None
-    stop_at_s: Annotated[Moment, about("Make a normal stop at this time.")] = None
-    emergency_stop_at_s: Annotated[Moment, about("Feather at full rate, and for good.")] = None
-    command_record: Annotated[
-        UserRecord | None,
-        Meta(examples=["130"]),
-        about("Holds 0 to run, 1 for a normal stop, or 2 for an emergency stop."),
-    ] = None
-    power_record: Annotated[
-        UserRecord | None,
-        Meta(examples=["131"]),
-        about("Holds the share of rated power to make, from 0.05 to 1. Zero stands for 1."),
-    ] = None
-    power_ramp_s: Annotated[Positive, about("The time to follow it across that range.")] = 20.0
-    storm_wind_m_s: Annotated[
-        Positive | None,
-        Meta(examples=["27.0"]),
-        about("Stop above this mean wind, or a quarter more over 30 s. Left out: never."),
-    ] = None
-    restart_wind_m_s: Annotated[Positive, about("Start again below this one.")] = 23.0
-    storm_averaging_s: Annotated[float, Meta(ge=1), about("The time constant of the mean.")] = 600.0
+    gain_2p_per_nm_s: Annotated[Positive, about("As `gain_per_nm_s`, for 2P.")] = 1e-8
+    lead_2p_deg: Annotated[
+        float, Meta(ge=-180, le=180), about("Of the 2P cycle, to make up for the same lags.")
+    ] = 30.0
+
+
+class Floating(Strict, frozen=True):
+    """Collective pitch against a floating platform's pitching, from the nacelle's nodding."""
+
+    enabled: Annotated[bool, about("Needs the nodding acceleration, record 83.")] = False
+    gains: Annotated[
+        tuple[tuple[float, float], ...],
+        about("Rows of: pitch in deg; rad of pitch for each rad/s of nodding downwind."),
+    ] = ()
+    frequency_hz: Annotated[
+        Positive, about("The centre of the band-pass on that rate. A lower one gives more lag.")
+    ] = 0.035
+    width: Annotated[float, Meta(gt=0, le=5), about("Its damping ratio.")] = 0.7
 
     def __post_init__(self) -> None:
-        require_rising(self, "restart_wind_m_s", "storm_wind_m_s")
-
-
-class Limits(Strict, frozen=True):
-    """Final limits on every demand, whoever asked for it."""
-
-    max_torque_nm: Annotated[Positive, about("The least torque is zero.")] = 47402.91
-    max_torque_rate_nm_s: Annotated[
-        Positive, about("The converter's slew limit, for law, damper and test signal together.")
-    ] = 120000.0
-    min_pitch_deg: Annotated[float, Meta(ge=-30), about("Fine pitch.")] = 0.0
-    max_pitch_deg: Annotated[float, Meta(le=120), about("Feather.")] = 90.0
-    max_pitch_rate_deg_s: Annotated[Positive, about("In both directions.")] = 8.0
-
-    def __post_init__(self) -> None:
-        require_rising(self, "min_pitch_deg", "max_pitch_deg")
-
-
-class Protection(Strict, frozen=True):
-    """What feathers the rotor. A stop holds until the controller is started again."""
-
-    overspeed_ratio: Annotated[float, Meta(gt=1, le=2), about("Of `pitch.set_point_rad_s`.")] = 1.25
-    sensor_timeout_s: Annotated[
-        float, Meta(ge=0.2), about("How long a bad speed or pitch signal is bridged.")
-    ] = 1.0
-
-
-class Wrap(Strict, frozen=True):
-    """Another DISCON library that does the baseline control, with our features on top."""
-
-    controller: Annotated[
-        tuple[Annotated[str, Meta(min_length=1)], str] | None,
-        Meta(examples=['["libdiscon.so", "DISCON.IN"]']),
-        about("The library and its input file. It replaces [speed] to [protection]."),
-    ] = None
-    function: Annotated[str, about("The name that the library exports.")] = "DISCON"
+        _require_rising_rows("gains", self.gains)
+        if self.enabled and not self.gains:
+            raise ValueError("`enabled` needs `gains`; `discon init --from` writes them")
 
 
 class BaselineSections(Strict, frozen=True):
@@ -334,6 +273,8 @@ class BaselineSections(Strict, frozen=True):
     peak_shaving: PeakShaving = field(default_factory=PeakShaving)
     load_feedback: LoadFeedback = field(default_factory=LoadFeedback)
     individual_pitch: IndividualPitch = field(default_factory=IndividualPitch)
+    floating: Floating = field(default_factory=Floating)
+    wake_mixing: WakeMixing = field(default_factory=WakeMixing)
     yaw: Yaw = field(default_factory=Yaw)
     operation: Operation = field(default_factory=Operation)
     limits: Limits = field(default_factory=Limits)

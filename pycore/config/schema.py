@@ -66,6 +66,11 @@ class Host(Strict, frozen=True):
         about("The length of avrSWAP. Left out: 84, unless the host shows that it has more."),
     ] = None
     azimuth_up_deg: Annotated[float, about("The azimuth with blade 1 up (AzimB1Up).")] = 0.0
+    heading_offset_deg: Annotated[
+        float,
+        Meta(ge=-360, le=360),
+        about("What record 37 reads at a yaw of zero. In OpenFAST it is minus NacYaw_North."),
+    ] = 0.0
     air_density_kg_m3: Annotated[
         Annotated[float, Meta(ge=0.7, le=1.6)] | None,
         Meta(examples=["1.15"]),
@@ -172,6 +177,9 @@ class Config(FeatureSections, frozen=True):
                 'pitch.law = "table"',
             ),
             (feedback.thrust, "load_feedback.thrust", scheduled, 'pitch.law = "table"'),
+            (self.floating.enabled, "floating.enabled", scheduled, 'pitch.law = "table"'),
+            (self.yaw.offset_deg, "yaw.offset_deg", self.yaw.enabled, "yaw.enabled"),
+            (self.yaw.offset_record, "yaw.offset_record", self.yaw.enabled, "yaw.enabled"),
             (self.yaw.correct_vane, "yaw.correct_vane", self.inflow.enabled, "inflow.enabled"),
         )
         for is_on, key, is_met, need in needs:
@@ -187,18 +195,10 @@ class Config(FeatureSections, frozen=True):
             )
         if pi_torque and self.torque.min_speed_rad_s > 0.9 * self.pitch.set_point_rad_s:
             raise ValueError("`torque.min_speed_rad_s` is over 90 % of `pitch.set_point_rad_s`")
-        if self.wrap.controller and (self.ice.action != "report" or self.torque.derate_ratio < 1):
+        if self.wrap.controller and (self.yaw.offset_deg or self.yaw.offset_record):
             raise ValueError(
-                "only the wrapped controller can stop or derate its turbine; leave out "
-                "`ice.action` and `torque.derate_ratio`, and let it read `ice.heater_record`"
+                "a wrapped controller does its own yawing; give it the offset in its own input file"
             )
-        orders = "start_at_s", "stop_at_s", "emergency_stop_at_s", "command_record", "power_record"
-        for key in orders if self.wrap.controller else ():
-            if getattr(self.operation, key) is not None:
-                raise ValueError(
-                    f"the wrapped controller would not obey `operation.{key}`; give it the order "
-                    "in its own input file"
-                )
 
     @property
     def user_records(self) -> dict[str, int]:
@@ -208,8 +208,29 @@ class Config(FeatureSections, frozen=True):
             "ice.heater_record": self.ice.heater_record,
             "operation.command_record": self.operation.command_record,
             "operation.power_record": self.operation.power_record,
+            "yaw.offset_record": self.yaw.offset_record,
+            "wake_mixing.amplitude_record": self.wake_mixing.amplitude_record,
         }
         return {key: number for key, number in numbers.items() if number}
+
+    @property
+    def mixes_wake(self) -> bool:
+        """Or may be told to."""
+        mixing = self.wake_mixing
+        return bool(mixing.amplitude_deg or mixing.amplitude_record or self.operation.orders_file)
+
+    @property
+    def protects(self) -> bool:
+        return self.wrap.protect or not self.wrap.controller
+
+    @property
+    def supervises(self) -> bool:
+        """False only if nothing can make us stop or derate a wrapped controller's turbine."""
+        plan = self.operation
+        times = plan.start_at_s, plan.stop_at_s, plan.emergency_stop_at_s
+        ordered = any(one is not None for one in (*times, plan.command_record, plan.power_record))
+        restrained = self.ice.action != "report" or self.torque.derate_ratio < 1
+        return self.protects or ordered or restrained or self.mixes_wake
 
     @property
     def log_interval_s(self) -> float:

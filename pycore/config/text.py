@@ -102,6 +102,9 @@ def write_working_copy(setup: Setup, folder: Path) -> Path:
     if config.wrap.controller:
         library, infile = (str(setup.path(name)) for name in config.wrap.controller)
         config = replace(config, wrap=replace(config.wrap, controller=(library, infile)))
+    if config.operation.orders_file:
+        orders = str(setup.path(config.operation.orders_file))
+        config = replace(config, operation=replace(config.operation, orders_file=orders))
     if config.plugin.file:
         plugin = replace(config.plugin, file=str(setup.path(config.plugin.file)))
         config = replace(config, plugin=plugin)

@@ -52,7 +52,7 @@ class Online(OnlinePart[DamperState]):
             self._use_incumbent()
         if stage == "idle":
             return
-        if self._controller.supervisor.stopping:
+        if self._controller.supervisor.is_tripped():
             self._journal.say("Self-tuning of the damper ends, since the turbine is stopping.")
             self.abandon()
         elif self._context.ice_status().heavy:

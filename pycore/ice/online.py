@@ -1,6 +1,6 @@
 """Watches for ice on the running turbine, and derates, stops or heats as configured."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import msgspec
 
@@ -11,7 +11,7 @@ from pycore.feature.online import Context, OnlinePart
 from pycore.feature.vibration import VibrationRows
 from pycore.ice.detection.accelerations import NO_ACCELERATIONS
 from pycore.ice.detection.baseline import Baseline
-from pycore.ice.detection.decision import Thresholds
+from pycore.ice.detection.decision import Standing, Thresholds
 from pycore.ice.detection.evidence import Examiner
 from pycore.ice.detection.monitor import Assessment, IceMonitor, MonitorState, Settings
 from pycore.logs.log import Log
@@ -24,6 +24,8 @@ _HISTORY_LENGTH = 100
 _WARNING_SHARE, _STOP_SHARE = 0.003, 0.02
 _MEASUREMENTS_A_SAVE = 6
 BASELINE: Part[Baseline] = Part("ice", Baseline, dict)
+# The verdict that stopped or derated the turbine, while it does.
+RESTRAINT: Part[Standing | None] = Part("ice_restraint", Standing | None)
 
 
 def make_monitor(setup: Setup, examiner: Examiner, state: MonitorState) -> IceMonitor:
@@ -43,13 +45,14 @@ def history_entry(assessment: Assessment) -> dict[str, object]:
 
 @dataclass
 class IcingState:
-    """`saved` is the count of learned measurements that the file has."""
+    """`saved` is the count of learned measurements that the file has, and `stored` its verdict."""
 
     monitor: MonitorState = field(default_factory=MonitorState)
     from_s: float = 0.0
     paused: bool = False
     gain_share: float = 1.0
     saved: int = 0
+    stored: str | None = None
 
 
 class Online(OnlinePart[IcingState]):
@@ -57,7 +60,7 @@ class Online(OnlinePart[IcingState]):
 
     name = "ice"
     State = IcingState
-    learned = (BASELINE,)
+    learned = BASELINE, RESTRAINT
 
     def __init__(self, context: Context, state: IcingState) -> None:
         super().__init__(context, state)
@@ -71,8 +74,14 @@ class Online(OnlinePart[IcingState]):
 
     def begin(self) -> None:
         self._state.from_s = self._journal.time_s + START_UP_S
-        if self._settings.enabled:
-            self._state.monitor.baseline = self._store.read()[BASELINE]
+        if not self._settings.enabled:
+            return
+        learned, state = self._store.read(), self._state
+        state.monitor.baseline = learned[BASELINE]
+        if (standing := learned[RESTRAINT]) and self._settings.action != "report":
+            state.monitor.standing, state.stored = standing, standing.verdict
+            self._journal.say(f"Ice ({standing.verdict}) stands from before the restart.")
+            self._act(Assessment(standing.verdict, standing.reason))
 
     def on_window(self, window: Log) -> None:
         if not self._settings.enabled or self._is_another_turbine(window):
@@ -136,6 +145,15 @@ class Online(OnlinePart[IcingState]):
             state.gain_share = self._gain_share(found)
         adjustment.power_share, adjustment.gain_share = power_share, state.gain_share
         adjustment.paused, adjustment.heating, adjustment.sets_restraint = paused, iced, True
+        self._store_restraint(paused or (iced and settings.action == "derate"))
+
+    def _store_restraint(self, restrained: bool) -> None:
+        """So that starting the controller again does not start an iced rotor."""
+        standing = self._state.monitor.standing
+        verdict = "stop" if self._state.paused else standing.verdict
+        if (verdict if restrained else None) != self._state.stored:
+            self._state.stored = verdict if restrained else None
+            self._store.write(RESTRAINT, replace(standing, verdict=verdict) if restrained else None)
 
     def _gain_share(self, found: Assessment) -> float:
         from pycore.ice.detection.relief import gain_share

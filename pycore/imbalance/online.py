@@ -88,7 +88,7 @@ class Online(OnlinePart[BalanceState]):
 
     def on_window(self, window: Log) -> None:
         state = self._state
-        if not self._settings.enabled or self._controller.supervisor.stopping:
+        if not self._settings.enabled or self._controller.supervisor.is_tripped():
             return
         if self._is_another_turbine(window):
             return

@@ -8,12 +8,15 @@ from pycore.config.schema import Config, Setup
 from pycore.runtime.baseline_assembly import Bounds, make_baseline, make_yaw
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
+from pycore.runtime.operation_assembly import make_operation, make_supervisor
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS
 from pycore.step.additions.damper import Damper
 from pycore.step.additions.diagram import Additions
 from pycore.step.additions.experiment import Chirp, Experiment, Gate, Prbs
+from pycore.step.additions.override import Override
 from pycore.step.additions.plugin_demands import FIRST_CHANNEL, PluginDemands
 from pycore.step.additions.trim import Trim
+from pycore.step.additions.wake_mixing import WakeMixing
 from pycore.step.block import compiled
 from pycore.step.common.rows import Rows
 from pycore.step.common.torque_table import TorqueTable
@@ -32,12 +35,13 @@ from pycore.step.monitors.operating_point import OperatingPoint
 from pycore.step.monitors.vibration import Vibration
 from pycore.step.safety.limits import Limits
 from pycore.step.safety.sensors import Sensors
-from pycore.step.safety.supervisor import Supervisor
 from pycore.turbine.inflow_model import make_schedule
 from pycore.turbine.modes import edge_sampling_interval_s
 from pycore.turbine.performance import Performance
 
 CHIRP_SWEEP_S = 30.0
+# The pitch is greatest where phase and azimuth sum to zero. From upwind, rotors turn clockwise.
+_WINDINGS = {"helix_ccw": 1.0, "helix_cw": -1.0, "pulse": 0.0}
 
 
 def assemble(
@@ -57,10 +61,7 @@ def assemble(
     )
     gear_ratio = setup.turbine.drivetrain.gear_ratio
     sensors = Sensors(rated_speed=set_point, gear_ratio=gear_ratio, feather=bounds.max_pitch)
-    supervisor = Supervisor(
-        trip_speed=config.protection.overspeed_ratio * set_point,
-        sensor_timeout_s=config.protection.sensor_timeout_s,
-    )
+    supervisor, blades = make_supervisor(config), setup.turbine.rotor.blades
     limits = Limits(
         max_torque_rate=config.limits.max_torque_rate_nm_s,
         max_pitch_rate=radians(config.limits.max_pitch_rate_deg_s),
@@ -68,9 +69,12 @@ def assemble(
         **bounds._asdict(),
     )
     width = len(LOGGED) + (0 if plugin_channels is None else FIRST_CHANNEL + plugin_channels)
+    shared = sensors, supervisor, limits
     controller = Controller(
         swap=Swap(
             record_count=host.record_count,
+            blades=blades,
+            heading_offset=radians(config.host.heading_offset_deg),
             logging_start=host.logging_start,
             logging_count=0 if wrapped else host.logging_count,
             temperature_record=config.ice.temperature_record or 0,
@@ -79,14 +83,21 @@ def assemble(
         clock=Clock(host.start_s),
         sensors=sensors,
         supervisor=supervisor,
-        baseline=make_baseline(setup, host, performance, bounds, (sensors, supervisor, limits)),
+        operation=make_operation(setup, shared),
+        baseline=make_baseline(setup, host, performance, bounds, shared),
         yaw=make_yaw(config),
         wrapped=Wrapped(enabled=wrapped is not None, library=LibraryCall(wrapped)),
+        override=Override(enabled=wrapped is not None and config.supervises, limits=limits),
         additions=Additions(
             sensors=sensors,
             damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
             experiment=_experiment(config, *test_band_hz),
             trim=Trim(max_rate=radians(config.imbalance.trim_rate_deg_s)),
+            mixing=WakeMixing(
+                frequency_hz=config.wake_mixing.frequency_hz,
+                winding=_WINDINGS[config.wake_mixing.pattern],
+                blades=blades,
+            ),
             plugin=_plugin_demands(config, plugin_channels),
         ),
         limits=limits,

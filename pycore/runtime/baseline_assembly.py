@@ -1,25 +1,27 @@
 """Builds the baseline controller's blocks from the configuration."""
 
-from math import degrees, inf, pi, radians
+from math import degrees, pi, radians
 from typing import NamedTuple
 
 from pycore.config import baseline as baseline_config
 from pycore.config.schema import Config, Setup
 from pycore.runtime.host import HostFacts
 from pycore.step.baseline.diagram import Baseline
-from pycore.step.baseline.individual_pitch import IndividualPitch
+from pycore.step.baseline.floating import FloatingFeedback
+from pycore.step.baseline.hand_over import HandOver
+from pycore.step.baseline.individual_pitch import Harmonic, IndividualPitch
 from pycore.step.baseline.load_feedback import LoadFeedback, ThrustFeedback, TowerDamping
 from pycore.step.baseline.nrel_pitch import PitchLaw
-from pycore.step.baseline.operation import Operation, Orders, StartUp, Storm
 from pycore.step.baseline.peak_shaving import PeakShaving
 from pycore.step.baseline.resonance import Resonance
 from pycore.step.baseline.scheduled_pitch import ScheduledPitch
 from pycore.step.baseline.set_points import SetPoints
+from pycore.step.baseline.start_up import StartUp
 from pycore.step.baseline.torque_law import TorqueLaw
 from pycore.step.baseline.torque_pi import Exclusion, TorquePI
 from pycore.step.baseline.wind_estimator import WindEstimator
 from pycore.step.baseline.yaw import Yaw
-from pycore.step.common.filters import LowPass, Notches
+from pycore.step.common.filters import BandPass, LowPass, Notches
 from pycore.step.common.pi import PI
 from pycore.step.common.table import Table
 from pycore.step.common.torque_table import TorqueTable
@@ -51,7 +53,7 @@ def make_baseline(
     feedback, cyclic, resonance = config.load_feedback, config.individual_pitch, config.resonance
     gains = [(radians(row[0]), *row[1:]) for row in pitch.gains if pitch.law == "table"]
     floor = [(wind, radians(angle)) for wind, angle in shaving.schedule if shaving.enabled]
-    stop_rate = config.operation.stop_rate_deg_s or 0.5 * config.limits.max_pitch_rate_deg_s
+    plan, most_deg_s = config.operation, config.limits.max_pitch_rate_deg_s
     density = config.host.air_density_kg_m3 or setup.turbine.air_density_kg_m3
     sensors, supervisor, limits = shared
     return Baseline(
@@ -59,7 +61,11 @@ def make_baseline(
         supervisor=supervisor,
         limits=limits,
         loads=LoadSensors(
-            enabled=feedback.tower_damping or feedback.thrust or cyclic.enabled,
+            enabled=feedback.tower_damping
+            or feedback.thrust
+            or cyclic.enabled
+            or config.mixes_wake,
+            blades=setup.turbine.rotor.blades,
             # A blade's root moment is of the order of the rotor's torque.
             max_moment=20 * config.ratings.torque_nm * drivetrain.gear_ratio,
             azimuth_up=radians(config.host.azimuth_up_deg),
@@ -74,7 +80,8 @@ def make_baseline(
             bandwidth=config.wind_estimator.bandwidth_rad_s,
             min_speed=0.2 * pitch.set_point_rad_s,
         ),
-        operation=_operation(config, bounds),
+        start_up=_start_up(config, bounds),
+        hand_over=HandOver(),
         set_points=SetPoints(
             rated_speed=pitch.set_point_rad_s,
             per_pitch=smoothing.enabled * degrees(smoothing.per_pitch_deg),
@@ -108,16 +115,14 @@ def make_baseline(
             notches=_notches(feedback.notches),
             smoothing=LowPass(feedback.corner_rad_s),
             max_pitch=radians(feedback.max_pitch_deg),
+            floats=config.floating.enabled,
         ),
-        individual_pitch=IndividualPitch(
-            enabled=cyclic.enabled and host.individual_pitch,
-            gain=cyclic.gain_per_nm_s,
-            leak=cyclic.leak_rad_s,
-            washout=pitch.set_point_rad_s / drivetrain.gear_ratio / (2 * pi * _WASHOUT_TURNS),
-            lead=radians(cyclic.lead_deg),
-            max_amplitude=radians(cyclic.max_amplitude_deg),
-        ),
-        stop_rate=radians(stop_rate),
+        floating=_floating(config),
+        individual_pitch=_individual_pitch(setup, host),
+        stop_rate=radians(plan.stop_rate_deg_s or 0.5 * most_deg_s),
+        eased_rate=radians(plan.eased_rate_deg_s or 2 * most_deg_s),
+        least_speed_share=min(1.1 * config.torque.least_speed_rad_s / pitch.set_point_rad_s, 1.0),
+        derates_by_speed=plan.derate_by == "speed",
     )
 
 
@@ -131,6 +136,7 @@ def make_yaw(config: Config) -> Yaw:
         vane_offset=radians(yaw.vane_offset_deg),
         per_learning=1.0 / yaw.learning_s if yaw.correct_vane else 0.0,
         max_correction=radians(yaw.max_correction_deg),
+        offset=radians(yaw.offset_deg),
     )
 
 
@@ -174,27 +180,35 @@ def _torque_pi(config: Config) -> TorquePI:
     )
 
 
-def _operation(config: Config, bounds: Bounds) -> Operation:
+def _individual_pitch(setup: Setup, host: HostFacts) -> IndividualPitch:
+    cyclic, ratio = setup.config.individual_pitch, setup.turbine.drivetrain.gear_ratio
+    second = cyclic.second_harmonic and setup.turbine.rotor.blades == 3
+    return IndividualPitch(
+        enabled=cyclic.enabled and host.individual_pitch,
+        first=Harmonic(cyclic.gain_per_nm_s, cyclic.leak_rad_s, radians(cyclic.lead_deg)),
+        second=Harmonic(
+            second * cyclic.gain_2p_per_nm_s, cyclic.leak_rad_s, -radians(cyclic.lead_2p_deg)
+        ),
+        washout=setup.config.pitch.set_point_rad_s / ratio / (2 * pi * _WASHOUT_TURNS),
+        max_amplitude=radians(cyclic.max_amplitude_deg),
+    )
+
+
+def _floating(config: Config) -> FloatingFeedback:
+    floating = config.floating
+    return FloatingFeedback(
+        gains=Table([(radians(pitch), gain) for pitch, gain in floating.gains if floating.enabled]),
+        band=BandPass(gain=1.0, frequency_hz=floating.frequency_hz, width=floating.width),
+    )
+
+
+def _start_up(config: Config, bounds: Bounds) -> StartUp:
     plan = config.operation
-    return Operation(
-        orders=Orders(
-            command_record=plan.command_record or 0,
-            power_record=plan.power_record or 0,
-            start_at_s=-inf if plan.start_at_s is None else plan.start_at_s,
-            stop_at_s=inf if plan.stop_at_s is None else plan.stop_at_s,
-            emergency_at_s=inf if plan.emergency_stop_at_s is None else plan.emergency_stop_at_s,
-            power_rate=0.95 / plan.power_ramp_s,
-        ),
-        storm=Storm(
-            cut_out=plan.storm_wind_m_s or 0.0,
-            cut_back_in=plan.restart_wind_m_s,
-            averaging_s=plan.storm_averaging_s,
-        ),
-        start_up=StartUp(
-            enabled=plan.start_up,
-            rated_speed=config.pitch.set_point_rad_s,
-            fine_pitch=bounds.min_pitch,
-            pitch_rate=radians(plan.start_rate_deg_s),
-            acceleration=config.pitch.set_point_rad_s / plan.run_up_s,
-        ),
+    return StartUp(
+        # A wrapped controller has wound down during our stop, and would let the rotor race.
+        enabled=plan.start_up or bool(config.wrap.controller),
+        rated_speed=config.pitch.set_point_rad_s,
+        fine_pitch=bounds.min_pitch,
+        pitch_rate=radians(plan.start_rate_deg_s),
+        acceleration=config.pitch.set_point_rad_s / plan.run_up_s,
     )

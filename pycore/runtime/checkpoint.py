@@ -16,6 +16,7 @@ from pycore.feature.journal import Findings
 from pycore.files.atomic import write_atomically
 from pycore.files.documents import Strict, read_json, validate
 from pycore.runtime.host import HostFacts
+from pycore.runtime.migration import with_state_machine
 from pycore.runtime.recorder import LogPosition
 from pycore.step.block import Block, Slot, stored_state
 
@@ -120,7 +121,7 @@ def state_of(controller: Block) -> dict[str, Any]:
 
 def restore_state(controller: Block, state: dict[str, Any]) -> None:
     """Every key is used, or refused by name. Only state that is newer than it may be missing."""
-    slots = _slots(controller)
+    slots, state = _slots(controller), with_state_machine(state)
     _refuse("holds state that this release does not know", state.keys() - slots.keys())
     missing = {key for key, slot in slots.items() if key not in state and not slot.added}
     if not any(key.startswith(_NOT_IN_EARLIEST) for key in state):

@@ -18,6 +18,7 @@ from pycore.feature.plant import Plant
 from pycore.feature.states import read_state, refuse_state
 from pycore.runtime.alarms import Alarms
 from pycore.runtime.assembly import assemble
+from pycore.runtime.farm_orders import OrdersReader
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
 from pycore.step.controller import Controller
@@ -91,7 +92,8 @@ def make_features(
     controller = make()
     context = Context(plant, controller, journal, store, host.individual_pitch)
     alarms = Alarms(setup, controller, journal, host.individual_pitch)
-    return controller, make, [alarms, *(kind(context, state) for kind, state in states.items())]
+    parts = [kind(context, state) for kind, state in states.items()]
+    return controller, make, [alarms, OrdersReader(setup, controller, journal), *parts]
 
 
 def resume_features(features: Sequence[Feature], saved: Mapping[str, Any], *others: str) -> None:

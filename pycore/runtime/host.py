@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from pycore.config.schema import Config
+from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.files.documents import Strict
 from pycore.step.exchange.log_row import LOGGING_CHANNELS
@@ -40,9 +40,9 @@ def shown_record_count(records: Sequence[float]) -> int:
     return stated if stated >= start else start + capacity - 1
 
 
-def survey_host(records: Sequence[float], config: Config) -> HostFacts:
+def survey_host(records: Sequence[float], setup: Setup) -> HostFacts:
     """Check that we can serve this host, reading no record that it may lack."""
-    whole = partial(_whole, records)
+    config, whole = setup.config, partial(_whole, records)
     step_s = records[Record.STEP.at]
     if not 0.99 * SHORTEST_STEP_S <= step_s <= LONGEST_STEP_S:
         raise PydisconError(
@@ -54,9 +54,11 @@ def survey_host(records: Sequence[float], config: Config) -> HostFacts:
             "the host asks for pitch-rate demands (record 10); set its actuator to take positions."
         )
 
-    if whole(Record.BLADE_COUNT) in (1, 2):
+    if (blades := whole(Record.BLADE_COUNT)) in {1, 2, 3} - {setup.turbine.rotor.blades}:
         raise PydisconError(
-            "the host's rotor does not have three blades (record 61), which this controller needs."
+            f"the host's rotor has {blades} blades (record 61), and the {setup.turbine.name} has "
+            f"{setup.turbine.rotor.blades}; make a configuration from the host's own deck with "
+            "`discon init --from`."
         )
 
     logging_start = whole(Record.LOGGING_START)

@@ -13,7 +13,7 @@ from pycore.errors import PydisconError
 from pycore.feature.base import Feature, revolutions_of, vibration_of, window_signals
 from pycore.feature.journal import Findings, Journal
 from pycore.runtime import checkpoint as stored
-from pycore.runtime.alarms import halt_reason, stop_reason
+from pycore.runtime.alarms import supervisor_news
 from pycore.runtime.farm import own_checkpoint, own_outname, tag_of, with_own_files
 from pycore.runtime.features import make_features, resume_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
@@ -48,13 +48,13 @@ def start_from(
     setup: Setup, outname: str, records: Sequence[float], plugin: Plugin | None = None
 ) -> "Session":
     config = setup.config
-    if setup.turbine.scaled and (config.damper.enabled or not config.wrap.controller):
+    if setup.turbine.scaled and (config.damper.enabled or config.supervises):
         raise PydisconError(
             f"the {setup.turbine.name} is a guess from a log, for monitoring and not for control. "
             "Make a configuration from a deck with `discon init --from`, or name the turbine's own "
-            "controller as `wrap.controller` and leave `damper.enabled` false."
+            "controller as `wrap.controller`, leave `damper.enabled` false and give no orders."
         )
-    host = survey_host(records, config)
+    host = survey_host(records, setup)
     with _wrapping(setup, outname) as wrapping:
         return Session(setup, host, outname, _output_name(setup, outname), wrapping, None, plugin)
 
@@ -183,12 +183,10 @@ class Session:
         if self.wrapping and (outcome := controller.wrapped.outcome):
             controller.wrapped.outcome = 0
             self.wrapping.hear(outcome)
-        if controller.baseline.operation.news:
-            controller.baseline.operation.news = False
-            self.journal.say(halt_reason(controller))
         if controller.supervisor.news:
             controller.supervisor.news = False
-            self.journal.say(stop_reason(self.setup.config, controller))
+            if words := supervisor_news(self.setup.config, controller):
+                self.journal.say(words)
         if controller.additions.damper.news:
             controller.additions.damper.news = False
             self._for_each_feature(lambda feature: feature.on_retreat())

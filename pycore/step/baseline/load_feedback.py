@@ -38,6 +38,7 @@ class ThrustFeedback(Block):
 
 class LoadFeedback(Block):
     max_pitch: float
+    floats: bool
     tower: TowerDamping = stored("tower")
     thrust: ThrustFeedback = stored("thrust")
     notches: Notches = stored("notches")
@@ -52,14 +53,18 @@ class LoadFeedback(Block):
         loads: LoadSensors,
         tower_gain: float,
         thrust_gain: float,
+        floating: float,
         headroom: float,
         step_s: float,
     ) -> float:
-        """`headroom` is the pitch above fine pitch. Below rated there is none, so no power goes."""
-        if not (self.tower.enabled or self.thrust.enabled):
+        """`floating` is the pitch that the platform asks for.
+
+        `headroom` is the pitch above fine pitch. Below rated there is none, so no power goes.
+        """
+        if not (self.tower.enabled or self.thrust.enabled or self.floats):
             return 0.0
         wanted = tower_gain * self.tower.update(loads, step_s)
-        wanted += thrust_gain * self.thrust.update(loads, step_s)
+        wanted += thrust_gain * self.thrust.update(loads, step_s) + floating
         wanted = self.smoothing.update(self.notches.update(wanted))
         bound = clamp(headroom, 0.0, self.max_pitch)
         return clamp(wanted, -bound, bound)

@@ -6,13 +6,18 @@ from pycore.step.common.saturation import clamp
 
 
 class SetPoints(Block):
-    """Moves the speed set point of the loop that should be idle, which holds it at its limit."""
+    """Moves the speed set point of the loop that should be idle, which holds it at its limit.
+
+    A derated turbine runs at `speed_share` of rated speed. The pitch loop's is `raised` by a share.
+    """
 
     rated_speed: float
     per_pitch: float
     per_torque: float
 
     shift: LowPass = stored("shift")
+    speed_share: float = 1.0
+    raised: float = 0.0
     for_torque: float = 0.0
     for_pitch: float = 0.0
 
@@ -23,5 +28,6 @@ class SetPoints(Block):
         """`pitched` is the pitch above its floor, `torque_share` the torque over its ceiling."""
         wanted = self.per_pitch * pitched - self.per_torque * max(1.0 - torque_share, 0.0)
         shift = self.shift.update(clamp(wanted, -0.15, 0.15))
-        self.for_torque = self.rated_speed * (1.0 - max(shift, 0.0))
-        self.for_pitch = self.rated_speed * (1.0 - min(shift, 0.0))
+        speed = self.speed_share * self.rated_speed
+        self.for_torque = speed * (1.0 - max(shift, 0.0))
+        self.for_pitch = speed * (1.0 - min(shift, 0.0) + self.raised)

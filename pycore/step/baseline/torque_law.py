@@ -45,16 +45,16 @@ class TorqueLaw(Block):
             share = min((speed - self.region_2_speed) / span, 1.0)
             torque += share * (self.rated_power / speed - torque)
         if self.constant_torque > 0.0:
-            torque = self.ceiling(speed, power_share) if speed >= self.rated_speed else torque
+            torque = self.ceiling(speed, power_share, 1.0) if speed >= self.rated_speed else torque
             torque = min(torque, power_share * self.constant_torque)
         elif power_share < 1.0 and torque * speed > power_share * self.rated_power:
             torque = power_share * self.rated_power / speed
         return clamp(torque, 0.0, self.max_torque)
 
-    def ceiling(self, speed: float, power_share: float) -> float:
-        """The torque above rated."""
+    def ceiling(self, speed: float, power_share: float, speed_share: float) -> float:
+        """The torque above rated, for a set point at `speed_share` of rated speed."""
         if self.constant_torque > 0.0:
-            return power_share * self.constant_torque
+            return power_share * self.constant_torque / speed_share
         return min(power_share * self.rated_power / max(speed, 1e-3), self.max_torque)
 
     def best(self, speed: float, rotor_torque: float, known: bool) -> float:

@@ -47,13 +47,16 @@ class Adjustment(Block):
     sets_vane_doubt: bool = stored("sets_vane_doubt", False, added=True)
     vane_doubt: float = stored("vane_doubt", 0.0, added=True)
 
+    sets_orders: bool = stored("sets_orders", False, added=True)
+    orders: list[float] = stored("orders", zeros(3), added=True)
+
     def is_pending(self) -> bool:
         if self.sets_damper or self.sets_experiment or self.sets_correction or self.sets_vane_doubt:
             return True
-        return self.sets_trim or self.sets_restraint or self.sets_plugin
+        return self.sets_trim or self.sets_restraint or self.sets_plugin or self.sets_orders
 
     def withdraw(self) -> None:
-        self.sets_damper = self.sets_experiment = self.sets_correction = False
+        self.sets_damper = self.sets_experiment = self.sets_correction = self.sets_orders = False
         self.sets_trim = self.sets_restraint = self.sets_plugin = self.sets_vane_doubt = False
 
     def merge(self, later: Adjustment) -> None:
@@ -79,6 +82,9 @@ class Adjustment(Block):
             self.sets_correction = True
         if later.sets_vane_doubt:
             self.vane_doubt, self.sets_vane_doubt = later.vane_doubt, True
+        if later.sets_orders:
+            self.orders[:] = later.orders
+            self.sets_orders = True
 
     def apply(self, controller: Controller) -> None:
         if self.sets_damper:
@@ -98,4 +104,6 @@ class Adjustment(Block):
             controller.monitors.calibrator.correction[:] = self.correction
         if self.sets_vane_doubt:
             controller.yaw.doubt = self.vane_doubt
+        if self.sets_orders:
+            controller.operation.orders.filed[:] = self.orders
         self.withdraw()

@@ -28,4 +28,4 @@ def has_news(controller: Controller) -> bool:
     """For the runtime."""
     if controller.window.full or controller.supervisor.news or controller.additions.damper.news:
         return True
-    return controller.baseline.operation.news or controller.wrapped.outcome != 0
+    return controller.wrapped.outcome != 0

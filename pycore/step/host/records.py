@@ -84,7 +84,6 @@ PITCH_DEMANDS = (Record.PITCH_DEMAND_1, Record.PITCH_DEMAND_2, Record.PITCH_DEMA
 # Outputs that never change, but that hosts check on every call.
 CONSTANT_OUTPUTS = {
     Record.CONTACTOR: 1.0,
-    Record.BRAKE: 0.0,
     Record.YAW_TORQUE_DEMAND: 0.0,
     Record.PITCH_RATE_DEMAND: 0.0,
     Record.PITCH_OVERRIDE: 0.0,

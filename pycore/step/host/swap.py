@@ -11,10 +11,13 @@ _CONSTANTS = tuple(CONSTANT_OUTPUTS.values())
 class Swap(Block):
     """The host's array. `logging_start` is the index of the first of our logging channels.
 
-    The thermometer's and the heater's records are numbers that the user chose, or zero.
+    The thermometer's and the heater's records are numbers that the user chose, or zero. A rotor
+    with two blades is given a third at their mean pitch.
     """
 
     record_count: int
+    blades: int = 3
+    heading_offset: float = 0.0
     logging_start: int = 0
     logging_count: int = 0
     temperature_record: int = 0
@@ -27,6 +30,7 @@ class Swap(Block):
     torque: float = 0.0
     wind: float = 0.0
     shaft_torque: float = 0.0
+    heading: float = 0.0
     pitch: list[float] = zeros(3)
     temperature: float = stored("temperature", 0.0)
     heating: bool = stored("heating", False)
@@ -40,10 +44,20 @@ class Swap(Block):
         self.wind = records[Record.WIND_SPEED.at]
         for blade in range(3):
             self.pitch[blade] = records[PITCH_AT[blade]]
+        if self.blades == 2:
+            self.pitch[2] = 0.5 * (self.pitch[0] + self.pitch[1])
         if Record.SHAFT_TORQUE.at < self.record_count:
             self.shaft_torque = records[Record.SHAFT_TORQUE.at]
         if self.temperature_record:
             self.temperature = records[self.temperature_record - 1]
+
+    def turn_heading(self, records: Records) -> None:
+        """Until `restore_heading`, the nacelle's heading counts from the accelerometer's x axis."""
+        self.heading = records[Record.NACELLE_HEADING.at]
+        records[Record.NACELLE_HEADING.at] = self.heading - self.heading_offset
+
+    def restore_heading(self, records: Records) -> None:
+        records[Record.NACELLE_HEADING.at] = self.heading
 
     def write(self, records: Records, torque: float, pitch: list[float], yaw_rate: float) -> None:
         records[Record.YAW_RATE_DEMAND.at] = yaw_rate

@@ -92,7 +92,6 @@ class RealTimeStep(Block):
         if has_news(self.controller) and self.queue.has_space(0, urgent):
             self.queue.send_state(self.path.words, 0)
             self.controller.supervisor.news = self.controller.additions.damper.news = False
-            self.controller.baseline.operation.news = False
             if self.controller.window.full:
                 self.queue.open_window()
         if retreated:  # the runtime would withdraw a pending switch, but perhaps not in time

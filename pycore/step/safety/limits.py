@@ -75,6 +75,7 @@ class Limits(Block):
             target = offset[blade] if own < self.max_pitch and not isnan(offset[blade]) else 0.0
             added = approach(self.added_pitch[blade], target, self.max_pitch_rate * step_s)
             self.added_pitch[blade] = _fitting(added, own, self.min_pitch, self.max_pitch)
+            self.pitch[blade] = own + self.added_pitch[blade]
 
     def _in_range(self, pitch: float) -> float:
         return -clamp(-pitch, -self.max_pitch, -self.min_pitch)

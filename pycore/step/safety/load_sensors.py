@@ -17,6 +17,7 @@ class LoadSensors(Block):
     max_moment: float
     azimuth_up: float
     rotates: bool
+    blades: int = 3
 
     root: list[float] = stored("root", zeros(3))
     root_gap_s: list[float] = stored("root_gap_s", [1.0, 1.0, 1.0])
@@ -31,12 +32,14 @@ class LoadSensors(Block):
     def update(self, records: Records, step_s: float) -> None:
         if not self.enabled:
             return
-        for blade in range(3):
+        for blade in range(self.blades):
             moment = records[Record.ROOT_OUT_OF_PLANE_1.at + blade]
             self.root_gap_s[blade] += step_s
             # Exactly zero is a dead wire, and must not be taken for a lull.
             if moment != self.root[blade] and 0.0 < fabs(moment) < self.max_moment:
                 self.root[blade], self.root_gap_s[blade] = moment, 0.0
+        if self.blades == 2:  # a third at their mean leaves the mean as it is
+            self.root[2], self.root_gap_s[2] = 0.5 * (self.root[0] + self.root[1]), 0.0
         self.roots_live = max(self.root_gap_s[0], self.root_gap_s[1], self.root_gap_s[2]) < 0.5
         azimuth = records[Record.AZIMUTH.at] - self.azimuth_up
         self.azimuth_gap_s += step_s

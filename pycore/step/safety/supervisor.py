@@ -1,34 +1,96 @@
-"""Decides when to stop the turbine. A stop holds until the controller is started again."""
+"""The state machine that starts and stops the turbine."""
+
+from math import fabs
 
 from pycore.step.block import Block, stored
+from pycore.step.safety.causes import (
+    FIRST_FAULT,
+    FIRST_LASTING_FAULT,
+    GRID_LOSS,
+    NO_CAUSE,
+    PARK_ORDER,
+    WIND_UNSURE,
+)
 from pycore.step.safety.sensors import Sensors
+
+# In the last four the rotor rests. Checkpoints hold these numbers.
+PRODUCTION, START_UP, NORMAL_STOP, IDLING, EMERGENCY_STOP, PARKED = range(6)
+# A feathered rotor idles below this share of rated speed, and the brake can hold it.
+IDLING_SHARE = 0.2
+# A rotor that is still fast after so long will not be stopped by its blades alone.
+_BRAKE_AFTER_S = 30.0
 
 
 class Supervisor(Block):
-    """`torque_share` scales the torque law; `news` asks the runtime to say why we stop.
+    """`cause` is why the rotor rests, and `news` asks the runtime to tell of a change in it.
 
-    `paused` is a stop that an analysis asked for, and will end.
+    `paused` is a stop that an analysis asked for. `torque_share` scales the torque in a stop.
     """
 
-    trip_speed: float
-    sensor_timeout_s: float
+    has_brake: bool
+    most_restarts: int
+    restart_after_s: float
 
-    overspeed_s: float = stored("overspeed_s", 0.0)
+    state: int = stored("state", PRODUCTION, added=True)
+    cause: int = stored("cause", NO_CAUSE, added=True)
+    elapsed_s: float = stored("elapsed_s", 0.0, added=True)
+    restarts: int = stored("restarts", 0, added=True)
     torque_share: float = stored("torque_share", 1.0)
-    stopping: bool = stored("stopping", False)
     paused: bool = stored("paused", False)
-    overspeed: bool = stored("overspeed", False)
-    speed_lost: bool = stored("speed_lost", False)
-    pitch_lost: bool = stored("pitch_lost", False)
     news: bool = stored("news", False)
 
-    def update(self, sensors: Sensors, step_s: float) -> None:
-        self.overspeed_s = self.overspeed_s + step_s if sensors.speed > self.trip_speed else 0.0
-        if not self.stopping:
-            self.overspeed = self.overspeed_s > max(0.1, step_s)  # never on a single sample
-            self.speed_lost = max(sensors.speed_gap_s, sensors.disputed_s) > self.sensor_timeout_s
-            self.pitch_lost = sensors.pitch_gap_s > self.sensor_timeout_s
-            self.stopping = self.news = self.overspeed or self.speed_lost or self.pitch_lost
+    def update(self, cause: int, running_up: bool, sensors: Sensors, step_s: float) -> None:
+        """`cause` is the gravest that there is now. `running_up` until a start-up is complete."""
+        self.elapsed_s += step_s
+        if cause == WIND_UNSURE and self.state != IDLING:
+            cause = NO_CAUSE  # it only delays a start
+        slow = fabs(sensors.speed) < IDLING_SHARE * sensors.rated_speed
+        if self.cause >= FIRST_FAULT:
+            self._follow_fault(cause, slow, sensors, step_s)
+            return
+        if cause != self.cause:
+            self.cause, self.news = cause, True
+        if cause >= FIRST_FAULT:
+            self.enter(EMERGENCY_STOP)
+        elif cause == NO_CAUSE:
+            if self.state != PRODUCTION:
+                self.enter(START_UP if running_up else PRODUCTION)
+        elif self.state < NORMAL_STOP:
+            self.enter(NORMAL_STOP)
+        elif slow or self.state != NORMAL_STOP:
+            self.enter(PARKED if cause == PARK_ORDER else IDLING)
+
+    def _follow_fault(self, cause: int, slow: bool, sensors: Sensors, step_s: float) -> None:
+        """A fault holds, even once it is no longer seen."""
+        if self.cause < FIRST_LASTING_FAULT <= cause:
+            self.cause, self.news = cause, True
+        if self.cause == GRID_LOSS:
+            self.torque_share = 0.0
         elif sensors.speed_gap_s > 0.0 or sensors.disputed_s > 0.0:
             # Blind braking would end by turning the rotor backwards: let go over five seconds.
             self.torque_share = max(self.torque_share - step_s / 5.0, 0.0)
+        if self.state == EMERGENCY_STOP:
+            if slow:
+                self.enter(PARKED)
+        elif self.may_restart() and cause < FIRST_FAULT and self.elapsed_s >= self.restart_after_s:
+            self.restarts += 1
+            self.cause, self.torque_share, self.news = cause, 1.0, True
+            self.enter(IDLING)
+
+    def enter(self, state: int) -> None:
+        if state != self.state:
+            self.state, self.elapsed_s = state, 0.0
+
+    def may_restart(self) -> bool:
+        return self.cause < FIRST_LASTING_FAULT and self.restarts < self.most_restarts
+
+    def is_resting(self) -> bool:
+        return self.state >= NORMAL_STOP
+
+    def is_tripped(self) -> bool:
+        return self.cause >= FIRST_FAULT
+
+    def is_braking(self) -> bool:
+        """The blades slow the rotor first, which spares the shaft and the brake."""
+        overdue = self.state == EMERGENCY_STOP and self.elapsed_s > _BRAKE_AFTER_S
+        return self.has_brake and (self.state == PARKED or overdue)
