@@ -14,10 +14,12 @@ from pycore.errors import PydisconError
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.importers.deck import DeckFile
 from pycore.turbine.importers.rosco_input import RoscoInput
+from pycore.turbine.rotor import SteadyRotor
 from pycore.turbine.tuning.baseline_design import BaselineDesign, design_baseline
 from pycore.turbine.tuning.nameplate import Nameplate, nameplate_of
 from pycore.turbine.tuning.nrel_law import Tuned, tune
 from pycore.turbine.tuning.pitch_design import DEGRADED_MARGIN, MARGIN
+from pycore.turbine.tuning.steady_design import best_pitch_rad
 
 _LOG_ENDINGS = ".csv", ".out", ".outb", ".parquet", ".xlsx", ".tdms", ".hdf5", ".h5", ".sel"
 _FLOATING = (
@@ -81,8 +83,12 @@ def commission(
     if not _can_exclude(turbine, plate):
         plate = dataclasses.replace(plate, excluded_rotor_rad_s=None)
         notes.append(_NO_ZONE)
-    tuning = tune(turbine, plate)
-    design = None if plain_law or wrap else design_baseline(turbine, plate, tuning)
+    is_plain = plain_law or bool(wrap)
+    # The plain law has no floor under its pitch but the limit, so that moves unless it was given.
+    working = plate if is_plain and "fine_pitch_rad" in given else _at_best_pitch(turbine, plate)
+    plate = working if is_plain else plate
+    tuning = tune(turbine, working)
+    design = None if is_plain else design_baseline(turbine, working, tuning)
     if design:
         margin_deg = min(point.phase_margin_deg for point in design.pitch_loop)
         tuning = dataclasses.replace(tuning, phase_margin_deg=margin_deg)
@@ -114,6 +120,12 @@ def commission(
 def _for_host(config: Config, deck: Path | None) -> Config:
     up_deg = DeckFile(deck).child("EDFile").number("AzimB1Up") if deck else 0.0
     return replace(config, host=replace(config.host, azimuth_up_deg=up_deg))
+
+
+def _at_best_pitch(turbine: Turbine, plate: Nameplate) -> Nameplate:
+    per_wind = plate.tip_speed_ratio * turbine.drivetrain.gear_ratio / turbine.rotor.tip_radius_m
+    best = best_pitch_rad(SteadyRotor(turbine), plate.speed_rad_s, plate.fine_pitch_rad, per_wind)
+    return dataclasses.replace(plate, fine_pitch_rad=best)
 
 
 def _can_exclude(turbine: Turbine, plate: Nameplate) -> bool:

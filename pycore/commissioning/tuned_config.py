@@ -13,7 +13,13 @@ from pycore.turbine.tuning.nameplate import Nameplate
 from pycore.turbine.tuning.nrel_law import Tuned
 
 # Clear of the highest wind of the usual fatigue cases, 25 m/s.
-_STORM_M_S = 27.0
+_DERATE_M_S, _STORM_M_S = 25.0, 27.0
+# Far beyond normal production: more vibration than extreme turbulence gives, and more yaw
+# error than wake steering uses.
+_PROTECTION = {"tower_acceleration_m_s2": 2.0, "yaw_error_deg": 60.0, "restarts": 3}
+
+# Wakes mix best at this Strouhal number, and cost most in about this wind.
+_STROUHAL, _MIXING_M_S = 0.25, 8.0
 
 
 def tuned_config(
@@ -52,6 +58,9 @@ def tuned_config(
             "max_torque_rate_nm_s": stronger * stock.limits.max_torque_rate_nm_s,
             "min_pitch_deg": degrees(plate.fine_pitch_rad),
             "max_pitch_rate_deg_s": degrees(plate.pitch_rate_rad_s),
+        },
+        "wake_mixing": {
+            "frequency_hz": min(_STROUHAL * _MIXING_M_S / (2 * turbine.rotor.tip_radius_m), 0.2)
         },
         "imbalance": {"mass_tolerance_kg": heavier * stock.imbalance.mass_tolerance_kg},
     }
@@ -101,13 +110,20 @@ def _full_baseline(
             "corner_rad_s": filters.load_corner_rad_s,
             "notches": notches,
         },
-        "individual_pitch": {"enabled": plate.individual_pitch, **asdict(design.cyclic)},
+        "individual_pitch": {
+            "enabled": plate.individual_pitch,
+            "second_harmonic": plate.second_harmonic,
+            **asdict(design.cyclic),
+        },
         "yaw": {"enabled": plate.yaws},
         "operation": {
             "start_up": True,
             "start_rate_deg_s": min(2.0, degrees(plate.pitch_rate_rad_s)),
+            "eased_rate_deg_s": 0.35 * degrees(plate.pitch_rate_rad_s),
+            "storm_derate_m_s": _DERATE_M_S,
             "storm_wind_m_s": _STORM_M_S,
         },
+        "protection": _PROTECTION,
     }
 
 

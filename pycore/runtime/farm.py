@@ -38,7 +38,7 @@ def own_checkpoint(path: Path, tag: str) -> Path:
 
 
 def with_own_files(setup: Setup, outname: str, running: Collection[Setup] = ()) -> Setup:
-    """For the output name ROOT.T2.SrvD: learned.T2.json, and .T2 after any `log.name`.
+    """For the output name ROOT.T2.SrvD: learned.T2.json, orders.T2.toml, and `log.name`.T2.
 
     A turbine with no learned state of its own starts from a copy of the common file. A further
     rotor starts afresh, and its files are renamed only if one that is `running` has them.
@@ -48,15 +48,21 @@ def with_own_files(setup: Setup, outname: str, running: Collection[Setup] = ()) 
     config, is_turbine = setup.config, tag.startswith(".T")
     state, log_name = config.analysis.state_file, config.log.name
     if is_turbine or _state_path(setup) in map(_state_path, running):
-        common = PurePosixPath(state.replace("\\", "/"))
-        state = str(common.with_name(common.stem.removesuffix(tag) + tag + common.suffix))
+        common, state = state, _tagged(state, tag)
         if is_turbine and not setup.path(state).exists():
             with suppress(OSError, PydisconError):  # with nothing to copy, it starts afresh
-                write_atomically(setup.path(state), setup.path(str(common)).read_bytes())
+                write_atomically(setup.path(state), setup.path(common).read_bytes())
     if log_name and (is_turbine or _log_path(setup) in map(_log_path, running)):
         log_name = log_name.removesuffix(tag) + tag
     analysis, log = replace(config.analysis, state_file=state), replace(config.log, name=log_name)
-    return replace(setup, config=replace(config, analysis=analysis, log=log))
+    orders = config.operation.orders_file
+    plan = replace(config.operation, orders_file=orders and _tagged(orders, tag))
+    return replace(setup, config=replace(config, analysis=analysis, log=log, operation=plan))
+
+
+def _tagged(name: str, tag: str) -> str:
+    path = PurePosixPath(name.replace("\\", "/"))
+    return str(path.with_name(path.stem.removesuffix(tag) + tag + path.suffix))
 
 
 def _state_path(setup: Setup) -> Path:

@@ -40,13 +40,16 @@ class CyclicDesign:
     leak_rad_s: float
     lead_deg: float
     max_amplitude_deg: float
+    gain_2p_per_nm_s: float
+    lead_2p_deg: float
 
 
 @dataclass(frozen=True)
 class BaselineDesign:
     """`pitch_floor` is wind in m/s and pitch in deg. Its thrust is a share of the unshaved peak.
 
-    `resonance_rad_s` is the generator's speed, if in its range, at which 3P shakes the tower.
+    `resonance_rad_s` is the generator's speed, if in its range, at which the blades' passing
+    shakes the tower.
     """
 
     rotor_speed_rad_s: float
@@ -102,7 +105,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
     root_share = 1.0 if turbine.support == "rigid" else _ROOT_SHARE_AT_SEA
     inertia, loop = drivetrain_inertia_kg_m2(turbine), TORQUE_LOOP * spin
     tower_hz = plate.tower_hz or min(towers_hz[0], tower_frequency_hz(turbine))
-    passing = 2 * np.pi * tower_hz / 3 * shaft.gear_ratio
+    passing = 2 * np.pi * tower_hz / rotor.blades * shaft.gear_ratio
     is_crossed = plate.least_speed_rad_s < passing < plate.speed_rad_s
     return BaselineDesign(
         rotor_speed_rad_s=spin,
@@ -149,7 +152,7 @@ def _tower_frequencies_hz(turbine: Turbine, plate: Nameplate) -> list[float]:
 def _notches(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> tuple[Notch, ...]:
     """At the blades' passing, and at the mode that the generator's speed shows most."""
     model = linearise(turbine, rotor, point)
-    passing = Notch(3 * model.rotor_speed_rad_s / (2 * np.pi), 0.35, 0.9)
+    passing = Notch(rotor.blades * model.rotor_speed_rad_s / (2 * np.pi), 0.35, 0.9)
     frequency_hz = np.geomspace(1.5 * passing.frequency_hz, 10.0, 600)
     per_pitch = np.abs(model.speed_per_force(frequency_hz) @ model.pitch_forces)
     if (peak := int(per_pitch.argmax())) == 0:
@@ -158,13 +161,20 @@ def _notches(turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint) -> tup
 
 
 def _cyclic(model: ForeAft, spin: float, max_rate_rad_s: float) -> CyclicDesign:
-    at = np.searchsorted(model.frequency_hz, spin / (2 * np.pi))
-    per_pitch = -model.per_pitch[ROOT, at]
-    lags = [np.angle(per_pitch * drive_response(hz, model.frequency_hz)[at]) for hz in DRIVES_HZ]
+    def gain_and_lead_deg(harmonic: int) -> tuple[float, float]:
+        at = np.searchsorted(model.frequency_hz, harmonic * spin / (2 * np.pi))
+        per_pitch = -model.per_pitch[ROOT, at]
+        drives = [drive_response(hz, model.frequency_hz)[at] for hz in DRIVES_HZ]
+        lag = np.angle(per_pitch * np.mean(np.divide(drives, np.abs(drives))))
+        return float(CYCLIC_LOOP * spin / abs(per_pitch) / harmonic), float(-np.degrees(lag))
+
+    (gain, lead_deg), (gain_2p, lead_2p_deg) = map(gain_and_lead_deg, (1, 2))
     return CyclicDesign(
-        gain_per_nm_s=float(CYCLIC_LOOP * spin / abs(per_pitch)),
+        gain_per_nm_s=gain,
         leak_rad_s=CYCLIC_LEAK * spin,
-        lead_deg=float(-np.degrees(np.mean(lags))),
+        lead_deg=lead_deg,
         # The rest of the rate is for the collective.
         max_amplitude_deg=float(min(np.degrees(0.7 * max_rate_rad_s / spin), 5.0)),
+        gain_2p_per_nm_s=gain_2p,
+        lead_2p_deg=lead_2p_deg,
     )

@@ -54,7 +54,7 @@ def fore_aft_models(
         loaded_tower(turbine, side_side=False),
         turbine.drivetrain,
     )
-    ratio, sway = shaft.gear_ratio, tower.sway[0]
+    ratio, sway, blades = shaft.gear_ratio, tower.sway[0], rotor.blades
     spin = point.generator_speed_rad_s / ratio
     radius = turbine.rotor.hub_radius_m + beam.span_m
     flap = beam.shape[:, 0] * np.exp(-1j * point.pitch_rad)
@@ -64,17 +64,19 @@ def fore_aft_models(
         [
             drivetrain_inertia_kg_m2(turbine) * ratio**2,
             tower.mass[0, 0] / sway**2,
-            3 * modal_mass(beam)[0, 0],
+            blades * modal_mass(beam)[0, 0],
         ]
     )
-    mass[2, :2] = mass[:2, 2] = 3 * beam.mass_kg @ np.column_stack([-radius * flap.imag, flap.real])
+    mass[2, :2] = mass[:2, 2] = (
+        blades * beam.mass_kg @ np.column_stack([-radius * flap.imag, flap.real])
+    )
     tension = (beam.mass_kg * radius) @ beam.shortening[:, 0, 0]
-    flap_stiffness = 3 * (beam.stiffness[0, 0] + spin**2 * tension)
+    flap_stiffness = blades * (beam.stiffness[0, 0] + spin**2 * tension)
     damping = np.diag(
         [
             torque_slope * ratio**2 / shaft.gearbox_efficiency,
             tower.damping[0, 0] / sway**2,
-            3 * beam.damping[0, 0],
+            blades * beam.damping[0, 0],
         ]
     )
     root_inertia = (beam.mass_kg * beam.span_m) @ np.column_stack(
@@ -89,7 +91,7 @@ def fore_aft_models(
     )
     shares = torque_per_wind[None] / torque_per_wind.sum()
     spectrum = sampled_spectrum(
-        np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin
+        np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin, blades
     )
     models = []
     for tower_hz in towers_hz:
@@ -111,13 +113,15 @@ def _aerodynamics(
     beam = blade_beam(turbine)
     flap = beam.at(rotor.span_m, beam.shape)[:, 0] * np.exp(-1j * point.pitch_rad)
     still = np.zeros_like(rotor.span_m)
-    downwind = np.array([still, still + 1, flap.real, rotor.span_m / 3])
+    downwind = np.array([still, still + 1, flap.real, rotor.span_m / rotor.blades])
     along = np.array([rotor.radius_m, still, -flap.imag, still])
 
     def slopes(frozen_wake: bool) -> tuple[Floats, Floats]:
         def change(step: float, moved: OperatingPoint, across_m_s: float = 0.0) -> Floats:
             before = rotor.forces(point)
-            normal, driving = 3 * (rotor.forces(moved, across_m_s, frozen_wake) - before) / step
+            normal, driving = (
+                rotor.blades * (rotor.forces(moved, across_m_s, frozen_wake) - before) / step
+            )
             return np.asarray(downwind * normal + along * driving)
 
         per_wind = change(0.2, replace(point, wind_m_s=point.wind_m_s + 0.2))

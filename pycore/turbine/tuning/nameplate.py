@@ -47,6 +47,7 @@ class Nameplate:
     pitch_floor: tuple[tuple[float, float], ...] = ()
     excluded_rotor_rad_s: tuple[float, float] | None = None
     tower_hz: float | None = None
+    second_harmonic: bool = False
     assumed: bool = False
 
     @property
@@ -97,6 +98,7 @@ def _from_rosco(file: RoscoInput, given: Mapping[str, float]) -> dict[str, Any]:
     elif file.has("VS_ControlMode"):  # which chose it too, in older versions
         found["constant_power"] = file.number("VS_ControlMode") in (1, 3)
     found["individual_pitch"] = file.number("IPC_ControlMode") >= 1
+    found["second_harmonic"] = file.number("IPC_ControlMode") == 2
     found["yaws"] = file.number("Y_ControlMode") == 1
     if file.number("PS_Mode"):
         winds, pitches = file.numbers("PS_WindSpeeds"), file.numbers("PS_BldPitchMin")

@@ -12,7 +12,9 @@ WINDS_M_S = np.r_[3.0:15.0:0.5, 15.0:30.0:2.0]
 # Of the tip-speed ratio that a blade meets: the turbulence intensity of class B in region 2.
 _RATIO_SCATTER = 0.18
 # Pitching for less power than this is not worth the travel.
-_LEAST_GAIN = 1.002
+_WORTH_THE_TRAVEL = 0.002
+# The designer's fine pitch stands unless it costs this share, which is more than our model's error.
+_WORTH_A_FLOOR = 0.01
 
 
 def best_tracking(
@@ -32,6 +34,34 @@ def best_tracking(
     return chosen, float(np.interp(chosen, per_wind, torque) / speed_rad_s**2)
 
 
+def best_pitch_rad(
+    rotor: SteadyRotor, speed_rad_s: float, least_rad: float, per_wind: float
+) -> float:
+    """For power in region 2, at the given generator speed per wind or else at the best one.
+
+    A deck's fine pitch is only a limit, and may lie well into stall.
+    """
+    pitches = least_rad + np.radians(np.arange(0.0, 10.0, 0.25))
+    ratios = (
+        [per_wind]
+        if per_wind
+        else np.arange(5.0, 13.0, 0.5) * rotor.gear_ratio / rotor.radius_m[-1]
+    )
+    power = [
+        max(
+            rotor.torque_nm(OperatingPoint(speed_rad_s / r, speed_rad_s, pitch)) * r**3
+            for r in ratios
+        )
+        for pitch in pitches.tolist()
+    ]
+    return float(pitches[_best_or_first(np.array(power), _WORTH_A_FLOOR)])
+
+
+def _best_or_first(values: Floats, least_gain: float) -> int:
+    best = int(values.argmax())
+    return best if values[best] - values[0] > least_gain * abs(values[0]) else 0
+
+
 class OperatingLine:
     """Of a rotor that follows the best tip-speed ratio between its least and its rated speed."""
 
@@ -46,7 +76,10 @@ class OperatingLine:
             [[rotor.forces(replace(at, pitch_rad=p)) for p in self._pitches] for at in points]
         )
         # Wind × pitch.
-        self._thrust, self._torque = 3 * forces[:, :, 0].sum(-1), forces[:, :, 1] @ rotor.radius_m
+        self._thrust, self._torque = (
+            rotor.blades * forces[:, :, 0].sum(-1),
+            forces[:, :, 1] @ rotor.radius_m,
+        )
         self._at_least_speed = speeds <= ratings.min_speed_rad_s
 
     def peak_thrust_n(self, floor: Sequence[tuple[float, float]] = ()) -> float:
@@ -60,15 +93,14 @@ class OperatingLine:
         return max(thrusts)
 
     def pitch_floor(self, max_thrust_n: float) -> Floats:
-        """At `WINDS_M_S`: the best pitch at the least speed, and what bounds the thrust."""
+        """At `WINDS_M_S`: the best pitch, and what bounds the thrust."""
         floor = []
         for thrust, torque, slow in zip(
             self._thrust, self._torque, self._at_least_speed, strict=True
         ):
-            best = int(torque.argmax())
-            worth_it = slow and torque[best] - torque[0] > (_LEAST_GAIN - 1) * abs(torque[0])
+            best = _best_or_first(torque, _WORTH_THE_TRAVEL) if slow else 0
             # From the feathered side, since stall lowers the thrust too.
             rising = np.maximum.accumulate(thrust[::-1])
             shaving = np.interp(max_thrust_n, rising, self._pitches[::-1])
-            floor.append(max(shaving, self._pitches[best if worth_it else 0]))
+            floor.append(max(shaving, self._pitches[best]))
         return np.array(floor)
