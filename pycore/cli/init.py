@@ -70,6 +70,10 @@ def init(
     start: StartTime = None,
     end: EndTime = None,
     as_json: Json = False,
+    platform_hz: Annotated[
+        float | None,
+        typer.Option(min=0.01, max=0.2, help="A floating platform's pitching, if known."),
+    ] = None,
 ) -> None:
     """Write a commented controller.toml, with the turbine's description and its Cp tables."""
     from pycore.commissioning.init import commission, is_log
@@ -104,6 +108,7 @@ def init(
         ("tip_speed_ratio", tip_speed_ratio, 1.0),
         ("max_thrust_ratio", max_thrust_ratio, 1.0),
         ("tower_hz", tower_hz, 1.0),
+        ("platform_hz", platform_hz, 1.0),
     )
     given = {key: value * factor for key, value, factor in flags if value is not None}
     wrapping = wrap_section(wrap, deck) if wrap else None

@@ -23,9 +23,8 @@ from pycore.turbine.tuning.steady_design import best_pitch_rad
 
 _LOG_ENDINGS = ".csv", ".out", ".outb", ".parquet", ".xlsx", ".tdms", ".hdf5", ".h5", ".sel"
 _FLOATING = (
-    "The turbine floats, and our baseline would drive its platform's pitching: do not run it. "
-    "With --wrap, the deck's own controller runs, and damper, experiment, imbalance correction "
-    "and ice monitor still work."
+    "The turbine floats, and the NREL law would drive its platform's pitching: do not run it. "
+    "Leave out --law, or keep the deck's controller with --wrap."
 )
 _ASSUMED = (
     "No ROSCO input file or flag gives both ratings, so the NREL 5 MW's stand in, as the rotor is "
@@ -74,7 +73,7 @@ def commission(
     notes, plate = list(turbine.omissions), nameplate_of(turbine, file, given)
     if deck and plate.assumed:
         notes.append(_ASSUMED)
-    afloat = [_FLOATING] if turbine.support == "floating" and not wrap else []
+    afloat = [_FLOATING] if turbine.support == "floating" and plain_law and not wrap else []
     is_stock = turbine.resembles(built_in_turbine())
     if is_stock and plate.is_nrel_5_mw and not (given or wrap) and (plain_law or not deck):
         summary = "The control law is the NREL 5 MW's published one."
@@ -153,6 +152,13 @@ def _doubts(
             f"The pitch loop takes the tower's frequency as {design.tower_hz:.2f} Hz, give or take "
             "a fifth; give the true one as --tower-hz."
         )
+    if design.platform_hz and not plate.platform_hz:
+        notes.append(
+            f"The platform pitches at about {design.platform_hz:.3f} Hz, without its moorings. The "
+            "margins hold for a seventh either way; give the true frequency as --platform-hz."
+        )
+    elif turbine.support == "floating" and not design.platform_hz:
+        notes.append("The platform is taken to stand on tension legs, and not to pitch.")
     if design.resonance_rad_s and not plate.excluded_rotor_rad_s:
         notes.append(
             f"The blades pass at the tower's frequency when the generator turns at "

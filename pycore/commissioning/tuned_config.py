@@ -76,6 +76,12 @@ def _full_baseline(
     filters, spin = design.filters, design.rotor_speed_rad_s
     notches = [notch._asdict() for notch in filters.notches]
     exclusion, resonance = {}, {}
+    floating: dict[str, Any] = {}
+    gains = [[at.pitch_deg, *at.gains] for at in design.pitch_loop]
+    if filters.platform_band:  # its gain stands where the tower's would
+        floating = {"enabled": True, "gains": [(row[0], row[3]) for row in gains]}
+        floating["frequency_hz"], floating["width"] = filters.platform_band
+        gains = [[*row[:3], 0.0, row[4]] for row in gains]
     if plate.excluded_rotor_rad_s:
         speeds = [turbine.drivetrain.gear_ratio * edge for edge in plate.excluded_rotor_rad_s]
         exclusion = {"enabled": True, "speeds_rad_s": speeds}
@@ -92,7 +98,8 @@ def _full_baseline(
             "proportional_gain_nm_s": design.torque_gains[0],
             "integral_gain_nm": design.torque_gains[1],
         },
-        "pitch": {"law": "table", "gains": [(at.pitch_deg, *at.gains) for at in design.pitch_loop]},
+        "pitch": {"law": "table", "gains": gains},
+        "floating": floating,
         "smoothing": {"enabled": True},
         "exclusion": exclusion,
         "resonance": resonance,
@@ -103,7 +110,7 @@ def _full_baseline(
             "corner_rad_s": SHAVING_CORNER * spin,
         },
         "load_feedback": {
-            "tower_damping": "fore_aft_1" not in turbine.locked,
+            "tower_damping": not floating and "fore_aft_1" not in turbine.locked,
             "thrust": True,
             "tower_leak_rad_s": filters.tower_leak_rad_s,
             "thrust_washout_rad_s": filters.thrust_washout_rad_s,

@@ -170,6 +170,20 @@ class Tower(Strict, frozen=True):
             raise ValueError("`top_height_m` must exceed `base_height_m`")
 
 
+class Platform(Strict, frozen=True):
+    """A floating one without its tower, with the water that moves with it, and without moorings.
+
+    Its moments are for pitch about the still water's level. The stiffness is from buoyancy and its
+    own weight, and `spare_buoyancy_kg` is what is left for the turbine and the moorings.
+    """
+
+    mass_kg: Positive
+    mass_moment_kg_m: float
+    inertia_kg_m2: Positive
+    stiffness_nm_rad: float
+    spare_buoyancy_kg: float
+
+
 class Scaled(Strict, frozen=True):
     """Marks a description as a guess, scaled from another turbine's and fitted to a `log`.
 
@@ -189,8 +203,9 @@ class Turbine(Strict, frozen=True, kw_only=True):
     omissions: tuple[str, ...] = ()
     # Motions that the source holds rigid.
     locked: tuple[Freedom, ...] = ()
-    # What the tower stands on in the source. Here its base is always rigid.
+    # What the tower stands on in the source. Only the tuning lets its base move.
     support: Literal["rigid", "flexible", "floating"] = "rigid"
+    platform: Platform | None = None
     scaled: Scaled | None = None
     air_density_kg_m3: Positive = 1.225
     rotor: Rotor

@@ -44,8 +44,10 @@ def _of_blades(main: DeckFile, structure: DeckFile, aero: DeckFile) -> Iterator[
 
 
 def _of_main(main: DeckFile, support: str) -> Iterator[str]:
-    if support != "rigid":
-        yield "The substructure or platform is taken as rigid, so tower frequencies are too high."
+    if support == "flexible":
+        yield "The substructure is taken as rigid, so tower frequencies are too high."
+    if support == "floating":
+        yield "Only the tuning lets the platform move; the built-in turbine stands on the ground."
     if (rotors := main.number("NRotors", 1)) > 1:
         yield f"The deck has {rotors:g} rotors; only the first is described."
     if main.has("MirrorRotor") and as_flag(main.word("MirrorRotor")):

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import to_builtins
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
@@ -13,6 +14,7 @@ from pycore.turbine.importers import blade_tables
 from pycore.turbine.importers.beamdyn import beam_structure
 from pycore.turbine.importers.deck import DeckFile, major_version, resolve
 from pycore.turbine.importers.omissions import omissions
+from pycore.turbine.importers.platform import read_platform
 
 FREEDOM_FLAGS = {
     "fore_aft_1": "TwFADOF1",
@@ -50,11 +52,14 @@ def import_deck(path: Path) -> Turbine:
     shaft_stiffness = structure.number("DTTorSpr") or _LOCKED_SHAFT_NM_RAD * ("shaft" in locked)
     support = _support(main, structure)
     shape, polar_notes = _blade_shape(main, structure, aero)
+    platform, platform_notes = _platform(main, structure) if support == "floating" else (None, [])
     content = {
         "name": path.stem,
         "omissions": omissions(main, structure, aero, servo if runs_servo else None, support)
-        + polar_notes,
+        + polar_notes
+        + platform_notes,
         "support": support,
+        "platform": platform,
         "locked": sorted(locked if yaw_stiffness else locked | {"yaw"}),
         "air_density_kg_m3": aero.number("AirDens", main.number("AirDens", 1.225)),
         "rotor": {
@@ -106,6 +111,13 @@ def _support(main: DeckFile, structure: DeckFile) -> str:
         return "rigid"
     afloat = main.number("CompHydro", 0) and not main.number("CompSub", 0)
     return "floating" if afloat or main.number("CompMooring", 0) else "flexible"
+
+
+def _platform(main: DeckFile, structure: DeckFile) -> tuple[Any, list[str]]:
+    try:
+        return to_builtins(read_platform(main, structure)), []
+    except PydisconError as error:
+        return None, [f"The platform is not described: {str(error).rstrip('.')}."]
 
 
 def _ratio(percent: float) -> float:

@@ -1,5 +1,6 @@
 """Tunes the full baseline controller from the description and the nameplate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +11,17 @@ from pycore.turbine.collective import linearise
 from pycore.turbine.description import Turbine
 from pycore.turbine.performance import drivetrain_inertia_kg_m2
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
+from pycore.turbine.tuning.afloat import Afloat, afloat
 from pycore.turbine.tuning.fore_aft import ROOT, ForeAft, fore_aft_models, tower_frequency_hz
 from pycore.turbine.tuning.nameplate import Nameplate
 from pycore.turbine.tuning.nrel_law import Tuned
 from pycore.turbine.tuning.pitch_design import (
+    AFLOAT,
     DRIVES_HZ,
     Filters,
     LoopPoint,
     Notch,
+    Weights,
     design_pitch,
     drive_response,
 )
@@ -28,7 +32,9 @@ SPEED_CORNER, LOAD_CORNER, THRUST_WASHOUT = 5.0, 4.0, 0.1
 TORQUE_LOOP, ESTIMATOR, SHAVING_CORNER, CYCLIC_LOOP, CYCLIC_LEAK = 0.2, 0.8, 0.4, 0.4, 0.04
 # The tower's frequency as a share of that on a rigid base: the likeliest, then the extremes.
 _TOWER_SHARES = {"rigid": (1.0, 0.9, 1.1), "flexible": (0.78, 0.65, 0.95)}
-# Waves, which the model lacks, grow with the wind and reach the pitch through the root moments.
+# Likewise for a platform, whose moorings are left out and stiffen it.
+_PLATFORM_SHARES, _BAND_WIDTH = (1.0, 0.87, 1.15), 0.8
+# Waves, which the model of a fixed base lacks, reach the pitch through the root moments.
 _ROOT_SHARE_AT_SEA = 0.5
 _DEFAULT_THRUST_RATIO = 0.85
 _LAST_WIND_M_S = 24.0
@@ -63,6 +69,7 @@ class BaselineDesign:
     pitch_floor: list[tuple[float, float]]
     cyclic: CyclicDesign
     resonance_rad_s: float | None
+    platform_hz: float | None
 
 
 def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> BaselineDesign:
@@ -85,33 +92,43 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         region_2_gain_nm_s2=gain,
     )
     points = _operating_points(rotor, ratings)
-    towers_hz = _tower_frequencies_hz(turbine, plate)
+    line = OperatingLine(rotor, ratings, speed_per_wind)
+    peak_n, thrust_ratio = line.peak_thrust_n(), plate.max_thrust_ratio or _DEFAULT_THRUST_RATIO
+    towers_hz, platform_hz = _tower_frequencies_hz(turbine, plate), None
+    tower_hz = plate.tower_hz or min(towers_hz[0], tower_frequency_hz(turbine))
+    supports: Sequence[float | Afloat] = towers_hz
+    if floating := afloat(turbine, plate.platform_hz, peak_n):
+        _, platform_hz, coupled_hz = floating.frequencies_hz().tolist()
+        supports = [floating.pitching_at(share * platform_hz) for share in _PLATFORM_SHARES]
+        tower_hz = plate.tower_hz or coupled_hz
     frequency_hz = np.geomspace(1 / 600, 14 * spin / (2 * np.pi), 220)
     slope = -tuned.ratings.torque_nm / plate.speed_rad_s if plate.constant_power else 0.0
-    models = [fore_aft_models(turbine, rotor, at, slope, towers_hz, frequency_hz) for at in points]
+    models = [fore_aft_models(turbine, rotor, at, slope, supports, frequency_hz) for at in points]
     filters = Filters(
         speed_corner_rad_s=SPEED_CORNER * spin,
         load_corner_rad_s=LOAD_CORNER * spin,
         tower_leak_rad_s=0.2 * 2 * np.pi * min(towers_hz),
         thrust_washout_rad_s=THRUST_WASHOUT * spin,
         notches=_notches(turbine, rotor, points[2]),
+        platform_band=(platform_hz, _BAND_WIDTH) if platform_hz else None,
     )
 
-    line = OperatingLine(rotor, ratings, speed_per_wind)
-    peak_n, thrust_ratio = line.peak_thrust_n(), plate.max_thrust_ratio or _DEFAULT_THRUST_RATIO
     if plate.pitch_floor and not plate.max_thrust_ratio:
         thrust_ratio = line.peak_thrust_n(plate.pitch_floor) / peak_n
     floor_deg = np.degrees(line.pitch_floor(thrust_ratio * peak_n))
-    root_share = 1.0 if turbine.support == "rigid" else _ROOT_SHARE_AT_SEA
+    root_share = 1.0 if turbine.support == "rigid" or floating else _ROOT_SHARE_AT_SEA
+    weights = AFLOAT if floating else Weights()
+    pitch_loop, filters = design_pitch(
+        models, filters, plate.pitch_rate_rad_s, spin, root_share, weights
+    )
     inertia, loop = drivetrain_inertia_kg_m2(turbine), TORQUE_LOOP * spin
-    tower_hz = plate.tower_hz or min(towers_hz[0], tower_frequency_hz(turbine))
     passing = 2 * np.pi * tower_hz / rotor.blades * shaft.gear_ratio
     is_crossed = plate.least_speed_rad_s < passing < plate.speed_rad_s
     return BaselineDesign(
         rotor_speed_rad_s=spin,
         tower_hz=tower_hz,
         filters=filters,
-        pitch_loop=design_pitch(models, filters, plate.pitch_rate_rad_s, spin, root_share),
+        pitch_loop=pitch_loop,
         tip_speed_ratio=speed_per_wind / per_ratio,
         region_2_gain_nm_s2=gain * shaft.gearbox_efficiency,
         torque_gains=(1.4 * loop * inertia, loop**2 * inertia),
@@ -119,6 +136,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         pitch_floor=list(zip(WINDS_M_S.tolist(), floor_deg.tolist(), strict=True)),
         cyclic=_cyclic(models[2][0], spin, plate.pitch_rate_rad_s),
         resonance_rad_s=passing if is_crossed and "fore_aft_1" not in turbine.locked else None,
+        platform_hz=platform_hz,
     )
 
 

@@ -1,9 +1,11 @@
 """What the pitch loop acts on: rotor speed, the blades' common flapping and the tower's nodding.
 
 It is linear about an operating point, and given as frequency responses. The wake follows with the
-two lags of Øye's dynamic inflow model. The drivetrain is rigid.
+two lags of Øye's dynamic inflow model. The drivetrain is rigid. A floating platform adds its surge
+and pitch.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,24 +16,29 @@ from pycore.turbine.description import Turbine
 from pycore.turbine.modes import blade_beam, loaded_tower, modal_mass
 from pycore.turbine.performance import drivetrain_inertia_kg_m2
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
+from pycore.turbine.tuning.afloat import Afloat, wave_spectrum
 from pycore.turbine.turbulence import Turbulence, class_intensity
 
-SPEED, TOWER, ROOT = range(3)
+SPEED, TOWER, ROOT, NOD, TILT = range(5)
+# Where the coordinates of `Afloat` stand among ours.
+_BASE = [1, 3, 4]
 
 
 @dataclass(frozen=True)
 class ForeAft:
     """Responses are output × frequency. The outputs are generator speed in rad/s, the tower
-    top's displacement in m, and the blades' mean root moment in N·m.
+    top's deflection in m, the blades' mean root moment in N·m, and the nacelle's and the
+    platform's tilt in rad.
 
-    `wind_spectrum` is that of the wind as the whole rotor feels it, in class B turbulence.
+    `disturbances` is wind and waves × output × frequency. The first of their `spectra` is that of
+    the wind as the whole rotor feels it, in class B turbulence.
     """
 
     point: OperatingPoint
     frequency_hz: Floats
     per_pitch: Complexes
-    per_wind: Complexes
-    wind_spectrum: Floats
+    disturbances: Complexes
+    spectra: Floats
 
 
 def tower_frequency_hz(turbine: Turbine) -> float:
@@ -45,10 +52,13 @@ def fore_aft_models(
     rotor: SteadyRotor,
     point: OperatingPoint,
     torque_slope: float,
-    towers_hz: list[float],
+    supports: Sequence[float | Afloat],
     frequency_hz: Floats,
 ) -> list[ForeAft]:
-    """One for each tower frequency. `torque_slope` is the generator's, in N·m per rad/s."""
+    """One for each support: a tower's frequency in Hz on a fixed base, or a platform.
+
+    `torque_slope` is the generator's, in N·m per rad/s.
+    """
     beam, tower, shaft = (
         blade_beam(turbine),
         loaded_tower(turbine, side_side=False),
@@ -84,7 +94,7 @@ def fore_aft_models(
     )
 
     s = 2j * np.pi * frequency_hz[:, None, None]
-    settled, frozen, torque_per_wind = _aerodynamics(turbine, rotor, point)
+    settled, frozen, torque_per_wind, tilt_damping = _aerodynamics(turbine, rotor, point)
     air = frozen + (settled - frozen) * _wake_response(s, turbine, rotor, point)
     turbulence = Turbulence(
         point.wind_m_s, class_intensity("B", point.wind_m_s), turbine.hub_height_m
@@ -93,22 +103,42 @@ def fore_aft_models(
     spectrum = sampled_spectrum(
         np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin, blades
     )
+    spectra = np.array([spectrum, wave_spectrum(point.wind_m_s, frequency_hz)])
+    moving = mass * s**2 + (damping - air[:, :3, :3]) * s + np.diag([0.0, 0.0, flap_stiffness])
+    root_per_motion = air[:, 3:, :3] * s - root_inertia * s**2
     models = []
-    for tower_hz in towers_hz:
-        stiffness = np.diag([0.0, mass[1, 1] * (2 * np.pi * tower_hz) ** 2, flap_stiffness])
-        dynamics = mass * s**2 + (damping - air[:, :3, :3]) * s + stiffness
-        motion = np.linalg.solve(dynamics, air[:, :3, 3:])
-        root = air[:, 3:, 3:] + (air[:, 3:, :3] * s - root_inertia * s**2) @ motion
-        outputs = np.stack([ratio * s[:, 0] * motion[:, 0], motion[:, 1], root[:, 0]])
-        models.append(ForeAft(point, frequency_hz, outputs[..., 0], outputs[..., 1], spectrum))
+    for support in supports:
+        # The further coordinates of a platform act on the rotor by moving its hub.
+        spread, nod = np.eye(3, 5), np.zeros(5)
+        own, forces = np.zeros((len(s), 5, 5), complex), np.zeros((len(s), 5, 3), complex)
+        if isinstance(support, Afloat):
+            spread[1, _BASE], nod[_BASE] = support.hub, support.nod
+            drag = support.damping() + tilt_damping * np.outer(support.nod, support.nod)
+            fixed = (mass[1, 1] * s**2 + damping[1, 1] * s) * np.outer(support.hub, support.hub)
+            own[:, *np.ix_(_BASE, _BASE)] = (
+                support.mass * s**2 + drag * s + support.stiffness - fixed
+            )
+            forces[:, _BASE, 2] = support.wave_forces(frequency_hz)
+        else:
+            own[:] = np.diag([0, mass[1, 1] * (2 * np.pi * support) ** 2, 0, 1, 1])
+        forces[..., :2] = spread.T @ air[:, :3, 3:]
+        motion = np.linalg.solve(spread.T @ moving @ spread + own, forces)
+        root = (root_per_motion @ spread @ motion)[:, 0]
+        root[:, :2] += air[:, 3, 3:]
+        outputs = np.stack(
+            [ratio * s[:, 0] * motion[:, 0], motion[:, 1], root, nod @ motion, motion[:, 4]]
+        )
+        per_pitch, *disturbances = np.moveaxis(outputs, 2, 0)
+        models.append(ForeAft(point, frequency_hz, per_pitch, np.array(disturbances), spectra))
     return models
 
 
 def _aerodynamics(
     turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint
-) -> tuple[Floats, Floats, Floats]:
+) -> tuple[Floats, Floats, Floats, float]:
     """With a settled and with a frozen wake: the three generalised forces and the root moment,
-    per rate of each coordinate, per pitch and per wind. Then each station's torque per wind.
+    per rate of each coordinate, per pitch and per wind. Then each station's torque per wind,
+    and the moment against each rad/s of the rotor's tilting.
     """
     beam = blade_beam(turbine)
     flap = beam.at(rotor.span_m, beam.shape)[:, 0] * np.exp(-1j * point.pitch_rad)
@@ -127,10 +157,10 @@ def _aerodynamics(
         per_wind = change(0.2, replace(point, wind_m_s=point.wind_m_s + 0.2))
         per_pitch = change(0.005, replace(point, pitch_rad=point.pitch_rad + 0.005))
         per_rate = change(0.2, point, 0.2) @ along[:3].T - per_wind @ downwind[:3].T
-        return np.column_stack([per_rate, per_pitch.sum(1), per_wind.sum(1)]), per_wind[0]
+        return np.column_stack([per_rate, per_pitch.sum(1), per_wind.sum(1)]), per_wind
 
-    (settled, _), (frozen, torque_per_wind) = slopes(False), slopes(True)
-    return settled, frozen, torque_per_wind
+    (settled, _), (frozen, per_wind) = slopes(False), slopes(True)
+    return settled, frozen, per_wind[0], float(0.5 * per_wind[1] @ rotor.radius_m**2)
 
 
 def _wake_response(

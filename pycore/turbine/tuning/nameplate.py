@@ -47,6 +47,7 @@ class Nameplate:
     pitch_floor: tuple[tuple[float, float], ...] = ()
     excluded_rotor_rad_s: tuple[float, float] | None = None
     tower_hz: float | None = None
+    platform_hz: float | None = None
     second_harmonic: bool = False
     assumed: bool = False
 

@@ -5,19 +5,32 @@
 Each gain moves geometrically with pitch from the first operating point to the last. The eight end
 values minimise a weighted product of the four figures, within stability margins that must hold
 for a quick and a slow pitch drive, a range of tower frequencies, and with either sensor lost.
+
+Afloat, Kt acts on the nacelle's nodding rate within a band, whose centre and width are tuned too.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pycore.arrays import Complexes, Floats
+from pycore.step.baseline.floating import LEAK_RAD_S
 from pycore.turbine.fatigue import spectral_equivalent_load
-from pycore.turbine.tuning.fore_aft import ROOT, SPEED, TOWER, ForeAft
+from pycore.turbine.tuning.fore_aft import NOD, ROOT, SPEED, TILT, TOWER, ForeAft
 
-# Exponents of: the SD of speed, pitch travel, the tower's fatigue, the SD of the root moment.
-WEIGHTS = np.array([1.6, 1.0, 2.0, 1.0])
+
+class Weights(NamedTuple):
+    """Exponents of pitch travel, the tower's fatigue, and the SDs of speed, root moment and tilt."""
+
+    speed: float = 1.6
+    travel: float = 1.0
+    tower: float = 2.0
+    root: float = 1.0
+    tilt: float = 0.0
+
+
+AFLOAT = Weights(speed=1.6, travel=0.6, tilt=1.5)
 # A product alone would let a heavy rotor run free, so an SD near this share of speed costs extra.
 LOOSE_SHARE = 0.04
 # The least distance of the loop from −1: as built, and with load sensors lost or switched off.
@@ -38,11 +51,14 @@ class Notch(NamedTuple):
 
 @dataclass(frozen=True)
 class Filters:
+    """`platform_band` is a frequency in Hz and a width. With it, Kt is for the nodding rate."""
+
     speed_corner_rad_s: float
     load_corner_rad_s: float
     tower_leak_rad_s: float
     thrust_washout_rad_s: float
     notches: tuple[Notch, ...]
+    platform_band: tuple[float, float] | None = None
 
     def responses(self, frequency_hz: Floats) -> Complexes:
         """From the model's output to what each of Kp, Ki, Kt and Kr multiplies."""
@@ -54,6 +70,9 @@ class Filters:
             load * s * s / (s + self.tower_leak_rad_s),
             load * s / (s + self.thrust_washout_rad_s),
         ]
+        if self.platform_band:
+            band = 1 - notched((Notch(*self.platform_band, 1.0),), frequency_hz)
+            paths[2] = load * band * s * s / (s + LEAK_RAD_S)
         return np.asarray(paths * notched(self.notches, frequency_hz)[None])
 
 
@@ -92,23 +111,28 @@ class _Problem:
     """`models` is operating point × tower, and the first tower is the likeliest."""
 
     def __init__(
-        self, models: list[list[ForeAft]], filters: Filters, max_rate_rad_s: float
+        self, models: list[list[ForeAft]], max_rate_rad_s: float, weights: Weights
     ) -> None:
-        frequency_hz = models[0][0].frequency_hz
-        self._omega, self._max_rate = 2 * np.pi * frequency_hz, max_rate_rad_s
+        self._hz = frequency_hz = models[0][0].frequency_hz
+        self._max_rate, self._weights = max_rate_rad_s, np.array(weights)
         self._moments = np.gradient(frequency_hz)[:, None] * frequency_hz[:, None] ** [0, 1, 2, 4]
-        per_pitch = np.array([[model.per_pitch for model in row] for row in models])
         self._speed = models[0][0].point.generator_speed_rad_s
-        self._per_pitch = per_pitch[:, 0]
-        self._per_wind = np.array([row[0].per_wind for row in models])
-        self._spectrum = np.array([row[0].wind_spectrum for row in models])
-        drives = np.array([drive_response(hz, frequency_hz) for hz in DRIVES_HZ])
-        paths, sensed = filters.responses(frequency_hz), [SPEED, SPEED, TOWER, ROOT]
-        self._wind_paths = self._per_wind[:, sensed] * paths * drives[0]
-        # Point × gain × (tower, drive) × frequency.
-        loops = -(per_pitch[:, :, None, sensed] * paths * drives[:, None])
-        self._loops = loops.reshape(len(models), -1, 4, len(frequency_hz)).swapaxes(1, 2)
-        self._sets = _SENSOR_SETS[:, sensed]
+        self._per_pitch = np.array([[model.per_pitch for model in row] for row in models])
+        self._disturbances = np.array([row[0].disturbances for row in models])
+        self._spectra = np.array([row[0].spectra for row in models])
+        self._drives = np.array([drive_response(hz, frequency_hz) for hz in DRIVES_HZ])
+        self._sets = _SENSOR_SETS[:, [SPEED, SPEED, TOWER, ROOT]]
+        self._filters: Filters | None = None
+
+    def use(self, filters: Filters) -> None:
+        if filters == self._filters:
+            return
+        self._filters, paths = filters, filters.responses(self._hz)
+        sensed = [SPEED, SPEED, NOD if filters.platform_band else TOWER, ROOT]
+        self._fed = self._disturbances[:, :, sensed] * paths * self._drives[0]
+        # Point × gain × (support, drive) × frequency.
+        loops = -(self._per_pitch[:, :, None, sensed] * paths * self._drives[:, None])
+        self._loops = loops.reshape(len(loops), -1, 4, len(self._hz)).swapaxes(1, 2)
 
     def loops(self, gains: Floats) -> Complexes:
         """Point × set of sensors × (tower, drive) × frequency, for point × gain."""
@@ -117,14 +141,13 @@ class _Problem:
         return np.asarray(mixed.reshape(points, len(self._sets), variants, -1))
 
     def figures(self, gains: Floats, loops: Complexes) -> Floats:
-        """Point × those of `WEIGHTS`. Travel is the SD of the pitch rate."""
-        pitch = (gains[:, :, None] * self._wind_paths).sum(axis=1) / (1 + loops[:, 0, 0])
-        outputs = np.concatenate(
-            [self._per_wind + self._per_pitch * pitch[:, None], (pitch * self._omega)[:, None]], 1
-        )
-        moments = (np.abs(outputs) ** 2 * self._spectrum[:, None]) @ self._moments
-        speed, _, root, rate = np.sqrt(moments[..., 0].T)
-        return np.column_stack([speed, rate, spectral_equivalent_load(moments[:, TOWER]), root])
+        """Point × those of `Weights`. Travel is the SD of the pitch rate."""
+        pitch = (gains[:, None, :, None] * self._fed).sum(axis=2) / (1 + loops[:, :1, 0])
+        outputs = self._disturbances + self._per_pitch[:, :1] * pitch[:, :, None]
+        outputs[:, :, NOD] = pitch * 2 * np.pi * self._hz
+        moments = (np.abs(outputs) ** 2 * self._spectra[:, :, None]).sum(axis=1) @ self._moments
+        sd, tower = np.sqrt(moments[..., 0].T), spectral_equivalent_load(moments[:, TOWER])
+        return np.column_stack([sd[SPEED], sd[NOD], tower, sd[ROOT], sd[TILT] + 1e-12])
 
     def cost(self, gains: Floats) -> float:
         loops = self.loops(gains)
@@ -133,7 +156,7 @@ class _Problem:
         lacking = np.maximum(wanted - modulus_margins(loops).min(axis=2), 0).max(axis=1)
         hasty = np.maximum(np.log(figures[:, 1] / (_RATE_SHARE * self._max_rate)), 0)
         loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
-        return float(np.mean(np.log(figures) @ WEIGHTS + loose + 40 * lacking + 10 * hasty))
+        return float(np.mean(np.log(figures) @ self._weights + loose + 40 * lacking + 10 * hasty))
 
 
 def modulus_margins(loops: Complexes) -> Floats:
@@ -154,29 +177,38 @@ def design_pitch(
     max_rate_rad_s: float,
     rotor_rad_s: float,
     root_share: float,
-) -> list[LoopPoint]:
+    weights: Weights,
+) -> tuple[list[LoopPoint], Filters]:
     """`root_share` of the best Kr is used at the last point. The margins allow for that."""
     from scipy.optimize import minimize
 
-    problem = _Problem(models, filters, max_rate_rad_s)
+    problem = _Problem(models, max_rate_rad_s, weights)
     pitch = np.array([row[0].point.pitch_rad for row in models])
     along = ((pitch - pitch[0]) / np.ptp(pitch))[:, None]
-    guess = np.log([_first_guess(row[0], rotor_rad_s) for row in (models[0], models[-1])])
+    guess = np.log([_first_guess(row[0], rotor_rad_s, filters) for row in (models[0], models[-1])])
 
     def gains_of(change: Floats) -> Floats:
-        first, last = guess + change.reshape(2, 4)
+        first, last = guess + change[:8].reshape(2, 4)
         return np.asarray(np.exp(first + along * (last - first)))
 
+    def filters_of(change: Floats) -> Filters:
+        if not filters.platform_band:
+            return filters
+        centre_hz, width = (filters.platform_band * np.exp(np.tanh(change[8:]))).tolist()
+        return replace(filters, platform_band=(centre_hz, width))
+
     def cost(change: Floats) -> float:
+        problem.use(filters_of(change))
         # A gain that does nothing, as on a rigid tower, stays near its guess.
         return problem.cost(gains_of(change)) + 0.003 * float(change @ change)
 
-    change = np.zeros(8)
+    change = np.zeros(10 if filters.platform_band else 8)
     for size in (0.7, 0.3, 0.1):  # a simplex collapses on the margins' edges, so it starts anew
-        simplex = change + size * np.vstack([np.zeros(8), np.eye(8)])
+        simplex = change + size * np.vstack([0 * change, np.eye(len(change))])
         options = {"initial_simplex": simplex, "maxfev": 500, "adaptive": True, "fatol": 1e-3}
         change = minimize(cost, change, method="Nelder-Mead", options=options).x
     gains = gains_of(change) * np.array([1, 1, 1, root_share]) ** along
+    problem.use(filters := filters_of(change))
     loops = problem.loops(gains)
     margins, figures = modulus_margins(loops), problem.figures(gains, loops)
     return [
@@ -190,20 +222,22 @@ def design_pitch(
             float(figures[at, 0]),
         )
         for at, row in enumerate(models)
-    ]
+    ], filters
 
 
-def _first_guess(model: ForeAft, rotor_rad_s: float) -> list[float]:
-    """A gentle loop, which is stable on any tower."""
-    crossover = 0.2 * rotor_rad_s
+def _first_guess(model: ForeAft, rotor_rad_s: float, filters: Filters) -> list[float]:
+    """A gentle loop, which is stable on any tower, and well below a platform's frequency."""
+    crossover, band = 0.2 * rotor_rad_s, filters.platform_band
+    if band:
+        crossover = min(crossover, 0.4 * 2 * np.pi * band[0])
     at = np.searchsorted(model.frequency_hz, crossover / (2 * np.pi))
     per_pitch = np.abs(model.per_pitch[:, at])
-    sway_m_s = np.abs(model.per_pitch[TOWER] * 2 * np.pi * model.frequency_hz).max()
+    sway = np.abs(model.per_pitch[TILT if band else TOWER] * 2 * np.pi * model.frequency_hz).max()
     proportional = 1 / per_pitch[SPEED]
     return [
         proportional,
         0.3 * crossover * proportional,
-        min(0.3 / sway_m_s, 0.1),
+        0.3 / sway if band else min(0.3 / sway, 0.1),
         0.2 / per_pitch[ROOT],
     ]
 
