@@ -18,6 +18,8 @@ _DERATE_M_S, _STORM_M_S = 25.0, 27.0
 # error than wake steering uses.
 _PROTECTION = {"tower_acceleration_m_s2": 2.0, "yaw_error_deg": 60.0, "restarts": 3}
 
+# The pitch of a normal and of an eased emergency stop, for each rad that the rotor turns at rated.
+_STOP_DEG, _EASED_DEG = 1.6, 2.8
 # Wakes mix best at this Strouhal number, and cost most in about this wind.
 _STROUHAL, _MIXING_M_S = 0.25, 8.0
 
@@ -74,6 +76,7 @@ def _full_baseline(
     turbine: Turbine, plate: Nameplate, design: BaselineDesign
 ) -> dict[str, dict[str, Any]]:
     filters, spin = design.filters, design.rotor_speed_rad_s
+    most_deg_s = degrees(plate.pitch_rate_rad_s)
     notches = [notch._asdict() for notch in filters.notches]
     exclusion, resonance = {}, {}
     floating: dict[str, Any] = {}
@@ -125,8 +128,9 @@ def _full_baseline(
         "yaw": {"enabled": plate.yaws},
         "operation": {
             "start_up": True,
-            "start_rate_deg_s": min(2.0, degrees(plate.pitch_rate_rad_s)),
-            "eased_rate_deg_s": 0.35 * degrees(plate.pitch_rate_rad_s),
+            "start_rate_deg_s": min(2.0, most_deg_s),
+            "stop_rate_deg_s": min(_STOP_DEG * spin, 0.5 * most_deg_s),
+            "eased_rate_deg_s": min(_EASED_DEG * spin, most_deg_s),
             "storm_derate_m_s": _DERATE_M_S,
             "storm_wind_m_s": _STORM_M_S,
         },

@@ -25,7 +25,6 @@ def supervisor_news(config: Config, controller: Controller) -> str:
     wind_m_s = max(operation.storm.mean, operation.storm.gust)
     return {
         causes.NO_CAUSE: "Starting up.",
-        causes.WIND_UNSURE: "Waiting to start, until the wind is known to be no storm.",
         causes.YAW_ERROR: "Stopping while the yaw error is large: it is "
         f"{degrees(operation.misalignment.mean):.0f} deg.",
         causes.STORM: f"Stopping for the storm, at {wind_m_s:.1f} m/s.",

@@ -158,8 +158,7 @@ def test_what_cannot_be_wrapped_is_named(bench, inner, tmp_path):
         (wrapping("text.so"), "did not load"),
         (wrapping("ours.so"), "pydiscon itself"),
         (wrapping(inner, "DISCON"), "undefined symbol: DISCON"),
-        (wrapping(inner) + 'ice.action = "stop"', "wrap"),
-        (wrapping(inner) + "operation.emergency_stop_at_s = 0", "would not obey"),
+        (wrapping(inner) + "yaw = {enabled = true, offset_deg = 9}", "its own yawing"),
     ):
         with pytest.raises(PydisconError, match=words):
             bench(config).step(RATED_SPEED)

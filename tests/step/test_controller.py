@@ -138,7 +138,7 @@ def test_offers_no_channels_to_a_host_without_room(bench):
     [
         ({"step": 0}, "time step"),
         ({"pitch_rate_demanded": 1}, "pitch-rate"),
-        ({"blade_count": 2}, "three blades"),
+        ({"blade_count": 2}, "has 2 blades"),
     ],
 )
 def test_an_unfit_host_is_refused(bench, records, words):

@@ -42,8 +42,8 @@ class Supervisor(Block):
     def update(self, cause: int, running_up: bool, sensors: Sensors, step_s: float) -> None:
         """`cause` is the gravest that there is now. `running_up` until a start-up is complete."""
         self.elapsed_s += step_s
-        if cause == WIND_UNSURE and self.state != IDLING:
-            cause = NO_CAUSE  # it only delays a start
+        unsure = cause == WIND_UNSURE  # which only delays a start
+        cause = NO_CAUSE if unsure else cause
         slow = fabs(sensors.speed) < IDLING_SHARE * sensors.rated_speed
         if self.cause >= FIRST_FAULT:
             self._follow_fault(cause, slow, sensors, step_s)
@@ -53,7 +53,7 @@ class Supervisor(Block):
         if cause >= FIRST_FAULT:
             self.enter(EMERGENCY_STOP)
         elif cause == NO_CAUSE:
-            if self.state != PRODUCTION:
+            if self.state != PRODUCTION and not (unsure and self.state == IDLING):
                 self.enter(START_UP if running_up else PRODUCTION)
         elif self.state < NORMAL_STOP:
             self.enter(NORMAL_STOP)

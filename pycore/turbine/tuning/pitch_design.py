@@ -30,7 +30,7 @@ class Weights(NamedTuple):
     tilt: float = 0.0
 
 
-AFLOAT = Weights(speed=1.6, travel=0.6, tilt=1.5)
+AFLOAT = Weights(speed=2.5, travel=0.6, tilt=1.5)
 # A product alone would let a heavy rotor run free, so an SD near this share of speed costs extra.
 LOOSE_SHARE = 0.04
 # The least distance of the loop from −1: as built, and with load sensors lost or switched off.
@@ -39,6 +39,9 @@ MARGIN, DEGRADED_MARGIN = 0.5, 0.3
 DRIVES_HZ, _DELAY_S = (1.2, 50.0), 0.03
 # The SD of the pitch rate stays under this share of its limit.
 _RATE_SHARE = 0.3
+# Ki over Kp, as a share of the rotor's speed. The spectrum lacks changes of the mean wind, and
+# alone would let the integral vanish.
+_LEAST_RESET = 0.06
 # Which of speed, tower and root are fed back.
 _SENSOR_SETS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 0], [1, 0, 0]])
 
@@ -111,8 +114,13 @@ class _Problem:
     """`models` is operating point × tower, and the first tower is the likeliest."""
 
     def __init__(
-        self, models: list[list[ForeAft]], max_rate_rad_s: float, weights: Weights
+        self,
+        models: list[list[ForeAft]],
+        max_rate_rad_s: float,
+        weights: Weights,
+        rotor_rad_s: float,
     ) -> None:
+        self._least_reset = _LEAST_RESET * rotor_rad_s
         self._hz = frequency_hz = models[0][0].frequency_hz
         self._max_rate, self._weights = max_rate_rad_s, np.array(weights)
         self._moments = np.gradient(frequency_hz)[:, None] * frequency_hz[:, None] ** [0, 1, 2, 4]
@@ -156,7 +164,9 @@ class _Problem:
         lacking = np.maximum(wanted - modulus_margins(loops).min(axis=2), 0).max(axis=1)
         hasty = np.maximum(np.log(figures[:, 1] / (_RATE_SHARE * self._max_rate)), 0)
         loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
-        return float(np.mean(np.log(figures) @ self._weights + loose + 40 * lacking + 10 * hasty))
+        slack = np.maximum(np.log(self._least_reset * gains[:, 0] / gains[:, 1]), 0)
+        faults = loose + 40 * lacking + 10 * hasty + 3 * slack
+        return float(np.mean(np.log(figures) @ self._weights + faults))
 
 
 def modulus_margins(loops: Complexes) -> Floats:
@@ -182,7 +192,7 @@ def design_pitch(
     """`root_share` of the best Kr is used at the last point. The margins allow for that."""
     from scipy.optimize import minimize
 
-    problem = _Problem(models, max_rate_rad_s, weights)
+    problem = _Problem(models, max_rate_rad_s, weights, rotor_rad_s)
     pitch = np.array([row[0].point.pitch_rad for row in models])
     along = ((pitch - pitch[0]) / np.ptp(pitch))[:, None]
     guess = np.log([_first_guess(row[0], rotor_rad_s, filters) for row in (models[0], models[-1])])
