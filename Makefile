@@ -28,7 +28,7 @@ test: .venv/installed
 
 # The safety blocks alone, as plain Python. Their tests need nothing of conftest.py.
 SAFETY := pycore/step/safety/*,pycore/step/common/saturation.py
-SAFETY_TESTS := $(patsubst %,tests/step/safety/test_%.py,limits sensors load_sensors supervisor)
+SAFETY_TESTS := $(patsubst %,tests/step/safety/test_%.py,limits sensors load_sensors faults supervisor)
 coverage: export COVERAGE_FILE := .cache/coverage
 coverage: .venv/installed
 	$(BIN)/coverage run --branch --include="$(SAFETY)" -m pytest -q --noconftest $(SAFETY_TESTS)

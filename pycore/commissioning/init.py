@@ -117,8 +117,14 @@ def commission(
 
 
 def _for_host(config: Config, deck: Path | None) -> Config:
-    up_deg = DeckFile(deck).child("EDFile").number("AzimB1Up") if deck else 0.0
-    return replace(config, host=replace(config.host, azimuth_up_deg=up_deg))
+    if deck is None:
+        return config
+    main = DeckFile(deck)
+    host = replace(config.host, azimuth_up_deg=main.child("EDFile").number("AzimB1Up"))
+    if main.named_path("ServoFile").is_file():
+        north_deg = main.child("ServoFile").number("NacYaw_North", 0)
+        host = replace(host, heading_offset_deg=-north_deg % 360)
+    return replace(config, host=host)
 
 
 def _at_best_pitch(turbine: Turbine, plate: Nameplate) -> Nameplate:

@@ -135,7 +135,8 @@ class Config(FeatureSections, frozen=True):
     plugin: Plugin = field(default_factory=Plugin)
 
     def __post_init__(self) -> None:
-        if self.limits.min_pitch_deg <= -0.9 * self.pitch.halving_pitch_deg:
+        halving = self.pitch.law == "halving"
+        if halving and self.limits.min_pitch_deg <= -0.9 * self.pitch.halving_pitch_deg:
             raise ValueError(
                 "`limits.min_pitch_deg` is so far below zero that the pitch gains grow without "
                 "bound; raise it or `pitch.halving_pitch_deg`"

@@ -104,7 +104,7 @@ class Damper(Block):
         if self.blend < 1.0:
             self.blend = min(self.blend + step_s / 2.0, 1.0)  # two seconds
             wanted = self.blend * wanted + (1.0 - self.blend) * self.leaving.update(speed)
-        if not -self.max_torque <= wanted <= self.max_torque:
+        if not -self.max_torque <= wanted <= self.max_torque and headroom > 0.0:
             self.clipped += 1
         bound = min(self.max_torque, headroom)
         self.torque = clamp(wanted, -bound, bound)

@@ -15,7 +15,7 @@ _LEAST_ORDER = pi / 180.0
 class Yaw(Block):
     """`error` is the averaged misalignment, and `correction` what the vane is found to lack.
 
-    The average lags a change of the wind, so a `recent` one, three times as quick, ends a turn.
+    The average lags a change of the wind, so a `recent` one, four times as quick, ends a turn.
     Angles are anticlockwise from above. The `per_` fields are rates in 1/s, and a `per_learning`
     of zero leaves the vane uncorrected.
     """
@@ -54,7 +54,7 @@ class Yaw(Block):
         if fabs(seen) < 100.0:
             self.error += self.per_averaging * step_s * within_half_turn(seen - self.error)
             self.error = within_half_turn(self.error)
-            weight = min(3.0 * self.per_averaging * step_s, 1.0)
+            weight = min(4.0 * self.per_averaging * step_s, 1.0)
             self.recent = within_half_turn(
                 self.recent + weight * within_half_turn(seen - self.recent)
             )

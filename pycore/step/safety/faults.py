@@ -44,8 +44,8 @@ class Grid(Block):
             self.reported = self.reported or self.carrying_s == 1.0
             return False
         # The power vouches for a torque sensor that has died.
-        worst = max(fabs(torque), fabs(records[Record.POWER.at]) / self.rated_speed)
-        if loaded and self.reported and worst < 0.1 * demand:
+        powerless = fabs(records[Record.POWER.at]) < 0.1 * demand * self.rated_speed
+        if loaded and self.reported and powerless and fabs(torque) < 0.1 * demand:
             self.missing_s += step_s
         else:
             self.carrying_s, self.missing_s = max(self.carrying_s - step_s, 0.0), 0.0

@@ -21,7 +21,7 @@ from pycore.turbine.tuning.fore_aft import NOD, ROOT, SPEED, TILT, TOWER, ForeAf
 
 
 class Weights(NamedTuple):
-    """Exponents of pitch travel, the tower's fatigue, and the SDs of speed, root moment and tilt."""
+    """Exponents of pitch travel, tower fatigue, and the SDs of speed, root moment and tilt."""
 
     speed: float = 1.6
     travel: float = 1.0

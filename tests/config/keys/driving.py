@@ -13,7 +13,7 @@ from helpers import FIXTURES, RATED_SPEED, Bench, simulate
 
 from pycore.logs.reader import read_log
 from pycore.sim.open_loop import records_of
-from pycore.step.host.records import Record
+from pycore.step.host.records import PITCHES, Record
 
 # The pitch stays where it starts, so that what is added to it can be seen.
 HELD_PITCH = 'pitch = {law = "table", gains = [[0, 0, 1e-9, 0.01, 1e-8]]}\n'
@@ -114,18 +114,20 @@ class Run:
         return next(said, None)
 
 
-def drive(config, seconds, speed=RATED_SPEED, pitch_deg=0.0, step_s=0.02, **signals):
-    """The pitch follows its demand. A signal is a number, or a function of the times."""
+def drive(
+    config, seconds, speed=RATED_SPEED, pitch_deg=0.0, step_s=0.02, follow=range(3), **signals
+):
+    """Each blade follows its demand. A signal is a number, or a function of the times."""
     host = Bench(Path.cwd(), config, step_s, np.radians(pitch_deg))
     rows = np.tile(host.records[:_WIDTH], (round(seconds / step_s) + 1, 1))
     rows[:, 1] = step_s * np.arange(len(rows))
-    return _play(host, rows, True, generator_speed=speed, **signals)
+    return _play(host, rows, follow, generator_speed=speed, **signals)
 
 
 def replay(config, name, **signals):
     """One of OpenFAST's recordings, with `signals` in place of its own."""
     log = read_log(FIXTURES / f"{name}.outb")
-    return _play(Bench(Path.cwd(), config, log.step_s), records_of(log, _WIDTH), False, **signals)
+    return _play(Bench(Path.cwd(), config, log.step_s), records_of(log, _WIDTH), (), **signals)
 
 
 def _play(host, rows, follow, before_end=lambda: None, **signals):
@@ -135,8 +137,8 @@ def _play(host, rows, follow, before_end=lambda: None, **signals):
     records = host.records
     try:
         for count, row in enumerate(rows):
-            if follow and count:
-                row[3], row[32], row[33] = records[41:44]
+            for blade in follow if count else ():
+                row[PITCHES[blade].at] = records[41 + blade]
             records[:_WIDTH] = row
             host.library.call(records, min(count, 1))
             row[:] = records[:_WIDTH]

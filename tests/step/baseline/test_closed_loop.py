@@ -194,3 +194,20 @@ def test_the_plain_law_stays_available(tmp_path, decks):
     made = discon_json("init", tmp_path, "--from", decks / "NREL-5MW/NREL-5MW.fst", "--law", "nrel")
     config = read_setup(Path(made["config"])).config
     assert (config.torque.law, config.pitch.law, made["baseline"]) == ("curve", "halving", None)
+
+
+def test_pitch_at_2p_takes_3p_off_the_hub(run):
+    def passing(settings):
+        log = output_of(run(turbulent(18), settings, 260), 60)
+        hz, density = welch(log["hub_moment_y"], 1 / log.step_s, nperseg=2048)
+        return density[(hz > 0.5) & (hz < 0.7)].sum()
+
+    both = {"individual_pitch": {"enabled": True, "second_harmonic": True}}
+    assert passing(both) < 0.5 * passing(CYCLIC)
+
+
+def test_a_fine_pitch_in_stall_is_only_a_limit(tmp_path, run):
+    made = discon_json("init", tmp_path / "low", "--fine-pitch-deg", -6)
+    assert min(point["phase_margin_deg"] for point in made["baseline"]["pitch_loop"]) > 28
+    low, usual = run(turbulent(8), config=made["config"]), run(turbulent(8))
+    assert low.statistics["mean"]["power_kw"] > 0.995 * usual.statistics["mean"]["power_kw"]

@@ -167,3 +167,16 @@ def test_no_addition_takes_a_wrapped_demand_further_out_of_range(tmp_path, echo,
             own = float(host.records[record - 1])
             assert np.isnan(demand) if np.isnan(own) else min(own, low) <= demand <= max(own, high)
         assert host.records[Record.YAW_RATE_DEMAND.at] == np.float32(0.004)
+
+
+@EXAMPLES
+@given(SEGMENTS)
+def test_an_override_stays_between_a_wrapped_demand_and_our_limits(tmp_path, echo, segments):
+    config = STOPS | {"wrap": {"controller": [str(echo), "none"], "protect": True}}
+    torques, pitches = [0, MAX_TORQUE], [MIN_PITCH, MAX_PITCH]
+    for host, _ in play(tmp_path, config, segments):
+        torques.append(float(host.records[OWN_TORQUE - 1]))
+        pitches.append(float(host.records[OWN_PITCH - 1]))
+        if np.isfinite([torques, pitches]).all():  # it may be on its way from any earlier one
+            assert min(torques) <= host.torque <= max(torques)
+            assert min(pitches) <= host.pitches.min() <= host.pitches.max() <= max(pitches)

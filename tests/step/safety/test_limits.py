@@ -94,7 +94,7 @@ def test_the_yaw_rate_is_bounded_and_a_nan_holds_the_nacelle(wanted, given):
 def on_wrapped(block, own_torque, own_pitch, torque, offsets):
     own = [*own_pitch, own_torque, 4.5]
     block.update_on_wrapped(
-        Wrapped(enabled=True, library=LibraryCall(None), own=own), torque, offsets, STEP_S
+        Wrapped(enabled=True, library=LibraryCall(None), demand=own), torque, offsets, STEP_S
     )
 
 
