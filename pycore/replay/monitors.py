@@ -23,7 +23,7 @@ from pycore.feature.vibration import VibrationRows
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
 from pycore.replay.completion import LEAST_SAMPLES_A_TURN, completed, without_coarse
-from pycore.runtime.assembly import make_monitors
+from pycore.runtime.assembly.controller import make_monitors
 from pycore.runtime.features import FEATURES, learned_store, offline_parts
 from pycore.signals import DEMODULATED
 from pycore.step.common.rows import filled

@@ -17,7 +17,7 @@ from pycore.feature.online import Context, OnlinePart
 from pycore.feature.plant import Plant
 from pycore.feature.states import read_state, refuse_state
 from pycore.runtime.alarms import Alarms
-from pycore.runtime.assembly import assemble
+from pycore.runtime.assembly.controller import assemble
 from pycore.runtime.farm_orders import OrdersReader
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library

@@ -14,7 +14,7 @@ from pycore.config.schema import Setup
 from pycore.feature.base import Feature
 from pycore.feature.journal import Journal
 from pycore.logs.log import Log
-from pycore.runtime.assembly import plugin_bounds
+from pycore.runtime.assembly.controller import plugin_bounds
 from pycore.runtime.plugins.interface import Addition, Plugin, overrides
 from pycore.runtime.plugins.loading import FAILED, describe_failure, say_failure
 from pycore.runtime.plugins.signals import Signals

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from pycore.config.schema import Config
 from pycore.errors import PydisconError
-from pycore.runtime.assembly import row_spacing_s
+from pycore.runtime.assembly.controller import row_spacing_s
 from pycore.runtime.checkpoint import restore_state, state_of
 from pycore.runtime.session import Session
 from pycore.step.block import compiled, entry_point, state_size

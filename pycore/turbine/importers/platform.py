@@ -81,8 +81,8 @@ def _add_potential_flow(total: _Sum, hydro: DeckFile) -> None:
     total.stiffness_nm_rad += total.density_kg_m3 * GRAVITY_M_S2 * length_m**4 * value
     total.spare_buoyancy_kg += total.density_kg_m3 * hydro.number("PtfmVol0")
     # The label of this matrix follows its first row.
-    at = next((n for n, line in enumerate(hydro.lines) if "addclin" in line.lower()), None)
-    if at is not None and len(row := numbers_on(hydro.lines[at + _PITCH - 1])) >= _PITCH:
+    top = next((n for n, line in enumerate(hydro.lines) if "addclin" in line.lower()), None)
+    if top is not None and len(row := numbers_on(hydro.lines[top + _PITCH - 1])) >= _PITCH:
         total.stiffness_nm_rad += row[_PITCH - 1]
 
 
@@ -138,7 +138,7 @@ def _areas_m2(section: list[float], is_square: bool) -> tuple[float, float]:
 
 def _fills(hydro: DeckFile, water_kg_m3: float) -> dict[float, tuple[float, float]]:
     """Each flooded member's level and density."""
-    fills = {}
+    fills: dict[float, tuple[float, float]] = {}
     for words in _words(hydro, "NFillGroups"):
         count, *rest = leading_numbers(words)
         level_m, density, *_ = *rest[int(count) :], water_kg_m3

@@ -115,9 +115,7 @@ def fore_aft_models(
             spread[1, _BASE], nod[_BASE] = support.hub, support.nod
             drag = support.damping() + tilt_damping * np.outer(support.nod, support.nod)
             fixed = (mass[1, 1] * s**2 + damping[1, 1] * s) * np.outer(support.hub, support.hub)
-            own[:, *np.ix_(_BASE, _BASE)] = (
-                support.mass * s**2 + drag * s + support.stiffness - fixed
-            )
+            own[:, np.c_[_BASE], _BASE] = support.mass * s**2 + drag * s + support.stiffness - fixed
             forces[:, _BASE, 2] = support.wave_forces(frequency_hz)
         else:
             own[:] = np.diag([0, mass[1, 1] * (2 * np.pi * support) ** 2, 0, 1, 1])

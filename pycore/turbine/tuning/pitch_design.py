@@ -204,7 +204,7 @@ def design_pitch(
     def filters_of(change: Floats) -> Filters:
         if not filters.platform_band:
             return filters
-        centre_hz, width = (filters.platform_band * np.exp(np.tanh(change[8:]))).tolist()
+        centre_hz, width = (np.exp(np.tanh(change[8:])) * filters.platform_band).tolist()
         return replace(filters, platform_band=(centre_hz, width))
 
     def cost(change: Floats) -> float:

@@ -5,10 +5,10 @@ from math import radians
 import numpy as np
 
 from pycore.config.schema import Config, Setup
-from pycore.runtime.baseline_assembly import Bounds, make_baseline, make_yaw
+from pycore.runtime.assembly.baseline import Bounds, make_baseline, make_yaw
+from pycore.runtime.assembly.operation import make_operation, make_supervisor
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
-from pycore.runtime.operation_assembly import make_operation, make_supervisor
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS
 from pycore.step.additions.damper import Damper
 from pycore.step.additions.diagram import Additions

@@ -1,0 +1,1 @@
+"""Builds the step from the configuration."""
