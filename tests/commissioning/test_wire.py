@@ -21,7 +21,7 @@ from pycore.sim.openfast.runner import find_openfast
 from pycore.sim.preparation import prepare
 from pycore.turbine.importers.deck import DeckFile
 
-YAW = "yaw.enabled = true"
+YAW, BRAKE = "yaw.enabled = true", "operation.brake = true"
 
 
 @pytest.fixture
@@ -85,6 +85,10 @@ def openfast(*arguments, cwd):
             {"DLL_DT": "0.01875", "DLL_ProcName": "DISCON"},
         ),
         ("", {"AzimB1Up": 180}, {"AzimB1Up": "0"}),
+        ("", {"NacYaw_North": 180}, {"NacYaw_North": "0"}),
+        ("host.heading_offset_deg = -30", {"NacYaw_North": -30}, {"NacYaw_North": "30"}),
+        ("host.heading_offset_deg = -30", {"NacYaw_North": 390}, {}),
+        (BRAKE, {"HSSBrMode": 1, "Method": 1}, {"HSSBrMode": "5", "Method": "3"}),
         ("imbalance.correct = true", {"Ptch_Cntrl": 0}, {"Ptch_Cntrl": "1"}),
         ("", {"Ptch_Cntrl": 0, "YawDOF": False, "THSSBrDp": 10, "BPCutoff": 1}, {}),
     ],
@@ -110,6 +114,15 @@ def test_what_only_the_user_can_choose_is_left_and_named(stock, config, tmp_path
     assert done.returncode == 1 and "YawSpr is 0" in left["problem"]
     assert "generator drops out at 5 s" in left["note"]
     assert DeckFile(tmp_path / said["deck"]).child("ServoFile").number("TimGenOf") == 5
+
+
+@pytest.mark.parametrize("entries", [{"ModCoupling": 3}, {"HSSBrTqF": 0}])
+def test_a_brake_that_cannot_act_is_a_problem(stock, config, problems, entries):
+    config.write_text(BRAKE)
+    edit(stock, entries)
+    wire_deck(stock, [config], None)
+    [problem] = problems(stock)
+    assert next(iter(entries)) in problem and "`operation.brake`" in problem
 
 
 def test_in_place_changes_only_those_values_and_keeps_every_backup(stock, config):

@@ -172,9 +172,20 @@ def _torque(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
 
 
 def _brake(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
-    servo = rotor.servo
-    if servo.number("HSSBrMode") not in (0, 5):
-        yield from _takeover(rotor, "THSSBrDp", "ServoDyn applies the brake")
+    main, servo, structure = rotor.main, rotor.servo, rotor.structure
+    brakes = demands.config is not None and demands.config.operation.brake
+    if not brakes:
+        if servo.number("HSSBrMode") not in (0, 5):
+            yield from _takeover(rotor, "THSSBrDp", "ServoDyn applies the brake")
+    elif main.number("ModCoupling", 1) != 1:  # not mended, since loose coupling may diverge
+        reason = "OpenFAST has no brake for `operation.brake`; it takes 1, and a short enough DT"
+        yield Fault(main, "ModCoupling", None, reason)
+    else:
+        yield from _switch(servo, "HSSBrMode", 5, "`operation.brake` does nothing")
+        if structure.number("Method", 3) == 1:
+            yield Fault(structure, "Method", 3, "OpenFAST refuses the brake")
+        if not servo.number("HSSBrTqF"):
+            yield Fault(servo, "HSSBrTqF", None, "`operation.brake` does nothing; give its torque")
 
 
 def _yaw(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
@@ -200,3 +211,12 @@ def _conventions(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     if ((up_deg := structure.number("AzimB1Up", host.azimuth_up_deg)) - host.azimuth_up_deg) % 360:
         reason, key = "one blade is taken for another", f"`host.azimuth_up_deg` to {up_deg:g}"
         yield Fault(structure, "AzimB1Up", host.azimuth_up_deg, reason, alternative=key)
+    # Record 37 is the yaw less this. A wrapped controller reads it too, and must see no change.
+    if ((north_deg := rotor.servo.number("NacYaw_North")) + host.heading_offset_deg) % 360:
+        key = f"`host.heading_offset_deg` to {0 - north_deg:g}"
+        reason = "the tower's fore-aft motion is read along another axis"
+        if demands.config.wrap.controller:
+            yield Fault(rotor.servo, "NacYaw_North", None, f"{reason}; set {key}")
+        else:
+            value = 0 - host.heading_offset_deg
+            yield Fault(rotor.servo, "NacYaw_North", value, reason, alternative=key)
