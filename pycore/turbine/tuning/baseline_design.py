@@ -18,10 +18,11 @@ from pycore.turbine.tuning.nrel_law import Tuned
 from pycore.turbine.tuning.pitch_design import (
     AFLOAT,
     DRIVES_HZ,
+    FOR_LOADS,
+    SMOOTH,
     Filters,
     LoopPoint,
     Notch,
-    Weights,
     design_pitch,
     drive_response,
 )
@@ -117,7 +118,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         thrust_ratio = line.peak_thrust_n(plate.pitch_floor) / peak_n
     floor_deg = np.degrees(line.pitch_floor(thrust_ratio * peak_n))
     root_share = 1.0 if turbine.support == "rigid" or floating else _ROOT_SHARE_AT_SEA
-    weights = AFLOAT if floating else Weights()
+    weights = AFLOAT if floating else SMOOTH if plate.smooth else FOR_LOADS
     pitch_loop, filters = design_pitch(
         models, filters, plate.pitch_rate_rad_s, spin, root_share, weights
     )

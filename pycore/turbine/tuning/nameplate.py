@@ -30,6 +30,7 @@ class Nameplate:
     The thrust is bounded by `max_thrust_ratio`, or else as the `pitch_floor` of wind and pitch did.
     A `tip_speed_ratio`, `max_torque_nm` or `torque_rate_nm_s` of zero leaves the choice to us.
     `assumed` if the power or the speed is the NREL 5 MW's only for want of another.
+    `smooth` puts steady power and little pitching before the last of the loads.
     """
 
     power_w: float
@@ -49,6 +50,7 @@ class Nameplate:
     tower_hz: float | None = None
     platform_hz: float | None = None
     second_harmonic: bool = False
+    smooth: bool = False
     assumed: bool = False
 
     @property

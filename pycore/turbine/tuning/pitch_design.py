@@ -30,7 +30,10 @@ class Weights(NamedTuple):
     tilt: float = 0.0
 
 
-AFLOAT = Weights(speed=2.5, travel=0.6, tilt=1.5)
+# Each is for the first operating point and for the last.
+FOR_LOADS = Weights(), Weights()
+SMOOTH = Weights(speed=2.4), Weights(speed=1.2, travel=1.4)
+AFLOAT = Weights(speed=2.5, travel=0.6, tilt=1.5), Weights(speed=2.5, travel=0.6, tilt=1.5)
 # A product alone would let a heavy rotor run free, so an SD near this share of speed costs extra.
 LOOSE_SHARE = 0.04
 # The least distance of the loop from −1: as built, and with load sensors lost or switched off.
@@ -117,12 +120,12 @@ class _Problem:
         self,
         models: list[list[ForeAft]],
         max_rate_rad_s: float,
-        weights: Weights,
+        weights: tuple[Weights, Weights],
         rotor_rad_s: float,
     ) -> None:
         self._least_reset = _LEAST_RESET * rotor_rad_s
         self._hz = frequency_hz = models[0][0].frequency_hz
-        self._max_rate, self._weights = max_rate_rad_s, np.array(weights)
+        self._max_rate, self._weights = max_rate_rad_s, np.linspace(*weights, len(models))
         self._moments = np.gradient(frequency_hz)[:, None] * frequency_hz[:, None] ** [0, 1, 2, 4]
         self._speed = models[0][0].point.generator_speed_rad_s
         self._per_pitch = np.array([[model.per_pitch for model in row] for row in models])
@@ -166,7 +169,7 @@ class _Problem:
         loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
         slack = np.maximum(np.log(self._least_reset * gains[:, 0] / gains[:, 1]), 0)
         faults = loose + 40 * lacking + 10 * hasty + 3 * slack
-        return float(np.mean(np.log(figures) @ self._weights + faults))
+        return float(np.mean((np.log(figures) * self._weights).sum(axis=1) + faults))
 
 
 def modulus_margins(loops: Complexes) -> Floats:
@@ -187,7 +190,7 @@ def design_pitch(
     max_rate_rad_s: float,
     rotor_rad_s: float,
     root_share: float,
-    weights: Weights,
+    weights: tuple[Weights, Weights],
 ) -> tuple[list[LoopPoint], Filters]:
     """`root_share` of the best Kr is used at the last point. The margins allow for that."""
     from scipy.optimize import minimize
