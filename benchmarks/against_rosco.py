@@ -10,7 +10,7 @@ from benchmarks.tuned_turbines import NREL_5MW, TURBINES, TunedTurbine
 SEEDS = 2
 # At the tower's resonance, the ratios scatter too much from wind to wind for two.
 _MORE_SEEDS = {(NREL_5MW, 7): 6}
-_FIGURES = {
+FIGURES = {
     "energy": ("mean", "power_kw"),
     "speed_sd": ("sd", "generator_speed_rad_s"),
     "pitch_travel": ("activity", "pitch_travel_deg"),
@@ -27,10 +27,12 @@ def winds(turbine: TunedTurbine, mean_m_s: int) -> list[dict[str, int]]:
     return [{"mean_m_s": mean_m_s, "seed": 100 * (at + 1) + mean_m_s} for at in range(count)]
 
 
-def compared(jobs: list[Job], peers: list[Job]) -> dict[str, Any]:
+def compared(
+    jobs: list[Job], peers: list[Job], figures: dict[str, tuple[str, str]] = FIGURES
+) -> dict[str, Any]:
     """Each figure's mean over the seeds for both, their ratio, and the ratio in each wind."""
     found: dict[str, Any] = {}
-    for name, (group, key) in _FIGURES.items():
+    for name, (group, key) in figures.items():
         ours, theirs = (np.array([run(j).statistics[group][key] for j in s]) for s in (jobs, peers))
         found[name] = {"ours": float(ours.mean()), "peer": float(theirs.mean())}
         if theirs.all():

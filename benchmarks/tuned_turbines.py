@@ -18,6 +18,7 @@ class TunedTurbine:
 
     name: str
     rated_wind_m_s: float
+    smooth: bool = False
 
     @property
     def deck(self) -> Path:
@@ -25,10 +26,10 @@ class TunedTurbine:
 
     @property
     def config(self) -> Path:
-        folder = FOLDER / "tuned" / self.name
+        folder = FOLDER / "tuned" / (self.name + "-smooth" * self.smooth)
         if not folder.exists():
             with contextlib.redirect_stdout(io.StringIO()):
-                init(folder, self.deck)
+                init(folder, self.deck, smooth=self.smooth)
         return folder / "controller.toml"
 
     @property

@@ -45,7 +45,9 @@ def test_checkpoint_restores_every_value(tmp_path):
     running = session.restore(RELEASED / "state.chkp", str(tmp_path / "restored"), [])
     running.save(tmp_path / "again.chkp")
     again = checkpoint.read_checkpoint(tmp_path / "again.chkp")
-    assert again.step.items() >= saved.step.items()
+    # The flags for each cause to stop have become the supervisor's state and cause.
+    assert not any(saved.step[key] for key in saved.step.keys() - again.step.keys())
+    assert all(again.step.get(key, value) == value for key, value in saved.step.items())
     assert again.window.items() >= saved.window.items()
     assert again.vibration.items() >= saved.vibration.items()
     for name, state in saved.features.items():

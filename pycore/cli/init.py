@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _FROM_ROSCO = "Default: from the deck's ROSCO input file."
 _ONLY_FOR_CONTROL = (
     "a log gives no configuration for control; leave out --pitch-rate-deg-s, --max-thrust-ratio, "
-    "--law and --wrap."
+    "--smooth, --law and --wrap."
 )
 _FILES = "controller.toml", "turbine.json", "performance.txt"
 
@@ -74,6 +74,9 @@ def init(
         float | None,
         typer.Option(min=0.01, max=0.2, help="A floating platform's pitching, if known."),
     ] = None,
+    smooth: Annotated[
+        bool, typer.Option("--smooth", help="Steadier power and less pitching, for more fatigue.")
+    ] = False,
 ) -> None:
     """Write a commented controller.toml, with the turbine's description and its Cp tables."""
     from pycore.commissioning.init import commission, is_log
@@ -89,7 +92,7 @@ def init(
     if is_log(deck, any(one is not None for one in (diameter_m, channels, start, end))):
         from pycore.commissioning.from_log import Known
 
-        if pitch_rate_deg_s or max_thrust_ratio or wrap or law != Law.FULL:
+        if pitch_rate_deg_s or max_thrust_ratio or smooth or wrap or law != Law.FULL:
             raise PydisconError(_ONLY_FOR_CONTROL)
         if deck is None or diameter_m is None or rated_power_kw is None:
             raise PydisconError("with a log, give both --diameter-m and --rated-power-kw.")
@@ -111,6 +114,11 @@ def init(
         ("platform_hz", platform_hz, 1.0),
     )
     given = {key: value * factor for key, value, factor in flags if value is not None}
+    if smooth and (wrap or law != Law.FULL):
+        raise PydisconError(
+            "--smooth is a tuning of our full baseline; leave out --law and --wrap."
+        )
+    given |= {"smooth": True} if smooth else {}
     wrapping = wrap_section(wrap, deck) if wrap else None
     made = commission(turbine, deck, given, plain_law=law == Law.NREL, wrap=wrapping)
     write_coefficients(tables, turbine)
@@ -130,7 +138,8 @@ def init(
             made.summary,
             *(_margins(made.design) if made.design else ()),
             *(f"Note: {note}" for note in made.notes),
-            f"In ServoDyn, set {_modes(made.config)}, and:",
+            f"Next: discon wire {deck or 'DECK.fst'} --config {config}",
+            f"Or by hand in ServoDyn, set {_modes(made.config)}, and:",
             f'  "{library_path()}"  DLL_FileName',
             f'  "{config}"  DLL_InFile',
         ],

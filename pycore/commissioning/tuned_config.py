@@ -20,6 +20,14 @@ _PROTECTION = {"tower_acceleration_m_s2": 2.0, "yaw_error_deg": 60.0, "restarts"
 
 # The pitch of a normal and of an eased emergency stop, for each rad that the rotor turns at rated.
 _STOP_DEG, _EASED_DEG = 1.6, 2.8
+# The damper gets about the SD of power that a plain constant-power law leaves. The torque gives
+# way sooner in a lull, which holds the speed.
+_SMOOTH: dict[str, dict[str, Any]] = {
+    "damper": {"max_power_sd_ratio": 0.006},
+    "smoothing": {"enabled": True, "per_pitch_deg": 0.012},
+}
+# A loop that is detuned for a platform needs more help against overspeed.
+_BOOST_AFLOAT = 2.5
 # Wakes mix best at this Strouhal number, and cost most in about this wind.
 _STROUHAL, _MIXING_M_S = 0.25, 8.0
 
@@ -101,7 +109,7 @@ def _full_baseline(
             "proportional_gain_nm_s": design.torque_gains[0],
             "integral_gain_nm": design.torque_gains[1],
         },
-        "pitch": {"law": "table", "gains": gains},
+        "pitch": {"law": "table", "gains": gains} | ({"boost": _BOOST_AFLOAT} if floating else {}),
         "floating": floating,
         "smoothing": {"enabled": True},
         "exclusion": exclusion,
@@ -135,7 +143,7 @@ def _full_baseline(
             "storm_wind_m_s": _STORM_M_S,
         },
         "protection": _PROTECTION,
-    }
+    } | (_SMOOTH if plate.smooth else {})
 
 
 def _rounded(value: Any) -> Any:

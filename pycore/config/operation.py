@@ -100,7 +100,9 @@ class Operation(Strict, frozen=True):
     storm_derate_m_s: Annotated[
         Positive | None,
         Meta(examples=["25.0"]),
-        about("From this wind to the next key's, speed and power fall. Left out: a hard cut-out."),
+        about(
+            "From this wind up to the next key's, speed and power fall. Left out: a hard cut-out."
+        ),
     ] = None
     storm_wind_m_s: Annotated[
         Positive | None,
@@ -112,9 +114,6 @@ class Operation(Strict, frozen=True):
 
     def __post_init__(self) -> None:
         require_rising(self, "restart_wind_m_s", "storm_wind_m_s")
-        require_rising(self, "storm_derate_m_s", "storm_wind_m_s")
-        if self.storm_derate_m_s and not self.storm_wind_m_s:
-            raise ValueError("`storm_derate_m_s` needs `storm_wind_m_s` too")
 
 
 class Limits(Strict, frozen=True):

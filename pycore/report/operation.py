@@ -21,6 +21,7 @@ LABELS = {
     "generator_speed_rad_s": "Generator speed, rad/s",
     "pitch_deg": "Pitch, °",
     "thrust_kn": "Thrust, kN",
+    "platform_pitch_deg": "Platform pitch, °",
     "shaft_torque_knm": "Shaft torque",
     "root_out_of_plane_knm": "Blade root, out of plane",
     "root_in_plane_knm": "Blade root, in plane",
@@ -28,13 +29,21 @@ LABELS = {
     "pitch_travel_deg": "Pitch travel, °",
 }
 
+_SPEED = "generator_speed_rad_s"
+
 Statistics = Mapping[str, Mapping[str, float]]
+
+
+def _places(statistics: Statistics, key: str) -> int:
+    """A direct drive's generator turns at under 1 rad/s."""
+    return 3 if key == _SPEED and statistics["max"][key] < 5 else 1
 
 
 def statistics_tables(statistics: Statistics) -> list[list[list[str]]]:
     signals = [
-        [LABELS[key], *(f"{statistics[kind][key]:.1f}" for kind in ("mean", "sd", "max"))]
+        [LABELS[key], *(f"{statistics[kind][key]:.{places}f}" for kind in ("mean", "sd", "max"))]
         for key in statistics["mean"]
+        for places in [_places(statistics, key)]
     ]
     loads = [[LABELS[key], f"{value:.0f}"] for key, value in statistics["del"].items()]
     tables = [[["", "Mean", "SD", "Max"], *signals], [["Fatigue", "DEL, kN·m"], *loads]]
@@ -54,11 +63,10 @@ def operation_scene(log: Log, statistics: Statistics, messages: Sequence[str]) -
             panel.plot(log.time[1::stride], values, color=BLUE, linewidth=0.6)
         panel.set_ylabel(label)
     axes[-1].set(xlabel="Time, s", xlim=log.time[[0, -1]])
-    mean, sd = statistics["mean"], statistics["sd"]
+    mean, sd, places = statistics["mean"], statistics["sd"], _places(statistics, _SPEED)
     finding = (
         f"In {mean['wind_m_s']:.1f} m/s of wind the turbine made {mean['power_kw'] / 1e3:.2f} MW, "
-        f"at a generator speed of {mean['generator_speed_rad_s']:.1f} ± "
-        f"{sd['generator_speed_rad_s']:.1f} rad/s."
+        f"at a generator speed of {mean[_SPEED]:.{places}f} ± {sd[_SPEED]:.{places}f} rad/s."
     )
     figures = [(figure, "The turbine's true signals over the whole run.")]
     headline = f"{mean['power_kw'] / 1e3:.2f} MW in {mean['wind_m_s']:.1f} m/s of wind"

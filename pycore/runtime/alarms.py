@@ -119,7 +119,7 @@ class Alarms(Feature):
                 "`limits.max_torque_nm` or `limits.max_torque_rate_nm_s` is clipping the damper "
                 "or the test signal; raise it to give them their full effect.",
             )
-        if controller.additions.damper.clipped > notable:
+        if controller.additions.damper.clipped > notable and not controller.baseline.resting:
             say_once("damper clipped", "`damper.max_torque_ratio` is clipping the damper.")
         if not controller.additions.damper.active.usable:
             say_once(

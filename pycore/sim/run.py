@@ -83,6 +83,7 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         messages = [f"{message.time_s:g} s: {message.text}" for message in findings.messages]
     settle_s = min(case.settle_s, 0.5 * case.duration_s)
     settled = read_output(run.output).between(settle_s)
+    afloat = simulator == "openfast" and run.turbine.support == "floating"
     return Result(
         name=name,
         simulator=simulator,
@@ -92,7 +93,7 @@ def _run(case: Case, name: str, folder: Path, out: Path, simulator: Simulator) -
         settle_s=settle_s,
         wall_s=round(wall_s, 3),
         output=str(run.output),
-        statistics=summarise(settled) | extremes(settled),
+        statistics=summarise(settled, afloat) | extremes(settled),
         messages=[*remarks, *messages],
         findings=findings.results,
     )

@@ -14,6 +14,7 @@ _MEANS = {
     "pitch_deg": ("pitch_1", 180 / np.pi),
     "thrust_kn": ("thrust", 1e-3),
 }
+_AFLOAT = {"platform_pitch_deg": ("platform_pitch", 180 / np.pi)}
 # key: signals, inverse slope of the S-N curve
 _LOADS = {
     "shaft_torque_knm": (["shaft_torque"], STEEL_SLOPE),
@@ -23,13 +24,14 @@ _LOADS = {
 }
 
 
-def summarise(log: Log) -> dict[str, dict[str, float]]:
+def summarise(log: Log, afloat: bool = False) -> dict[str, dict[str, float]]:
     """Means, standard deviations, maxima, pitch travel and damage-equivalent loads, each by key."""
-    scaled = {key: log[name] * factor for key, (name, factor) in _MEANS.items()}
+    means = _MEANS | _AFLOAT if afloat else _MEANS
+    scaled = {key: log[name] * factor for key, (name, factor) in means.items()}
     pitches = [name for n in (1, 2, 3) if (name := f"pitch_{n}") in log.signals]
     travels = [np.abs(np.diff(log[name])).sum() for name in pitches]
     loads = {  # a rotor may have two blades
-        key: [equivalent_load(log[n], log.step_s, slope) for n in names[: len(pitches)]]
+        key: [equivalent_load(log[n], log.step_s, slope) for n in names if n in log.signals]
         for key, (names, slope) in _LOADS.items()
     }
     return {

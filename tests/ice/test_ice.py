@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -174,7 +175,9 @@ def test_derates_and_neither_trims_nor_tunes_nor_learns_under_heavy_ice(tmp_path
     assert log.between(330)["power"].mean() == pytest.approx(2.5e6, rel=0.02)
     assert result.findings["imbalance"]["verdict"] == "pitch" and not log["trim_1"].any()
     assert log.between(0, 290)["test_torque"].any() and not log.between(330)["test_torque"].any()
-    assert not Path(result.output).with_name("learned.json").exists()
+    learned = json.loads(Path(result.output).with_name("learned.json").read_text())
+    kept = {key for key, part in learned.items() if part} - {"format_version", "turbine"}
+    assert kept == {"ice_restraint"}
 
 
 def test_the_torque_law_does_not_drag_an_iced_rotor_into_stall(tmp_path):

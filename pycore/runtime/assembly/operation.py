@@ -25,6 +25,7 @@ def make_supervisor(config: Config) -> Supervisor:
 def make_operation(setup: Setup, shared: tuple[Sensors, Supervisor, Limits]) -> Operation:
     config, (sensors, supervisor, limits) = setup.config, shared
     plan, protection, rated_speed = config.operation, config.protection, sensors.rated_speed
+    derate_m_s = plan.storm_derate_m_s or inf
     return Operation(
         protects=config.protects,
         sensors=sensors,
@@ -44,7 +45,7 @@ def make_operation(setup: Setup, shared: tuple[Sensors, Supervisor, Limits]) -> 
         storm=Storm(
             cut_out=plan.storm_wind_m_s or 0.0,
             cut_back_in=plan.restart_wind_m_s,
-            derate_from=plan.storm_derate_m_s or inf,
+            derate_from=derate_m_s if derate_m_s < (plan.storm_wind_m_s or 0.0) else inf,
             averaging_s=plan.storm_averaging_s,
         ),
         misalignment=Misalignment(limit=radians(protection.yaw_error_deg or 0.0)),

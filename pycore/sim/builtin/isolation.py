@@ -32,16 +32,16 @@ def shared_rows(count: int, width: int) -> Floats:
 
 def isolated(function: Callable[[], T]) -> T:
     """Returns or raises as `function` does. What it printed goes to standard error afterwards."""
-    with TemporaryFile() as answer, TemporaryFile() as console:
+    with TemporaryFile() as answer, TemporaryFile() as out, TemporaryFile() as errors:
         context = multiprocessing.get_context("fork")
-        child = context.Process(target=_answer, args=(function, answer, console))
+        child = context.Process(target=_answer, args=(function, answer, out, errors))
         child.start()
         try:
             child.join()
         finally:
             child.kill()  # after Ctrl-C
-        console.seek(0)
-        sys.stderr.write(printed := console.read().decode(errors="replace"))
+        # Errors last, since buffered output is flushed after them and would bury them.
+        sys.stderr.write(printed := _text(out) + _text(errors))
         if -(exit_code := child.exitcode or 0) in (signal.SIGKILL, signal.SIGTERM):
             signal.raise_signal(-exit_code)  # it came from outside, and was meant for the run
         if exit_code or not answer.seek(0, os.SEEK_END):
@@ -53,9 +53,14 @@ def isolated(function: Callable[[], T]) -> T:
     return outcome
 
 
-def _answer(function: Callable[[], object], answer: IO[bytes], console: IO[bytes]) -> None:
+def _text(file: IO[bytes]) -> str:
+    file.seek(0)
+    return file.read().decode(errors="replace")
+
+
+def _answer(function: Callable[[], object], answer: IO[bytes], *consoles: IO[bytes]) -> None:
     faulthandler.disable()  # Python's frames would only hide what the library printed
-    for stream in (1, 2):
+    for stream, console in enumerate(consoles, 1):
         os.dup2(console.fileno(), stream)
     try:
         outcome = function()

@@ -108,6 +108,8 @@ def _ask_for_loads(run: Prepared, deck: DeckCopy, structure: InputFile) -> None:
     """Of the blades that there are, from the module that models them."""
     blades, with_beams = run.turbine.rotor.blades, deck.main.number("CompElast") == 2
     names = [name for name in _STRUCTURE_SIGNALS if not name.endswith(f"_{blades + 1}")]
+    if run.turbine.support == "floating":
+        names.append("platform_pitch")
     if with_beams:
         names = [name for name in names if not name.startswith(("root_", "tip_"))]
         for blade in range(1, blades + 1):

@@ -6,7 +6,6 @@ Coordinates: the tower top's deflection in m, the surge in m, and the platform's
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import eigh
 
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
@@ -35,7 +34,8 @@ class Afloat:
 
     def frequencies_hz(self) -> Floats:
         """Of surge, of pitch and of the tower."""
-        return np.asarray(np.sqrt(eigh(self.stiffness, self.mass)[0].clip(0)) / (2 * np.pi))
+        squares = np.linalg.eigvals(np.linalg.solve(self.mass, self.stiffness)).real
+        return np.asarray(np.sqrt(np.sort(squares).clip(0)) / (2 * np.pi))
 
     def pitching_at(self, frequency_hz: float) -> "Afloat":
         moved = self

@@ -32,8 +32,8 @@ class Weights(NamedTuple):
 
 # Each is for the first operating point and for the last.
 FOR_LOADS = Weights(), Weights()
-SMOOTH = Weights(speed=2.4), Weights(speed=1.2, travel=1.4)
-AFLOAT = Weights(speed=2.5, travel=0.6, tilt=1.5), Weights(speed=2.5, travel=0.6, tilt=1.5)
+SMOOTH = Weights(speed=2.4, root=2.0), Weights(speed=1.2, travel=1.6, root=2.0)
+AFLOAT = Weights(speed=5.0, travel=0.5, tilt=1.0), Weights(tilt=1.5)
 # A product alone would let a heavy rotor run free, so an SD near this share of speed costs extra.
 LOOSE_SHARE = 0.04
 # The least distance of the loop from −1: as built, and with load sensors lost or switched off.

@@ -46,6 +46,13 @@ def test_a_bad_root_moment_is_held_and_is_lost_after_half_a_second(blade, bad):
     assert feed(block, (1, 2, 3)).roots_live
 
 
+def test_two_blades_are_live_without_a_third_gauge_and_keep_their_mean():
+    block = sensors(blades=2)
+    for third in (0, 50, 50):
+        feed(block, (10 + block.root[0], 40 + block.root[0], third), 0.5)
+    assert block.roots_live and block.root == [30, 60, 45] and block.root_gap_s[2] == 0
+
+
 @pytest.mark.parametrize("bad", [2.5, nan, 1e6 + 0.5, -inf])
 def test_a_frozen_or_wild_azimuth_is_held_and_timed(bad):
     block = feed(sensors(), azimuth=2.5)
