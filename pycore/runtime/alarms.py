@@ -41,15 +41,18 @@ def _fault(config: Config, controller: Controller) -> str:
         return "the sensors for generator and rotor speed (records 20 and 21) disagree"
     lost = f"has been missing, frozen or implausible for {protection.sensor_timeout_s:g} s"
     blade = controller.operation.faults.blades.blade
+    where = (
+        f"at {degrees(sensors.pitch[blade]):.1f} deg where "
+        f"{degrees(controller.limits.pitch[blade]):.1f} deg is demanded"
+    )
     return {
         causes.GRID_LOSS: "grid loss, as the generator's torque and power (records 23 and 15) have "
         "vanished",
         causes.VIBRATION: "the tower vibrates by more than `protection.tower_acceleration_m_s2`",
         causes.SPEED_LOST: f"the sensor for generator speed (record 20) {lost}",
         causes.PITCH_LOST: f"the sensor for a blade's pitch {lost}",
-        causes.BLADE_ASTRAY: f"blade {blade + 1} is stuck or running away, at "
-        f"{degrees(sensors.pitch[blade]):.1f} deg where "
-        f"{degrees(controller.limits.pitch[blade]):.1f} deg is demanded",
+        causes.BLADE_STUCK: f"blade {blade + 1} is stuck, {where}",
+        causes.BLADE_RUNAWAY: f"blade {blade + 1} is running away, {where}",
         causes.EMERGENCY_ORDER: "an emergency stop was ordered",
     }[cause]
 

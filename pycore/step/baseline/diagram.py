@@ -20,6 +20,7 @@ from pycore.step.common.filters import LowPass, Notches
 from pycore.step.common.saturation import clamp
 from pycore.step.host.records import Record
 from pycore.step.machine import Records
+from pycore.step.safety.causes import BLADE_RUNAWAY, BLADE_STUCK
 from pycore.step.safety.limits import Limits
 from pycore.step.safety.load_sensors import LoadSensors
 from pycore.step.safety.sensors import Sensors
@@ -129,6 +130,11 @@ class Baseline(Block):
         """Feather, while the torque curve takes the speed down."""
         self.torque = self.torque_law.target(speed, -1.0, self.power_share)
         self.pitch = self.limits.collective + self.stop_rate * step_s
+        if self.supervisor.cause == BLADE_STUCK:
+            # Feathering unbalances the rotor, so the generator does more of the work.
+            rated = max(speed, self.set_points.rated_speed)
+            share = clamp((speed / rated - IDLING_SHARE) / 0.3, 0.0, 1.0)
+            self.torque = max(self.torque, share * self.torque_law.rated_power / rated)
         if self.supervisor.is_tripped():
             self.torque *= self.supervisor.torque_share
             self.pitch = self.limits.collective + self._emergency_rate(speed) * step_s
@@ -143,8 +149,13 @@ class Baseline(Block):
         """All that there is while the rotor is too fast, or its speed unknown."""
         if self.sensors.speed_gap_s > 0.0 or self.sensors.disputed_s > 0.0:
             return 2.0 * self.limits.max_pitch_rate
-        excess = clamp((speed / self.set_points.rated_speed - 1.0) * 20.0, 0.0, 1.0)
-        return self.eased_rate + 2.0 * excess * self.limits.max_pitch_rate
+        excess = (speed / self.set_points.rated_speed - 1.0) * 20.0
+        # With a blade astray, haste unbalances the rotor. But one that runs soon drives it on.
+        if self.supervisor.cause == BLADE_STUCK:
+            excess -= 1.0
+        elif self.supervisor.cause == BLADE_RUNAWAY:
+            excess = max(excess - 1.0, 0.0) + 0.2
+        return self.eased_rate + 2.0 * clamp(excess, 0.0, 1.0) * self.limits.max_pitch_rate
 
     def ceiling(self) -> float:
         """The torque above rated."""

@@ -6,6 +6,8 @@ from pycore.step.safety.causes import NO_CAUSE, STORM, WIND_UNSURE
 
 # One sample of the wind is within this share of its mean, and a minute of it is trusted.
 _FIRST_DOUBT, _SURE_AFTER_S = 0.6, 60.0
+# Turbulence forgets itself in about this time, and a start allows for so many standard errors.
+_MEMORY_S, _ERRORS = 20.0, 2.5
 # What is left of the power when the cut-out comes.
 _LAST_SHARE = 0.4
 
@@ -13,7 +15,8 @@ _LAST_SHARE = 0.4
 class Storm(Block):
     """`raging` from a mean wind over `cut_out`, or a quarter more over 30 s. Zero is never.
 
-    `power_share` falls on the way there, from a wind of `derate_from`.
+    `power_share` falls on the way there, from a wind of `derate_from`. A rotor at rest starts only
+    once the mean is surely no higher than that.
     """
 
     cut_out: float
@@ -23,6 +26,7 @@ class Storm(Block):
 
     mean: float = stored("mean", 0.0)
     gust: float = stored("gust", 0.0)
+    variance: float = stored("variance", 0.0, added=True)
     seen_s: float = stored("seen_s", 0.0)
     raging: bool = stored("raging", False)
     power_share: float = stored("power_share", 1.0, added=True)
@@ -33,7 +37,9 @@ class Storm(Block):
             return STORM if self.raging else NO_CAUSE
         # A plain mean at first, so that neither a first gust nor an empty filter decides.
         self.seen_s = min(self.seen_s + step_s, self.averaging_s)
-        self.mean += (wind - self.mean) * step_s / self.seen_s
+        weight, excess = step_s / self.seen_s, wind - self.mean
+        self.mean += weight * excess
+        self.variance += weight * (excess * (wind - self.mean) - self.variance)
         self.gust += (wind - self.gust) * step_s * (1.0 / 30.0)
         doubt = 1.0
         if self.seen_s < min(self.averaging_s, _SURE_AFTER_S):
@@ -46,4 +52,6 @@ class Storm(Block):
             self.power_share -= (1.0 - _LAST_SHARE) * along
         if self.raging:
             return STORM
-        return WIND_UNSURE if self.mean * doubt > self.cut_out else NO_CAUSE
+        room = max(1.01 * self.derate_from - self.mean, 0.0)
+        is_near = room * room * self.seen_s <= _ERRORS * _ERRORS * _MEMORY_S * self.variance
+        return WIND_UNSURE if is_near or self.mean * doubt > self.cut_out else NO_CAUSE

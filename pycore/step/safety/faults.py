@@ -6,7 +6,8 @@ from pycore.step.block import Block, stored
 from pycore.step.host.records import Record
 from pycore.step.machine import Records
 from pycore.step.safety.causes import (
-    BLADE_ASTRAY,
+    BLADE_RUNAWAY,
+    BLADE_STUCK,
     GRID_LOSS,
     NO_CAUSE,
     OVERSPEED,
@@ -19,6 +20,8 @@ from pycore.step.safety.sensors import Sensors
 
 # The generator is taken to carry a load from this share of the torque's limit.
 _LOADED_SHARE = 0.05
+# A blade that is astray and moves faster than this runs away; a slower one is stuck.
+_RUNAWAY_RAD_S = 0.03
 # Of the mean square of the tower's acceleration.
 _VIBRATION_AVERAGING_S = 2.0
 
@@ -57,20 +60,27 @@ class Blades(Block):
     """A blade is astray when it is `max_error` from its demand, and from every other blade.
 
     So a host that moves all blades as it likes, or reports only the first, raises no alarm.
+    `first_pitch` is where it was first seen astray.
     """
 
     max_error: float
     count: int
     blade: int = stored("blade", 0)
     astray_s: float = stored("astray_s", 0.0)
+    first_pitch: float = stored("first_pitch", 0.0)
 
     def is_astray(self, pitch: list[float], demand: list[float], step_s: float) -> bool:
         for blade in range(self.count):
             if self._stands_out(blade, pitch, demand):
+                if self.astray_s == 0.0:
+                    self.first_pitch = pitch[blade]
                 self.blade, self.astray_s = blade, self.astray_s + step_s
                 return self.astray_s > max(0.1, step_s)
         self.astray_s = 0.0
         return False
+
+    def is_moving(self, pitch: list[float]) -> bool:
+        return fabs(pitch[self.blade] - self.first_pitch) > _RUNAWAY_RAD_S * self.astray_s
 
     def _stands_out(self, blade: int, pitch: list[float], demand: list[float]) -> bool:
         error = pitch[blade] - demand[blade]
@@ -105,7 +115,7 @@ class Faults(Block):
         if self.max_shaking > 0.0 and self._shakes(records, step_s):
             cause = VIBRATION
         if self.blades.is_astray(sensors.pitch, limits.pitch, step_s):
-            cause = BLADE_ASTRAY
+            cause = BLADE_RUNAWAY if self.blades.is_moving(sensors.pitch) else BLADE_STUCK
         if sensors.pitch_gap_s > self.sensor_timeout_s:
             cause = PITCH_LOST
         if max(sensors.speed_gap_s, sensors.disputed_s) > self.sensor_timeout_s:

@@ -45,6 +45,13 @@ def test_a_feathered_rotor_stays_so_in_a_storm(run, host, wind):
     assert log["pitch_1"].min() > radians(89.9) and log["power"].max() == 0 and "storm" in said
 
 
+@pytest.mark.parametrize(("wind", "starts"), [({}, True), ({"turbulence_class": "B"}, False)])
+def test_it_starts_at_cut_out_only_if_that_is_sure(run, wind, starts):
+    """The turbulent wind is over cut-out, but often under it for a minute."""
+    log, _, _ = run(wind | {"mean_m_s": 25 if starts else 26.7, "seed": 11}, 600, start=FEATHERED)
+    assert (log["power"].max() > 0) == starts
+
+
 def test_grid_loss_is_named_and_nothing_else_is_blamed(run, host):
     log, said, result = run(24, 70, host, fault=[{"grid_loss": True, "start_s": 5}])
     assert "grid loss" in said and len(result.messages) == 1
@@ -65,7 +72,7 @@ def test_a_blade_that_is_astray_stops_the_turbine_and_the_brake_holds_it(run, ho
     wind = {"staircase_m_s": [13, 20], "stair_s": 10}
     settings = host | {"operation": {"brake": True}}
     log, said, _ = run(wind, 70, settings, fault=[{"blades": [2], "start_s": 5} | fault])
-    assert "blade 2 is stuck or running away" in said
+    assert f"blade 2 is {'stuck' if 'pitch_stuck' in fault else 'running away'}" in said
     assert np.abs(log.between(65)["generator_speed"]).max() < 1
 
 

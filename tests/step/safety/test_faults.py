@@ -99,9 +99,19 @@ def test_the_blade_that_is_astray_is_named_after_a_tenth_of_a_second(count, blad
     block, pitch = faults(count), [10 + away * (n == blade) for n in range(3)]
     for _ in range(2):
         assert not run(block, 3, sensed={"pitch": pitch}) and not run(block, 1)
-    assert run(block, 4, sensed={"pitch": pitch}) == causes.BLADE_ASTRAY
+    assert run(block, 4, sensed={"pitch": pitch}) == causes.BLADE_STUCK
     assert block.blades.blade == blade
     assert not run(faults(count), 1, 0.5, sensed={"pitch": pitch})
+
+
+@pytest.mark.parametrize(
+    ("travel", "cause"),
+    [(0.0039, causes.BLADE_RUNAWAY), (-0.0039, causes.BLADE_RUNAWAY), (0.0036, causes.BLADE_STUCK)],
+)
+def test_a_blade_that_goes_on_moving_is_running_away(travel, cause):
+    block = faults()
+    assert not run(block, 1, sensed={"pitch": [10, 20, 10]})
+    assert run(block, 3, sensed={"pitch": [10, 20 + travel, 10]}) == cause
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,10 @@ from pycore.step.safety.supervisor import (
 
 PASSING = causes.YAW_ERROR, causes.ICE, STORM, causes.STOP_ORDER
 RESTARTABLE = OVERSPEED, causes.GRID_LOSS, causes.VIBRATION
-LASTING = causes.SPEED_LOST, causes.PITCH_LOST, causes.BLADE_ASTRAY, causes.EMERGENCY_ORDER
+LASTING = (
+    *(causes.SPEED_LOST, causes.PITCH_LOST, causes.EMERGENCY_ORDER),
+    *(causes.BLADE_STUCK, causes.BLADE_RUNAWAY),
+)
 
 
 def run(block, cause, steps=1, speed=100.0, running_up=True, **gaps):
