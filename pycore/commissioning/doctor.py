@@ -167,9 +167,10 @@ def another_turbine(structure: InputFile, setup: Setup) -> str:
     ratio = structure.number("GBoxRatio" if structure.has("GBoxRatio") else "GBRatio")
     rotor = replace(told.rotor, tip_radius_m=structure.number("TipRad"), hub_radius_m=0.0)
     shaft = replace(told.drivetrain, gear_ratio=abs(ratio))
-    if told.resembles(replace(told, rotor=rotor, drivetrain=shaft)):
+    same_blades = structure.number("NumBl") == told.rotor.blades
+    if same_blades and told.resembles(replace(told, rotor=rotor, drivetrain=shaft)):
         return ""
     return (
         f"the configuration describes the {told.name}, but {structure.origin} has another "
-        "radius or gear ratio; write one with `discon init DIR --from DECK`."
+        "radius, gear ratio or number of blades; write one with `discon init DIR --from DECK`."
     )

@@ -139,8 +139,9 @@ class Protection(Strict, frozen=True):
         float, Meta(ge=0.2), about("How long a bad speed or pitch signal is bridged.")
     ] = 1.0
     grid_loss: Annotated[bool, about("Stop when the measured torque and power vanish.")] = True
+    ride_through_s: Annotated[Positive, about("A loss that is no longer is only a dip.")] = 0.16
     blade_error_deg: Annotated[
-        Positive, about("Stop when a blade is this far from its demand, and from the other blades.")
+        Positive, about("Stop when a blade is this far from its demand, and from another blade.")
     ] = 4.0
     tower_acceleration_m_s2: Annotated[
         Positive | None,

@@ -1,4 +1,4 @@
-"""A floating turbine leans with the wind, by an angle that the monitors are not told."""
+"""A floating turbine leans with the wind, by an angle that only some logs hold."""
 
 from math import cos, radians
 
@@ -19,15 +19,20 @@ def tilt_sd_rad(turbine: Turbine) -> float:
     return _USUAL_TILT_RAD if turbine.support == "floating" else 0.0
 
 
-def gravity_lost(turbine: Turbine) -> float:
-    """The share of gravity that such a tilt takes out of the rotor's plane."""
+def logged_tilt_rad(log: Log) -> float | None:
+    """The mean, if the log shows a floating platform's pitch."""
+    tilt = log.signals.get("platform_pitch", np.zeros(1))
+    return float(np.nanmean(tilt)) if (np.abs(tilt) > _AFLOAT_RAD).mean() > 0.1 else None
+
+
+def gravity_lost(turbine: Turbine, tilt_rad: float) -> float:
+    """The share of gravity that a tilt takes out of the rotor's plane."""
     shaft_rad = radians(abs(turbine.rotor.shaft_tilt_deg))
-    return 1 - cos(shaft_rad + tilt_sd_rad(turbine)) / cos(shaft_rad)
+    return 1 - cos(shaft_rad + tilt_rad) / cos(shaft_rad)
 
 
 def as_supported(setup: Setup, log: Log) -> Setup:
     """Afloat if the log's platform pitch shows that, whatever the description says."""
-    tilt = log.signals.get("platform_pitch", np.zeros(1))
-    if setup.turbine.support == "floating" or not (np.abs(tilt) > _AFLOAT_RAD).mean() > 0.1:
+    if setup.turbine.support == "floating" or logged_tilt_rad(log) is None:
         return setup
     return replace(setup, turbine=replace(setup.turbine, support="floating"))

@@ -6,7 +6,7 @@ from math import degrees
 import numpy as np
 
 from pycore.feature.sensor_errors import SensorErrors
-from pycore.inflow.errors import Mismatch, observer_errors
+from pycore.inflow.errors import Mismatch, observer_bias, observer_errors
 from pycore.logs.revolutions import Revolutions
 from pycore.turbine.inflow_model import InflowModel
 
@@ -46,14 +46,15 @@ def mean_of(
         return float(np.average(revolutions[name], weights=revolutions["period"]))
 
     sd = observer_errors(model, sensors, mismatch, mean("rotor_wind"))
+    bias = observer_bias(model, mismatch, mean("rotor_wind"))
     return InflowMean(
         start_s=float(revolutions["time"][0] - revolutions["period"][0]),
         end_s=float(revolutions["time"][-1]),
         wind_m_s=mean("rotor_wind"),
-        yaw_deg=float(np.degrees(mean("inflow_yaw"))),
-        upflow_deg=float(np.degrees(mean("inflow_upflow"))),
-        vertical_shear=mean("vertical_shear"),
-        horizontal_shear=mean("horizontal_shear"),
+        yaw_deg=degrees(mean("inflow_yaw") - bias.yaw_rad),
+        upflow_deg=degrees(mean("inflow_upflow") - bias.upflow_rad),
+        vertical_shear=mean("vertical_shear") - bias.vertical_shear,
+        horizontal_shear=mean("horizontal_shear") - bias.horizontal_shear,
         in_range=mean("inflow_valid") >= _LEAST_VALID_SHARE
         and degrees(sd.yaw_rad) <= MOST_YAW_SD_DEG,
         yaw_sd_deg=degrees(sd.yaw_rad),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from typing import Any
 
+from pycore.feature.afloat import logged_tilt_rad
 from pycore.feature.learned import Learned
 from pycore.feature.offline import OfflinePart, Recording
 from pycore.inflow.errors import Mismatch
@@ -27,7 +28,7 @@ class Offline(OfflinePart):
             recording.turns,
             self._setup.inflow_model,
             recording.sensor_errors,
-            Mismatch.of(self._setup),
+            Mismatch.of(self._setup, logged_tilt_rad(recording.log)),
         )
         whole = mean_of(*given)
         reason, means = why_not_trusted(whole, recording.sensor_errors), ten_minute_means(*given)

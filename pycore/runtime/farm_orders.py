@@ -49,7 +49,11 @@ class OrdersReader(Feature):
             return
         say_once, adjustment = self._journal.say_once, self._controller.adjustment
         try:
-            orders = validate(parse_toml(self._path, "orders"), FarmOrders, str(self._path))
+            if not (content := parse_toml(self._path, "orders")):  # as while it is being written
+                raise PydisconError(
+                    f"{self._path} is empty; for full power, say `power_ratio = 1`."
+                )
+            orders = validate(content, FarmOrders, str(self._path))
         except PydisconError as error:
             say_once(f"orders {error}", f"The last orders hold: {error}")
             return

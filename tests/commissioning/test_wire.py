@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 
@@ -65,6 +66,8 @@ def openfast(*arguments, cwd):
         (YAW, {"YCMode": 5, "TYCOn": 9999.9}, {"TYCOn": "0"}),
         (YAW, {"YCMode": 0, "YawDOF": False}, {"YCMode": "5", "YawDOF": "True"}),
         (YAW, {"NacYaw": 20}, {"YawNeut": "20"}),
+        ("", {"HSSBrMode": 5, "ModCoupling": 3}, {"HSSBrMode": "0"}),
+        ("", {"HSSBrMode": 5, "ModCoupling": 1, "Method": 1}, {"HSSBrMode": "0"}),
         ("", {"TimGenOf": 30, "TPitManS(2)": 59}, {"TimGenOf": "1e9", "TPitManS(2)": "1e9"}),
         (
             "",
@@ -123,6 +126,20 @@ def test_a_brake_that_cannot_act_is_a_problem(stock, config, problems, entries):
     wire_deck(stock, [config], None)
     [problem] = problems(stock)
     assert next(iter(entries)) in problem and "`operation.brake`" in problem
+
+
+def test_another_number_of_blades_is_a_problem(stock, config, problems):
+    wire_deck(stock, [config], None)
+    edit(stock, {"NumBl": 2})
+    assert ["number of blades" in text for text in problems(stock)] == [True]
+
+
+def test_a_copy_takes_every_unquoted_file_of_a_list(stock, tmp_path):
+    servo = DeckFile(stock).named_path("ServoFile")
+    servo.write_text(re.sub(r".*NStCfiles", "a.dat b.dat c.dat NStCfiles", servo.read_text()))
+    for name in "abc":
+        stock.with_name(f"{name}.dat").write_text(name)
+    assert DeckCopy(stock).write(tmp_path / "copy").with_name("c.dat").read_text().strip() == "c"
 
 
 def test_in_place_changes_only_those_values_and_keeps_every_backup(stock, config):

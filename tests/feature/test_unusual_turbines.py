@@ -75,7 +75,9 @@ def test_a_leaning_platform_is_neither_upflow_nor_a_light_blade(decks, tmp_path)
     misled = ashore.report(log)["inflow"]
     assert misled["upflow_deg"] > 2 * misled["upflow_sd_deg"]
     tilt = {"platform_pitch": np.full_like(log.time, np.radians(5))}
-    assert_level_wind_and_no_ice(ashore.report(replace(log, signals={**log.signals, **tilt})))
+    told = ashore.report(replace(log, signals={**log.signals, **tilt}))
+    assert_level_wind_and_no_ice(told)
+    assert abs(told["inflow"]["upflow_deg"]) < 2 < 8 < misled["upflow_deg"]
 
 
 def test_a_blade_that_is_described_as_heavier_is_not_read_as_upflow(decks, tmp_path):

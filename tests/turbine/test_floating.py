@@ -61,6 +61,17 @@ def test_a_column_in_strip_theory_has_the_textbook_s_properties(tmp_path):
     assert found.stiffness_nm_rad == pytest.approx(9.80665 * moments)
 
 
+@pytest.mark.parametrize(
+    ("added", "restoring"), [("", "5 5 1"), ("-1 1 1", "5 5 1"), ("-1 1 1 9", "")]
+)
+def test_a_wamit_file_that_is_cut_short_is_named(tmp_path, decks, added, restoring):
+    (tmp_path / "cut.1").write_text(added), (tmp_path / "cut.hst").write_text(restoring)
+    copy = DeckCopy(decks / SEMI)
+    copy.child(copy.main, "HydroFile").set("PotFile", str(tmp_path / "cut"))
+    turbine = import_deck(copy.write(tmp_path / "deck"))
+    assert turbine.platform is None and any("cut short" in note for note in turbine.omissions)
+
+
 def test_a_platform_that_cannot_be_read_needs_its_frequency(tmp_path, decks):
     copy = DeckCopy(decks / SEMI)
     copy.child(copy.main, "HydroFile").set("PotFile", "lost")

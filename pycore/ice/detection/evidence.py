@@ -144,7 +144,8 @@ class Examiner:
         self._support = 0.0 if turbine.support == "rigid" else _SOFT_SUPPORT
         self._scaled, self._blades = turbine.scaled, turbine.rotor.blades
         self._has_edge_mode = "edge_1" not in turbine.locked
-        self._tilt_rad, self._gravity_lost = tilt_sd_rad(turbine), gravity_lost(turbine)
+        self._tilt_rad = tilt_sd_rad(turbine)
+        self._gravity_lost = gravity_lost(turbine, self._tilt_rad)
         self._gear_ratio, self._fine_s = performance.gear_ratio, self._step_s / 2
 
     def accelerations(self, log: Log) -> Accelerations:

@@ -136,7 +136,6 @@ def make_yaw(config: Config) -> Yaw:
         vane_offset=radians(yaw.vane_offset_deg),
         per_learning=1.0 / yaw.learning_s if yaw.correct_vane else 0.0,
         max_correction=radians(yaw.max_correction_deg),
-        offset=radians(yaw.offset_deg),
     )
 
 

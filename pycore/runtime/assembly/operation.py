@@ -53,7 +53,11 @@ def make_operation(setup: Setup, shared: tuple[Sensors, Supervisor, Limits]) -> 
             trip_speed=protection.overspeed_ratio * rated_speed,
             sensor_timeout_s=protection.sensor_timeout_s,
             max_shaking=(protection.tower_acceleration_m_s2 or 0.0) ** 2,
-            grid=Grid(enabled=protection.grid_loss, rated_speed=rated_speed),
+            grid=Grid(
+                enabled=protection.grid_loss,
+                rated_speed=rated_speed,
+                ride_through_s=protection.ride_through_s,
+            ),
             blades=Blades(
                 max_error=radians(protection.blade_error_deg), count=setup.turbine.rotor.blades
             ),

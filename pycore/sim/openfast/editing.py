@@ -127,7 +127,8 @@ class DeckCopy:
         """With each file's name as it is in the copy. Past the second word, a name is quoted."""
         words = [] if is_plain_row(line) else words_of(line)
         takes_root = any(word.text.lower() in _ROOT_LABELS for word in words)
-        names = [word for n, word in enumerate(words) if n < 2 or word.is_quoted]
+        is_list = any(word.text.lower().endswith("stcfiles") for word in words)
+        names = [word for n, word in enumerate(words) if n < 2 or word.is_quoted or is_list]
         changes = [(word, self._name_for(word, folder, takes_root)) for word in names]
         for word, name in reversed(changes):
             if name != word.text:

@@ -175,7 +175,11 @@ def _brake(rotor: Rotor, demands: Demands) -> Iterator[Fault]:
     main, servo, structure = rotor.main, rotor.servo, rotor.structure
     brakes = demands.config is not None and demands.config.operation.brake
     if not brakes:
-        if servo.number("HSSBrMode") not in (0, 5):
+        mode, is_tight = servo.number("HSSBrMode"), main.number("ModCoupling", 1) != 1
+        if (is_tight and mode not in (0, 4)) or (mode == 5 and structure.number("Method", 3) == 1):
+            reason = "OpenFAST refuses a brake with tight coupling or `Method` 1"
+            yield Fault(servo, "HSSBrMode", 0, reason)
+        elif mode not in (0, 5):
             yield from _takeover(rotor, "THSSBrDp", "ServoDyn applies the brake")
     elif main.number("ModCoupling", 1) != 1:  # not mended, since loose coupling may diverge
         reason = "OpenFAST has no brake for `operation.brake`; it takes 1, and a short enough DT"

@@ -12,13 +12,15 @@ from pycore.step.safety.limits import Limits
 _YIELD_SHARE = 0.03
 # It has the turbine back once it has pitched for itself so long.
 _YIELD_S = 30.0
+# With its pitch this far above ours, it is making a stop of its own.
+_ITS_STOP_RAD = 0.15
 
 
 class Override(Block):
     """Unless `enabled`, nothing can ask for one, and our baseline does not even watch.
 
-    We are `in_command` of torque and pitch. After that the higher pitch holds, since the wrapped
-    controller's integral has wound down meanwhile. `yielding_s` counts down while that is its own.
+    The higher pitch always holds, and while we are `in_command` the torque is ours. Its integrals
+    wind down meanwhile, so ours fades out with `yielding_s`, which runs while the pitch is its own.
     """
 
     enabled: bool
@@ -29,13 +31,20 @@ class Override(Block):
     def update(self, wrapped: Wrapped, baseline: Baseline, step_s: float) -> None:
         if self.enabled:
             pitch = self._least_pitch(wrapped, baseline, step_s)
-            torque = baseline.torque if self.in_command else wrapped.own[TORQUE]
-            if baseline.power_share < 1.0:
-                torque = min(torque, baseline.ceiling())
             if wrapped.overridden or self.yielding_s > 0.0 or baseline.power_share < 1.0:
-                self._replace(wrapped, torque, pitch, step_s)
+                self._replace(wrapped, self._torque(wrapped, baseline), pitch, step_s)
                 return
         wrapped.accept()
+
+    def _torque(self, wrapped: Wrapped, baseline: Baseline) -> float:
+        torque = own = wrapped.own[TORQUE]
+        if self.in_command:
+            torque = baseline.torque
+        elif self.yielding_s > 0.0:
+            torque += max(baseline.torque - own, 0.0) * self.yielding_s / _YIELD_S
+        if wrapped.own[COLLECTIVE] > baseline.pitch + _ITS_STOP_RAD:
+            torque = min(torque, own)
+        return min(torque, baseline.ceiling()) if baseline.power_share < 1.0 else torque
 
     def _least_pitch(self, wrapped: Wrapped, baseline: Baseline, step_s: float) -> float:
         self.in_command = baseline.is_needed()
@@ -54,9 +63,10 @@ class Override(Block):
         wrapped.overridden = False
         for index in range(COLLECTIVE + 1):
             before, own = wrapped.demand[index], wrapped.own[index]
-            wanted = pitch if self.in_command else max(pitch, own)
-            most = self.limits.max_pitch_rate * step_s
+            wanted, most = max(pitch, own), self.limits.max_pitch_rate * step_s
             if index == TORQUE:
                 wanted, most = torque, self.limits.max_torque_rate * step_s
+            if not isfinite(before):  # at the first step, where the limits hold what was measured
+                before = self.limits.torque if index == TORQUE else self.limits.collective
             wrapped.demand[index] = approach(before, wanted, most) if isfinite(before) else wanted
             wrapped.overridden = wrapped.overridden or wrapped.demand[index] != own

@@ -210,6 +210,8 @@ class Baseline(Block):
         self.start_up.active = False
         if idling or (self.pitched > 0.2 and speed < 0.8 * rated):
             self.start_up.begin(speed, self.pitch)
+        # From idling, the supervisor looks at the wind before it starts.
+        idling = idling or (self.start_up.active and speed < 0.5 * rated)
         if not self.supervisor.is_tripped():
             self.supervisor.enter(
                 IDLING if idling else START_UP if self.start_up.active else PRODUCTION

@@ -16,6 +16,7 @@ class Yaw(Block):
     """`error` is the averaged misalignment, and `correction` what the vane is found to lack.
 
     The average lags a change of the wind, so a `recent` one, four times as quick, ends a turn.
+    `acted_on` is the `offset` as it was when the last turn began.
     Angles are anticlockwise from above. The `per_` fields are rates in 1/s, and a `per_learning`
     of zero leaves the vane uncorrected.
     """
@@ -35,7 +36,7 @@ class Yaw(Block):
     still_s: float = stored("still_s", 0.0)
     doubt: float = stored("doubt", 0.0, added=True)
     offset: float = stored("offset", 0.0, added=True)
-    ordered: bool = False
+    acted_on: float = stored("acted_on", 0.0, added=True)
 
     def update(self, records: Records, observer: Observer, offset: float, step_s: float) -> None:
         """The nacelle is to point `offset` to the left of the wind."""
@@ -48,7 +49,6 @@ class Yaw(Block):
         # An order is no gust: the averages take it at once.
         self.error += offset - self.offset
         self.recent += offset - self.offset
-        self.ordered = self.ordered or fabs(offset - self.offset) > _LEAST_ORDER
         self.offset = offset
         seen = vane + self.trusted_correction() + offset
         if fabs(seen) < 100.0:
@@ -70,9 +70,9 @@ class Yaw(Block):
         if self.rate != 0.0:
             if self.rate * self.recent <= 0.0 and fabs(self.recent) < 0.5 * pi:
                 self.rate, self.error = 0.0, self.recent
-        elif fabs(self.error) > self.threshold or self.ordered:
+        elif fabs(self.error) > self.threshold or fabs(self.offset - self.acted_on) > _LEAST_ORDER:
             self.rate = self.max_rate if self.error > 0.0 else -self.max_rate
-        self.ordered = False
+            self.acted_on = self.offset
 
     def trusted_correction(self) -> float:
         """As much as leaves the vane no worse, if the correction is off by up to `doubt`."""

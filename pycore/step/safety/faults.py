@@ -2,7 +2,7 @@
 
 from math import fabs
 
-from pycore.step.block import Block, stored
+from pycore.step.block import Block, stored, zeros
 from pycore.step.host.records import Record
 from pycore.step.machine import Records
 from pycore.step.safety.causes import (
@@ -20,8 +20,6 @@ from pycore.step.safety.sensors import Sensors
 
 # The generator is taken to carry a load from this share of the torque's limit.
 _LOADED_SHARE = 0.05
-# A blade that is astray and moves faster than this runs away; a slower one is stuck.
-_RUNAWAY_RAD_S = 0.03
 # Of the mean square of the tower's acceleration.
 _VIBRATION_AVERAGING_S = 2.0
 
@@ -35,6 +33,7 @@ class Grid(Block):
 
     enabled: bool
     rated_speed: float
+    ride_through_s: float
     carrying_s: float = stored("carrying_s", 0.0)
     reported: bool = stored("reported", False)
     missing_s: float = stored("missing_s", 0.0)
@@ -53,34 +52,38 @@ class Grid(Block):
         else:
             self.carrying_s, self.missing_s = max(self.carrying_s - step_s, 0.0), 0.0
         # A torque that was not there just now may only be late.
-        return self.missing_s > (max(0.05, step_s) if self.carrying_s > 0.5 else 3.0)
+        least_s = step_s if self.carrying_s > 0.5 else 3.0
+        return self.missing_s > max(self.ride_through_s, least_s)
 
 
 class Blades(Block):
-    """A blade is astray when it is `max_error` from its demand, and from every other blade.
+    """A blade is astray when it is `max_error` from its demand, and from another blade.
 
-    So a host that moves all blades as it likes, or reports only the first, raises no alarm.
-    `first_pitch` is where it was first seen astray.
+    So a host that moves all blades as it likes raises no alarm. Until it has shown that it
+    `reports_all`, only the first is judged. `agreed` is where each last was near its demand.
     """
 
     max_error: float
     count: int
     blade: int = stored("blade", 0)
     astray_s: float = stored("astray_s", 0.0)
-    first_pitch: float = stored("first_pitch", 0.0)
+    reports_all: bool = stored("reports_all", False)
+    agreed: list[float] = stored("agreed", zeros(3))
 
     def is_astray(self, pitch: list[float], demand: list[float], step_s: float) -> bool:
-        for blade in range(self.count):
-            if self._stands_out(blade, pitch, demand):
-                if self.astray_s == 0.0:
-                    self.first_pitch = pitch[blade]
-                self.blade, self.astray_s = blade, self.astray_s + step_s
-                return self.astray_s > max(0.1, step_s)
-        self.astray_s = 0.0
-        return False
+        self.reports_all = self.reports_all or pitch[1] != 0.0 or pitch[self.count - 1] != 0.0
+        found = False
+        for blade in range(self.count if self.reports_all else 1):
+            if fabs(pitch[blade] - demand[blade]) < 0.25 * self.max_error:
+                self.agreed[blade] = pitch[blade]
+            elif not found and self._stands_out(blade, pitch, demand):
+                self.blade, found = blade, True
+        self.astray_s = self.astray_s + step_s if found else 0.0
+        return self.astray_s > max(0.1, step_s)
 
-    def is_moving(self, pitch: list[float]) -> bool:
-        return fabs(pitch[self.blade] - self.first_pitch) > _RUNAWAY_RAD_S * self.astray_s
+    def has_run(self, pitch: list[float]) -> bool:
+        """Else it was the demand that moved."""
+        return fabs(pitch[self.blade] - self.agreed[self.blade]) > 0.25 * self.max_error
 
     def _stands_out(self, blade: int, pitch: list[float], demand: list[float]) -> bool:
         error = pitch[blade] - demand[blade]
@@ -90,9 +93,9 @@ class Blades(Block):
             apart = min(
                 fabs(pitch[blade] - pitch[other]), fabs(error - (pitch[other] - demand[other]))
             )
-            if other != blade and not apart > self.max_error:
-                return False
-        return True
+            if apart > self.max_error:
+                return True
+        return False
 
 
 class Faults(Block):
@@ -115,7 +118,7 @@ class Faults(Block):
         if self.max_shaking > 0.0 and self._shakes(records, step_s):
             cause = VIBRATION
         if self.blades.is_astray(sensors.pitch, limits.pitch, step_s):
-            cause = BLADE_RUNAWAY if self.blades.is_moving(sensors.pitch) else BLADE_STUCK
+            cause = BLADE_RUNAWAY if self.blades.has_run(sensors.pitch) else BLADE_STUCK
         if sensors.pitch_gap_s > self.sensor_timeout_s:
             cause = PITCH_LOST
         if max(sensors.speed_gap_s, sensors.disputed_s) > self.sensor_timeout_s:

@@ -17,14 +17,16 @@ from pycore.step.safety.sensors import Sensors
 PRODUCTION, START_UP, NORMAL_STOP, IDLING, EMERGENCY_STOP, PARKED = range(6)
 # A feathered rotor idles below this share of rated speed, and the brake can hold it.
 IDLING_SHARE = 0.2
-# A rotor that is still fast after so long will not be stopped by its blades alone.
-_BRAKE_AFTER_S = 30.0
+# A rotor that still turns after so long, or is still this fast after so long, will not be stopped
+# by its blades alone.
+_BRAKE_AFTER_S, _RACING_SHARE, _RACING_AFTER_S = 30.0, 1.25, 4.0
 
 
 class Supervisor(Block):
     """`cause` is why the rotor rests, and `news` asks the runtime to tell of a change in it.
 
     `paused` is a stop that an analysis asked for. `torque_share` scales the torque in a stop.
+    If the blades have `failed` to check a racing rotor, it gets the brake and no restart.
     """
 
     has_brake: bool
@@ -36,6 +38,7 @@ class Supervisor(Block):
     elapsed_s: float = stored("elapsed_s", 0.0, added=True)
     restarts: int = stored("restarts", 0, added=True)
     torque_share: float = stored("torque_share", 1.0)
+    failed: bool = stored("failed", False, added=True)
     paused: bool = stored("paused", False)
     news: bool = stored("news", False)
 
@@ -70,8 +73,11 @@ class Supervisor(Block):
             # Blind braking would end by turning the rotor backwards: let go over five seconds.
             self.torque_share = max(self.torque_share - step_s / 5.0, 0.0)
         if self.state == EMERGENCY_STOP:
+            racing = sensors.speed > _RACING_SHARE * sensors.rated_speed
             if slow:
                 self.enter(PARKED)
+            elif racing and self.elapsed_s > _RACING_AFTER_S:
+                self.failed = True
         elif self.may_restart() and cause < FIRST_FAULT and self.elapsed_s >= self.restart_after_s:
             self.restarts += 1
             self.cause, self.torque_share, self.news = cause, 1.0, True
@@ -82,7 +88,8 @@ class Supervisor(Block):
             self.state, self.elapsed_s = state, 0.0
 
     def may_restart(self) -> bool:
-        return self.cause < FIRST_LASTING_FAULT and self.restarts < self.most_restarts
+        is_lasting = self.failed or self.cause >= FIRST_LASTING_FAULT
+        return not is_lasting and self.restarts < self.most_restarts
 
     def is_resting(self) -> bool:
         return self.state >= NORMAL_STOP
@@ -93,4 +100,4 @@ class Supervisor(Block):
     def is_braking(self) -> bool:
         """The blades slow the rotor first, which spares the shaft and the brake."""
         overdue = self.state == EMERGENCY_STOP and self.elapsed_s > _BRAKE_AFTER_S
-        return self.has_brake and (self.state == PARKED or overdue)
+        return self.has_brake and (self.state == PARKED or overdue or self.failed)

@@ -70,7 +70,7 @@ def _add_potential_flow(total: _Sum, hydro: DeckFile) -> None:
     if hydro.number("PotMod") != 1 or hydro.number("NBody", 1) != 1 or offset:
         raise PydisconError("its potential flow is not that of one WAMIT body at the origin")
     root, length_m = hydro.named_path("PotFile"), hydro.number("WAMITULEN")
-    added, restoring = (_rows(Path(f"{root}.{ending}")) for ending in ("1", "hst"))
+    added, restoring = _rows(Path(f"{root}.1"), 4), _rows(Path(f"{root}.hst"), 3)
     # A period of -1 stands for zero frequency.
     slowest = max((row[0] for row in added), key=lambda period: period % 1e9, default=0.0)
     for _, first, second, value, *_ in (row for row in added if row[0] == slowest):
@@ -81,14 +81,16 @@ def _add_potential_flow(total: _Sum, hydro: DeckFile) -> None:
     total.stiffness_nm_rad += total.density_kg_m3 * GRAVITY_M_S2 * length_m**4 * value
     total.spare_buoyancy_kg += total.density_kg_m3 * hydro.number("PtfmVol0")
     # The label of this matrix follows its first row.
-    top = next((n for n, line in enumerate(hydro.lines) if "addclin" in line.lower()), None)
+    top = hydro.line_of("AddCLin") if hydro.has("AddCLin") else None
     if top is not None and len(row := numbers_on(hydro.lines[top + _PITCH - 1])) >= _PITCH:
         total.stiffness_nm_rad += row[_PITCH - 1]
 
 
-def _rows(path: Path) -> list[list[float]]:
-    rows = map(numbers_on, read_text(path, "WAMIT file").splitlines())
-    return [row for row in rows if len(row) >= 3]
+def _rows(path: Path, width: int) -> list[list[float]]:
+    rows = [row for row in map(numbers_on, read_text(path, "WAMIT file").splitlines()) if row]
+    if min(map(len, rows), default=0) < width:
+        raise PydisconError(f"{path} is cut short, or is no WAMIT table")
+    return rows
 
 
 def _words(hydro: DeckFile, count_label: str) -> Iterator[list[str]]:

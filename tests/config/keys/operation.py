@@ -89,6 +89,7 @@ EFFECTS = [
            near(0.7 * POWER / 125), STORMY),
 
     Effect("protection.grid_loss = false", time_of("grid loss", 4, **LOST_GRID), None),
+    Effect("protection.ride_through_s = 1", time_of("grid loss", 4, **LOST_GRID), near(3, 0.02)),
     Effect("protection.blade_error_deg = 8", astray_s, at_time(1.1), "operation.stop_at_s = 0\n"
            "operation.stop_rate_deg_s = 8"),
     Effect(SHAKING.strip(), time_of("vibrates", 4, tower_acceleration_x=3),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import RATED_SPEED, discon_json, output_of, own_log_of, simulate
+from helpers import RATED_SPEED, discon, discon_json, output_of, own_log_of, simulate
 from scipy.signal import welch
 from weio.rosco_performance_file import ROSCOPerformanceFile
 
@@ -211,3 +211,13 @@ def test_a_fine_pitch_in_stall_is_only_a_limit(tmp_path, run):
     assert min(point["phase_margin_deg"] for point in made["baseline"]["pitch_loop"]) > 28
     low, usual = run(turbulent(8), config=made["config"]), run(turbulent(8))
     assert low.statistics["mean"]["power_kw"] > 0.995 * usual.statistics["mean"]["power_kw"]
+
+
+def test_the_smooth_tuning_gives_steadier_power_and_less_pitching(tmp_path, run):
+    made = discon_json("init", tmp_path / "smooth", "--smooth")
+    smooth, usual = (
+        run(turbulent(20), **config).statistics for config in ({"config": made["config"]}, {})
+    )
+    assert smooth["sd"]["power_kw"] < 0.7 * usual["sd"]["power_kw"]
+    assert smooth["activity"]["pitch_travel_deg"] < usual["activity"]["pitch_travel_deg"]
+    assert "--smooth" in discon("init", tmp_path / "no", "--smooth", "--law", "nrel").stderr

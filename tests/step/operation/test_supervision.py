@@ -1,6 +1,7 @@
 """The supervisor in closed loop on the built-in turbine, with our baseline and on top of ROSCO."""
 
 import json
+import re
 import shutil
 from math import radians
 from pathlib import Path
@@ -45,6 +46,11 @@ def test_a_feathered_rotor_stays_so_in_a_storm(run, host, wind):
     assert log["pitch_1"].min() > radians(89.9) and log["power"].max() == 0 and "storm" in said
 
 
+def test_a_slow_rotor_at_a_middling_pitch_does_not_run_up_in_a_storm(run):
+    log, said, _ = run(32, 60, start={"rotor_speed_rpm": 3, "pitch_deg": 35})
+    assert np.diff(log["pitch_1"]).min() > -1e-4 and "storm" in said
+
+
 @pytest.mark.parametrize(("wind", "starts"), [({}, True), ({"turbulence_class": "B"}, False)])
 def test_it_starts_at_cut_out_only_if_that_is_sure(run, wind, starts):
     """The turbulent wind is over cut-out, but often under it for a minute."""
@@ -58,6 +64,11 @@ def test_grid_loss_is_named_and_nothing_else_is_blamed(run, host):
     assert log["generator_speed"].max() < 1.12 * RATED_SPEED
     assert log["generator_speed"][-1] < 0.2 * RATED_SPEED
     assert own_log_of(result).between(4, 8)["rotor_wind"] == pytest.approx(24, abs=1.5)
+
+
+def test_a_dip_of_the_grid_is_ridden_through(run, host):
+    log, said, _ = run(16, 30, host, fault=[{"grid_loss": True, "start_s": 5, "end_s": 5.15}])
+    assert not said and log.between(20)["power"].mean() == pytest.approx(5e6, rel=0.02)
 
 
 def test_it_starts_again_when_the_grid_is_back(run, host):
@@ -92,6 +103,29 @@ def test_derating_by_torque_or_by_speed(run, host, by, speed_share):
     log = run(16, 120, settings)[0].between(90)
     assert log["power"].mean() == pytest.approx(2.5e6, rel=0.01)
     assert log["generator_speed"].mean() == pytest.approx(speed_share * RATED_SPEED, rel=0.01)
+
+
+def test_the_power_does_not_drop_when_a_start_is_handed_back(run, host):
+    log = run(16, 200, host, start=FEATHERED)[0]
+    full_s = log.time[np.argmax(log["power"] > 4.9e6)]
+    assert log.between(full_s)["power"].min() > 4.5e6
+    assert log["generator_speed"].max() < 1.06 * RATED_SPEED
+
+
+def test_a_derating_neither_jumps_nor_overrules_a_wrapped_controller_s_stop(run, decks, tmp_path):
+    shipped = decks / "NREL-5MW/DISCON.IN"
+    text = shipped.read_text().replace('"Cp_', f'"{shipped.parent}/Cp_')
+    for key, value in {"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 30}.items():
+        text = re.sub(rf"\S+(\s+! {key}\s)", rf"{value}\1", text)
+    (tmp_path / "stops.in").write_text(text)
+    settings = {
+        "wrap": {"controller": [str(rosco_library()), str(tmp_path / "stops.in")]},
+        "torque": {"derate_ratio": 0.5},
+        "operation": {"derate_by": "speed"},
+    }
+    log = run(16, 110, settings)[0]
+    assert log.between(25, 30)["power"].mean() == pytest.approx(2.5e6, rel=0.05)
+    assert log.between(100)["power"].max() < 1e4 and steepest_deg_s(log) < 10.1
 
 
 def test_the_plain_law_derates_by_speed_too(tmp_path):
@@ -168,3 +202,5 @@ def test_a_farm_controller_s_file_is_followed_and_a_faulty_one_changes_nothing(b
     orders.write_text("power_ratio = 60")
     assert host.hold(RATED_SPEED, 60)[-1, 0] == pytest.approx(0.6 * full)
     assert host.said("last orders hold") == 2 and host.said("power_ratio") == 1
+    orders.write_text("")
+    assert host.hold(RATED_SPEED, 40)[-1, 0] == pytest.approx(0.6 * full)

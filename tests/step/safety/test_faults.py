@@ -18,7 +18,7 @@ def faults(blades=3, max_shaking=0.0, grid=True):
         trip_speed=120.0,
         sensor_timeout_s=2.0,
         max_shaking=max_shaking,
-        grid=Grid(enabled=grid, rated_speed=100.0),
+        grid=Grid(enabled=grid, rated_speed=100.0, ride_through_s=0.05),
         blades=Blades(max_error=4.0, count=blades),
     )
 
@@ -97,21 +97,35 @@ def test_a_torque_that_comes_late_gets_three_seconds():
 @pytest.mark.parametrize("away", [4.5, -4.5])
 def test_the_blade_that_is_astray_is_named_after_a_tenth_of_a_second(count, blade, away):
     block, pitch = faults(count), [10 + away * (n == blade) for n in range(3)]
+    level = {"pitch": [10, 10, 10]}
     for _ in range(2):
-        assert not run(block, 3, sensed={"pitch": pitch}) and not run(block, 1)
-    assert run(block, 4, sensed={"pitch": pitch}) == causes.BLADE_STUCK
+        assert not run(block, 3, sensed={"pitch": pitch}) and not run(block, 1, sensed=level)
+    assert run(block, 4, sensed={"pitch": pitch}) == causes.BLADE_RUNAWAY
     assert block.blades.blade == blade
     assert not run(faults(count), 1, 0.5, sensed={"pitch": pitch})
 
 
 @pytest.mark.parametrize(
     ("travel", "cause"),
-    [(0.0039, causes.BLADE_RUNAWAY), (-0.0039, causes.BLADE_RUNAWAY), (0.0036, causes.BLADE_STUCK)],
+    [(1.1, causes.BLADE_RUNAWAY), (-1.1, causes.BLADE_RUNAWAY), (1.0, causes.BLADE_STUCK)],
 )
-def test_a_blade_that_goes_on_moving_is_running_away(travel, cause):
+def test_a_blade_that_left_its_demand_ran_away_and_one_that_was_left_is_stuck(travel, cause):
     block = faults()
-    assert not run(block, 1, sensed={"pitch": [10, 20, 10]})
-    assert run(block, 3, sensed={"pitch": [10, 20 + travel, 10]}) == cause
+    assert not run(block, 1, asked=[10.9] * 3, sensed={"pitch": [10, 10, 10]})
+    assert not run(block, 1, asked=[12] * 3, sensed={"pitch": [12, 11, 12]})
+    assert run(block, 4, asked=[20] * 3, sensed={"pitch": [20, 10 + travel, 20]}) == cause
+
+
+@pytest.mark.parametrize(("pitch", "blade"), [([2, 2, 10], 0), ([10, 0, 0], 1)])
+def test_two_blades_astray_are_found_too(pitch, blade):
+    run(block := faults(), 1, sensed={"pitch": [10, 10, 10]})
+    assert run(block, 4, sensed={"pitch": pitch}) == causes.BLADE_RUNAWAY
+    assert block.blades.blade == blade
+
+
+@pytest.mark.parametrize("pitch", [[5, 0, 0], [10, 0, 10], [10, 10, 0]])
+def test_blades_at_exactly_zero_hide_no_fault(pitch):
+    assert run(faults(), 4, asked=[pitch[0] - 5 * (pitch[0] == 5)] * 3, sensed={"pitch": pitch})
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,15 @@ def test_a_fault_holds_once_it_has_gone_and_is_told_once(block, cause):
     assert (run(block, NO_CAUSE, 40, speed=0)[0] == PARKED) == (cause in LASTING)
 
 
+@pytest.mark.parametrize(("speed", "failed"), [(125.0, False), (125.1, True)])
+def test_a_rotor_that_races_on_gets_the_brake_at_once_and_no_restart(block, speed, failed):
+    run(block, OVERSPEED, 17, speed=speed)
+    assert not block.is_braking() and block.may_restart()
+    run(block, OVERSPEED, speed=speed)
+    run(block, NO_CAUSE)
+    assert block.is_braking() == failed and block.may_restart() != failed
+
+
 def test_it_restarts_after_the_wait_and_only_so_often(block):
     for restart in range(3):
         run(block, causes.GRID_LOSS, 2, speed=0)
