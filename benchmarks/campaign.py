@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pycore.files.documents import parse_toml, read_json, validate, write_json
+from pycore.files.documents import parse_toml, read_json, rounded, validate, write_json
 from pycore.sim.case import Case, Simulator
 from pycore.sim.preparation import merged
 from pycore.sim.run import RESULT_FILE, Result, run_case
@@ -78,14 +78,6 @@ def run_all(jobs: Sequence[Job]) -> list[Result]:
 
 def publish(name: str, figures: object) -> None:
     """Print the figures, and store them beside the cases."""
-
-    def rounded(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: rounded(part) for key, part in value.items()}
-        if isinstance(value, list | tuple):
-            return [rounded(part) for part in value]
-        return float(f"{value:.4g}") if isinstance(value, float) else value
-
     path = CASES / "results" / f"{name}.json"
-    write_json(path, rounded(figures))
+    write_json(path, rounded(figures, 4))
     print(path.read_text())

@@ -35,6 +35,22 @@ def _only_in_files(stem: str, si: str, column: str, unit: str) -> list[Signal]:
     ]
 
 
+def loop_signals(loop: str) -> tuple[str, ...]:
+    """What our log gains while a loop is tested: the test signal, and the loop's whole demand.
+
+    For an axis of individual pitch, the other axis's demand follows.
+    """
+    other = {"tilt": ("yaw_loop_demand",), "yaw": ("tilt_loop_demand",)}.get(loop, ())
+    return f"{loop}_loop_test", f"{loop}_loop_demand", *other
+
+
+def _of_loop(loop: str, si: str, column: str, unit: str) -> list[Signal]:
+    return [
+        Signal(name, si, column + part, unit, measured=False, logged=False)
+        for name, part in zip(loop_signals(loop), ("LoopTest", "LoopDem"), strict=False)
+    ]
+
+
 # In the order of our log's columns.
 SIGNALS = (
     _computed("time", "s", "Time", "s"),
@@ -82,6 +98,10 @@ SIGNALS = (
     *_only_in_files("tip_deflection", "m", "OoPDefl", "m"),
     *_only_in_files("blade_acceleration_flap", "m_s2", "TipALxb", "m/s^2"),
     *_only_in_files("blade_acceleration_edge", "m_s2", "TipALyb", "m/s^2"),
+    *_of_loop("pitch", "rad", "Pitch", "deg"),
+    *_of_loop("torque", "nm", "Tq", "kN-m"),
+    *_of_loop("tilt", "rad", "Tilt", "deg"),
+    *_of_loop("yaw", "rad", "Yaw", "deg"),
 )
 
 MEASURED = tuple(signal.name for signal in SIGNALS if signal.measured)

@@ -1,13 +1,22 @@
-"""`discon identify`."""
+"""`discon identify`, `discon margins` and `discon tuned`: what test signals show."""
 
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from pycore.cli.batch import KeptResults, Place, Scheduler, Workers, analyse_logs, show_many
-from pycore.cli.output import ChannelFile, ConfigFile, EndTime, Json, StartTime, show
+from pycore.cli.output import (
+    ChannelFile,
+    ConfigFile,
+    EndTime,
+    Json,
+    StartTime,
+    progress,
+    reserve_stdout,
+    show,
+)
 
 if TYPE_CHECKING:
     from pycore.logs.columns import ChannelMap
@@ -66,3 +75,73 @@ def identify(
         notes = [f"{path}: {note}" for path, one in found.results.items() for note in one["notes"]]
         assumed = {assumed_line(one["turbine"]) for one in found.results.values()}
         show_many(as_json, found, tunings_table(found.results), *assumed, *notes)
+
+
+def margins(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="CASE.toml|LOG...", help="Cases to run, or tests' logs.")
+    ],
+    wind: Annotated[
+        list[float] | None, typer.Option(min=1, help="Run the case at this mean wind. Repeatable.")
+    ] = None,
+    loop: Annotated[
+        Literal["pitch", "torque", "tilt", "yaw"] | None,
+        typer.Option(help="To test in a case. Default: its configuration's, which is pitch."),
+    ] = None,
+    simulator: Annotated[
+        Literal["builtin", "openfast"] | None,
+        typer.Option(help="Default: the case's, else OpenFAST where it is installed."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="For a case's runs. Default: out/CASE.")] = None,
+    config: ConfigFile = None,
+    channels: ChannelFile = None,
+    start: StartTime = None,
+    end: EndTime = None,
+    report: Annotated[Path | None, typer.Option(help="Also write this HTML page.")] = None,
+    export: Annotated[Path | None, typer.Option(help="Write the responses to this .mat.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Measure a control loop's margins, around our controller or any other."""
+    import msgspec
+
+    from pycore.commissioning.margins import margins_of_case
+    from pycore.config.schema import read_setup
+    from pycore.loops.export import write_responses
+    from pycore.loops.offline import margins_from_log
+    from pycore.loops.report import loop_scene, remarks, tables
+    from pycore.report.page import write_page
+    from pycore.report.tables import table_lines
+
+    reserve_stdout()
+    results = []
+    for file in files:
+        if file.suffix.lower() == ".toml":
+            folder = out if out and len(files) == 1 else (out or Path("out")) / file.stem
+            results += margins_of_case(file, folder, loop, wind or (), simulator, progress)
+        else:
+            measured = margins_from_log(open_log(file, channels, start, end), read_setup(config))
+            results.append(msgspec.to_builtins(measured))
+    if report:
+        note = "Measured in closed loop, with a chirp. Each ± is one standard error."
+        write_page(report, "Loop margins", note, list(map(loop_scene, results)))
+    if export:
+        write_responses(export, results)
+    lines = [line for table in tables(results) for line in table_lines(table)][1:]
+    notes = [line for one in results for line in remarks(one)]
+    brief = [{key: part for key, part in one.items() if key != "curves"} for one in results]
+    show(as_json, {"loops": brief}, [*lines, *[""] * bool(notes), *notes])
+
+
+def tuned(
+    config: Annotated[Path, typer.Argument(help="The controller.toml that was self-tuned.")],
+    learned: Annotated[
+        Path | None, typer.Option(help="The learned state. Default: the configuration's.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a copy of a configuration with the gains that self-tuning has learned, to review."""
+    from pycore.commissioning.margins import write_tuned
+
+    path, loops = write_tuned(config, learned)
+    lines = [f"Wrote {path}, with the tuning of {' and '.join(loops)}. Compare it with {config}."]
+    show(as_json, {"config": path, "loops": loops}, lines)

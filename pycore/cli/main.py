@@ -25,6 +25,8 @@ for command in (
     runs.run,
     runs.report,
     identify.identify,
+    identify.margins,
+    identify.tuned,
     replay.replay,
     train.train,
     ice.ice,

@@ -5,7 +5,7 @@ from math import degrees
 from typing import Any
 
 from pycore.config.schema import Config
-from pycore.files.documents import validate
+from pycore.files.documents import rounded, validate
 from pycore.turbine.description import Turbine, built_in_turbine
 from pycore.turbine.modes import blade_beam
 from pycore.turbine.tuning.baseline_design import ESTIMATOR, SHAVING_CORNER, BaselineDesign
@@ -77,7 +77,7 @@ def tuned_config(
     if design:
         for name, table in _full_baseline(turbine, plate, design).items():
             tables[name] = tables.get(name, {}) | table
-    return validate(_rounded(tables), Config, f"the tuning for the {turbine.name}")
+    return validate(rounded(tables, 6), Config, f"the tuning for the {turbine.name}")
 
 
 def _full_baseline(
@@ -144,11 +144,3 @@ def _full_baseline(
         },
         "protection": _PROTECTION,
     } | (_SMOOTH if plate.smooth else {})
-
-
-def _rounded(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _rounded(part) for key, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [_rounded(part) for part in value]
-    return float(f"{value:.6g}") if isinstance(value, float) else value

@@ -6,6 +6,7 @@ from msgspec import Meta, field
 
 from pycore.config.baseline import BaselineSections
 from pycore.config.fields import UserRecord, about, require_rising
+from pycore.config.loops import LoopTest, SelfTuning
 from pycore.files.documents import NotNegative, Positive, Strict
 
 
@@ -181,6 +182,8 @@ class FeatureSections(BaselineSections, frozen=True):
 
     damper: Damper = field(default_factory=Damper)
     experiment: Experiment = field(default_factory=Experiment)
+    loop_test: LoopTest = field(default_factory=LoopTest)
+    self_tuning: SelfTuning = field(default_factory=SelfTuning)
     calibration: Calibration = field(default_factory=Calibration)
     imbalance: Imbalance = field(default_factory=Imbalance)
     inflow: Inflow = field(default_factory=Inflow)

@@ -48,7 +48,7 @@ class Logging(Strict, frozen=True):
     interval_s: Annotated[
         Positive | None,
         Meta(examples=["0.025"]),
-        about("Between rows, in whole steps. Left out: 0.1, or 0.05 with the experiment."),
+        about("Between rows, in whole steps. Left out: 0.1, or 0.05 with a test signal."),
     ] = None
     name: Annotated[
         Annotated[str, Meta(min_length=1)] | None,
@@ -157,6 +157,22 @@ class Config(FeatureSections, frozen=True):
                 raise ValueError(f"`{key}` is a record with another meaning; choose a free one")
             taken.add(number)
         self._check_baseline()
+        if self.self_tuning.enabled:
+            self._check_self_tuning()
+
+    def _check_self_tuning(self) -> None:
+        loop = self.loop_test.loop
+        if self.wrap.controller:
+            raise ValueError(
+                "`self_tuning` cannot reach a wrapped controller's gains; `loop_test.enabled` "
+                "alone measures its margins"
+            )
+        if loop == "torque":
+            raise ValueError("`self_tuning` is for pitch; `experiment.enabled` tunes the damper")
+        if self.pitch.law != "table":
+            raise ValueError('`self_tuning.enabled` needs `pitch.law = "table"` too')
+        if loop != "pitch" and not self.individual_pitch.enabled:
+            raise ValueError(f"tuning the {loop} loop needs `individual_pitch.enabled` too")
 
     def _check_baseline(self) -> None:
         pi_torque, feedback = self.torque.law == "pi", self.load_feedback
@@ -221,6 +237,10 @@ class Config(FeatureSections, frozen=True):
         return bool(mixing.amplitude_deg or mixing.amplitude_record or self.operation.orders_file)
 
     @property
+    def tests_loop(self) -> bool:
+        return self.loop_test.enabled or self.self_tuning.enabled
+
+    @property
     def protects(self) -> bool:
         return self.wrap.protect or not self.wrap.controller
 
@@ -231,11 +251,11 @@ class Config(FeatureSections, frozen=True):
         times = plan.start_at_s, plan.stop_at_s, plan.emergency_stop_at_s
         ordered = any(one is not None for one in (*times, plan.command_record, plan.power_record))
         restrained = self.ice.action != "report" or self.torque.derate_ratio < 1
-        return self.protects or ordered or restrained or self.mixes_wake
+        return self.protects or ordered or restrained or self.mixes_wake or self.tests_loop
 
     @property
     def log_interval_s(self) -> float:
-        return self.log.interval_s or (0.05 if self.experiment.enabled else 0.1)
+        return self.log.interval_s or (0.05 if self.experiment.enabled or self.tests_loop else 0.1)
 
     @property
     def ratings(self) -> Ratings:

@@ -11,10 +11,11 @@ import numpy as np
 from pycore.config.schema import Setup
 from pycore.drivetrain.design.design_case import Described
 from pycore.drivetrain.design.grid_search import HIGHEST_MODE_HZ, default_damper
-from pycore.drivetrain.experiment_record import as_record, extended
-from pycore.drivetrain.identification.record import PoorRecordError, Record, Stretch
+from pycore.drivetrain.experiment_record import GATHERING, as_record
+from pycore.drivetrain.identification.record import Record, Stretch
 from pycore.drivetrain.settings import design_spec, plain_bands
 from pycore.errors import PydisconError
+from pycore.feature.experiment.spectra import PoorRecordError
 from pycore.feature.plant import Plant
 from pycore.feature.turbine_check.checks import check_turbine
 from pycore.logs.log import Log
@@ -82,7 +83,7 @@ def tune_from_log(log: Log, setup: Setup) -> tuple["Tuning", list[str]]:
 def _record_of(log: Log) -> Record:
     is_demand = "torque_demand" in log.signals
     if is_demand and log.has("test_torque") and "pitch_demand" in log.signals:
-        return as_record(extended(b"", log), log.step_s)
+        return as_record(GATHERING.extended(b"", log), log.step_s)
     if log.time[0] < _START_UP_S < 0.1 * log.time[-1]:
         log = log.between(_START_UP_S)
     log = log.thinned(int(np.ceil(1 / (log.step_s * _FASTEST_USEFUL_HZ) - 1e-6)))

@@ -8,14 +8,16 @@ import numpy as np
 
 from pycore.config.schema import Setup
 from pycore.drivetrain.design.design_case import Described
-from pycore.drivetrain.design.trial import estimated_shaft_torque, judge, new_goes_next, window_load
-from pycore.drivetrain.experiment_record import as_record, extended
-from pycore.drivetrain.identification.record import PoorRecordError
+from pycore.drivetrain.design.shaft_load import estimated_shaft_torque, window_load
+from pycore.drivetrain.experiment_record import GATHERING, as_record
 from pycore.drivetrain.learned import DAMPER, LearnedDamper
 from pycore.drivetrain.model import Bands, as_settings
 from pycore.drivetrain.plan import DamperState, plan_damper
 from pycore.drivetrain.retreat import reinstate, retreat
 from pycore.drivetrain.settings import describe_bands, design_spec
+from pycore.feature.experiment.gathering import has_ended
+from pycore.feature.experiment.spectra import PoorRecordError
+from pycore.feature.experiment.trial import judge, new_goes_next
 from pycore.feature.journal import Journal
 from pycore.feature.learned import LearnedStore, Write
 from pycore.feature.online import Context, OnlinePart
@@ -128,19 +130,19 @@ class Online(OnlinePart[DamperState]):
 
     def _follow_experiment(self, window: Log) -> None:
         state, experiment = self._state, self._controller.additions.experiment
-        state.gathered = extended(state.gathered, window)
+        state.gathered = GATHERING.extended(state.gathered, window)
         if experiment.aborts:
             self._journal.say_once(
                 "experiment aborted",
                 "The experiment paused for overspeed or load, and will resume.",
             )
-        if not window.has("test_torque") and experiment.remaining_s > 0:
+        if not window.has("test_torque") and experiment.player.remaining_s > 0:
             self._journal.say_once(
                 "experiment gated", "The experiment is waiting for wind and speed within its gates."
             )
         if isinf(self._controller.adjustment.late_s):
             return  # in real time, the order to play has not reached the step yet
-        if experiment.remaining_s == 0 and experiment.level == 0:
+        if has_ended(experiment.player):
             self._tune(window.step_s)
 
     def _tune(self, step_s: float) -> None:

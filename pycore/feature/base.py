@@ -7,35 +7,34 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.logs.log import Log
 from pycore.logs.revolutions import Revolutions
-from pycore.signals import LOGGED, REVOLUTION_COLUMNS
+from pycore.signals import REVOLUTION_COLUMNS
 from pycore.step.common.rows import filled
 from pycore.step.controller import Controller
 
 # A simulation starts undeflected, and rings for a while.
 START_UP_S = 20.0
 NEEDS_THREE_BLADES = "it needs three blades, and this rotor has two"
-_COLUMN_OF = {name: column for column, name in enumerate(LOGGED)}
 
 
 class _Columns(Mapping[str, Floats]):
     """Sliced on demand: most windows are looked at by few analyses, or none."""
 
-    def __init__(self, rows: Floats) -> None:
-        self._rows = rows
+    def __init__(self, rows: Floats, column_of: Mapping[str, int]) -> None:
+        self._rows, self._column_of = rows, column_of
 
     def __getitem__(self, name: str) -> Floats:
-        return self._rows[:, _COLUMN_OF[name]]
+        return self._rows[:, self._column_of[name]]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(LOGGED)
+        return iter(self._column_of)
 
     def __len__(self) -> int:
-        return len(LOGGED)
+        return len(self._column_of)
 
 
-def window_signals(rows: Floats, step_s: float) -> Log:
+def window_signals(rows: Floats, step_s: float, column_of: Mapping[str, int]) -> Log:
     """A view of the step's buffer. Whoever keeps a signal must copy it."""
-    return Log("the host", step_s, _Columns(rows))
+    return Log("the host", step_s, _Columns(rows, column_of))
 
 
 def revolutions_of(controller: Controller) -> Revolutions:

@@ -104,3 +104,12 @@ def _first_not_finite(content: Any, key: str) -> str | None:
     else:
         return None
     return next(filter(None, (_first_not_finite(child, name) for name, child in children)), None)
+
+
+def rounded(value: Any, digits: int) -> Any:
+    """Plain data, with so many significant digits in each number."""
+    if isinstance(value, dict):
+        return {key: rounded(part, digits) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [rounded(part, digits) for part in value]
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 # Each package's name and stage. Results are shown in this order, and a lower stage runs earlier.
 FEATURES = {
     "drivetrain": 2,
+    "loops": 2,
     "imbalance": 2,
     "ice": 1,  # it limits what the others may learn
     "inflow": 2,

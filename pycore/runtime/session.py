@@ -14,6 +14,7 @@ from pycore.feature.base import Feature, revolutions_of, vibration_of, window_si
 from pycore.feature.journal import Findings, Journal
 from pycore.runtime import checkpoint as stored
 from pycore.runtime.alarms import supervisor_news
+from pycore.runtime.assembly.loop_test import loop_columns
 from pycore.runtime.farm import own_checkpoint, own_outname, tag_of, with_own_files
 from pycore.runtime.features import make_features, resume_features
 from pycore.runtime.host import CHANNEL_TEXT, HostFacts, survey_host
@@ -133,13 +134,17 @@ class Session:
         if plugin is None:
             plugin = load_plugin(setup, self.journal)
         added = () if plugin is None else columns_of(plugin, setup.config)
-        self._columns = LOGGED + tuple(f"plugin.{column.name}" for column in added)
-        further = added + (TIMING_COLUMNS if setup.config.real_time.enabled else ())
+        tested = loop_columns(setup.config)
+        self._columns = (*LOGGED, *(f"plugin.{column.name}" for column in added), *tested)
+        further = (*added, *tested.values()) + (
+            TIMING_COLUMNS if setup.config.real_time.enabled else ()
+        )
         self._recorder = (
             Recorder(Path(f"{output_name}.pydiscon.out"), setup.config.log_interval_s, further)
             if log.enabled
             else None
         )
+        self._column_of = {name: column for column, name in enumerate(self._columns)}
         self.wrapping = wrapping
         self.controller, self.make_controller, self._features = make_features(
             setup,
@@ -192,7 +197,7 @@ class Session:
             self._for_each_feature(lambda feature: feature.on_retreat())
         if controller.window.full:
             self._write_log()
-            window = window_signals(self._rows(), self._row_step_s())
+            window = window_signals(self._rows(), self._row_step_s(), self._column_of)
             latency_s = self.setup.config.analysis.latency_s
             controller.adjustment.due_s = controller.clock.time_s + latency_s
             self._for_each_feature(lambda feature: feature.on_window(window))

@@ -135,6 +135,7 @@ class Actuators(Strict, frozen=True):
 
     torque_delay_s: Delay = 0.0
     torque_lag_s: Delay = 0.0
+    pitch_delay_s: Delay = 0.0
     pitch_frequency_hz: Annotated[float, Meta(gt=0, le=100)] | None = None
     pitch_damping_ratio: Annotated[float, Meta(gt=0, le=10)] = 0.7
     max_pitch_rate_deg_s: Positive | None = None

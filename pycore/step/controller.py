@@ -61,6 +61,7 @@ class Controller(Block):
             self.baseline.measure(records, self.operation.generator_torque(), step_s)
             self.operation.update(records, self.baseline, time_s, step_s)
             self.additions.mix_wake(self.operation.orders.mixing_amplitude, self.baseline, step_s)
+            self.additions.test_loop(self.baseline, step_s)
             # Ice, which sets `heating`, misleads the observer too, and so would turn the nacelle.
             self.monitors.derated = self.baseline.power_share < 1.0 or self.swap.heating
         if self.wrapped.enabled:

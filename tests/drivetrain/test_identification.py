@@ -5,8 +5,9 @@ from scipy import signal
 
 from pycore.drivetrain.design.margins import Margins
 from pycore.drivetrain.identification.identify import identify
-from pycore.drivetrain.identification.record import PoorRecordError, Stretch
+from pycore.drivetrain.identification.record import Stretch
 from pycore.drivetrain.model import Band, Mode, Model, as_settings, closed_loop_poles
+from pycore.feature.experiment.spectra import PoorRecordError
 
 STEP_S = 0.0125
 # Not the NREL 5 MW, and with its first mode right beside 9P.

@@ -5,8 +5,9 @@ import pytest
 from helpers import RATED_SPEED, RATED_TORQUE, output_of, own_log_of, simulate
 
 from pycore.drivetrain import analysis
-from pycore.drivetrain.design.trial import estimated_shaft_torque, judge, window_load
+from pycore.drivetrain.design.shaft_load import estimated_shaft_torque, window_load
 from pycore.drivetrain.model import Band
+from pycore.feature.experiment.trial import judge
 
 UNKNOWN = {
     "turbine": {"shaft_stiffness_factor": 1.3, "shaft_damping_factor": 0.2},

@@ -10,12 +10,12 @@ from pycore.drivetrain.identification.fit import as_model, reweighted, select_mo
 from pycore.drivetrain.identification.narrow_bands import NarrowBands, Response, excited_band
 from pycore.drivetrain.identification.record import (
     NoResponseError,
-    PoorRecordError,
     Spectra,
     Stretch,
     transform,
 )
 from pycore.drivetrain.model import Model
+from pycore.feature.experiment.spectra import PoorRecordError
 
 # A record is rejected beyond these.
 _MOST_FREQUENCY_SD = 0.007

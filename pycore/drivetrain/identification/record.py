@@ -6,17 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pycore.arrays import Complexes, Floats, Indices
-from pycore.errors import PydisconError
+from pycore.feature.experiment.spectra import (
+    SHORTEST_STRETCH_S,
+    PoorRecordError,
+    checked_duration_s,
+    differenced,
+    joined_transform,
+)
 
-SHORTEST_RECORD_S = 60.0
-SHORTEST_STRETCH_S = 10.0
 BINS_PER_BAND = 6
-_TAPER_S = 2.0
-_ROTOR_HARMONICS = (3, 6, 9, 12)
-
-
-class PoorRecordError(PydisconError):
-    """The record cannot give a model to trust. The text says why, and what to change."""
 
 
 class NoResponseError(PoorRecordError):
@@ -58,16 +56,9 @@ class Spectra:
 
 def transform(stretches: Sequence[Stretch], step_s: float) -> Spectra:
     stretches = [one for one in stretches if len(one.speed) * step_s >= SHORTEST_STRETCH_S]
-    duration_s = sum(len(one.speed) for one in stretches) * step_s
-    if duration_s < SHORTEST_RECORD_S:
-        raise PoorRecordError(
-            f"the record has only {duration_s:.0f} s of unbroken signal; give at least "
-            f"{SHORTEST_RECORD_S:.0f} s."
-        )
+    duration_s = checked_duration_s([len(one.speed) for one in stretches], step_s)
     parts = [_differenced(one) for one in stretches]
-    joined = np.concatenate([part * _taper(len(part), step_s) for part in parts])
-    frequency_hz = np.fft.rfftfreq(len(joined), step_s)
-    torque, speed, test = np.fft.rfft(joined, axis=0).T
+    frequency_hz, (torque, speed, test) = joined_transform(parts, step_s)
     known = None if stretches[0].test_torque is None else test
     return Spectra(frequency_hz, torque, speed, known, parts, step_s, duration_s)
 
@@ -84,19 +75,5 @@ def group_bins(spectra: Spectra, low_hz: float, high_hz: float) -> Indices:
 
 
 def _differenced(stretch: Stretch) -> Floats:
-    """Columns of torque, speed and test torque. All get the same filters, which so cancel."""
     test = stretch.torque if stretch.test_torque is None else stretch.test_torque
-    # Differencing keeps the wind's large slow swings from leaking into the band.
-    signals = np.diff(np.column_stack([stretch.torque, stretch.speed, test]), axis=0)
-    signals -= signals.mean(axis=0)
-    if stretch.azimuth is not None:
-        angles = np.outer(stretch.azimuth[1:], _ROTOR_HARMONICS)
-        basis = np.column_stack([np.cos(angles), np.sin(angles)])
-        signals -= basis @ np.linalg.lstsq(basis, signals)[0]
-    return np.asarray(signals)
-
-
-def _taper(count: int, step_s: float) -> Floats:
-    index = np.arange(count)
-    inside = np.minimum(np.minimum(index, index[::-1]) * step_s / _TAPER_S, 1.0)
-    return np.asarray(np.sin(0.5 * np.pi * inside)[:, None] ** 2)
+    return differenced([stretch.torque, stretch.speed, test], stretch.azimuth)

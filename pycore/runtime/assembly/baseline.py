@@ -64,7 +64,8 @@ def make_baseline(
             enabled=feedback.tower_damping
             or feedback.thrust
             or cyclic.enabled
-            or config.mixes_wake,
+            or config.mixes_wake
+            or config.tests_loop,
             blades=setup.turbine.rotor.blades,
             # A blade's root moment is of the order of the rotor's torque.
             max_moment=20 * config.ratings.torque_nm * drivetrain.gear_ratio,

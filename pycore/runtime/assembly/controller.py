@@ -1,20 +1,23 @@
 """Builds the compiled step from the configuration."""
 
+from collections.abc import Sequence
 from math import radians
 
 import numpy as np
 
 from pycore.config.schema import Config, Setup
 from pycore.runtime.assembly.baseline import Bounds, make_baseline, make_yaw
+from pycore.runtime.assembly.loop_test import loop_columns, make_loop_test
 from pycore.runtime.assembly.operation import make_operation, make_supervisor
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
 from pycore.signals import LOGGED, REVOLUTION_COLUMNS
 from pycore.step.additions.damper import Damper
 from pycore.step.additions.diagram import Additions
-from pycore.step.additions.experiment import Chirp, Experiment, Gate, Prbs
+from pycore.step.additions.experiment import Chirp, Experiment, Gate, Player, Prbs
 from pycore.step.additions.override import Override
 from pycore.step.additions.plugin_demands import FIRST_CHANNEL, PluginDemands
+from pycore.step.additions.retuning import Retuning
 from pycore.step.additions.trim import Trim
 from pycore.step.additions.wake_mixing import WakeMixing
 from pycore.step.block import compiled
@@ -48,11 +51,12 @@ def assemble(
     setup: Setup,
     host: HostFacts,
     test_band_hz: tuple[float, float],
+    loop_chirp: Sequence[tuple[float, float]],
     performance: Performance,
     wrapped: Library | None,
     plugin_channels: int | None,
 ) -> Controller:
-    """`plugin_channels` is None if there is no plug-in."""
+    """`loop_chirp` is rows of frequency and amplitude. With no plug-in, its channels are None."""
     config, set_point = setup.config, setup.config.pitch.set_point_rad_s
     bounds = Bounds(
         min_pitch=_float32_towards(radians(config.limits.min_pitch_deg), np.inf),
@@ -92,6 +96,8 @@ def assemble(
             sensors=sensors,
             damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
             experiment=_experiment(config, *test_band_hz),
+            loop_test=make_loop_test(config, loop_chirp, column=width),
+            retuning=Retuning(),
             trim=Trim(max_rate=radians(config.imbalance.trim_rate_deg_s)),
             mixing=WakeMixing(
                 frequency_hz=config.wake_mixing.frequency_hz,
@@ -103,7 +109,9 @@ def assemble(
         limits=limits,
         monitors=make_monitors(setup, performance, host.record_count, config.analysis.window_s),
         adjustment=Adjustment(),
-        window=Window(config.analysis.window_s, row_spacing_s(config), width),
+        window=Window(
+            config.analysis.window_s, row_spacing_s(config), width + len(loop_columns(config))
+        ),
     )
     return compiled(controller)
 
@@ -165,13 +173,9 @@ def _experiment(config: Config, low_hz: float, high_hz: float) -> Experiment:
         min_torque=2 * amplitude,  # below this the signal would be under 40 % of its size
         max_shaft_torque=settings.max_shaft_torque_ratio * ratings.torque_nm,
     )
-    return Experiment(
-        amplitude=amplitude,
-        use_prbs=settings.signal == "prbs",
-        chirp=Chirp(low_hz, high_hz, CHIRP_SWEEP_S),
-        prbs=Prbs(high_hz),
-        gate=gate,
-    )
+    chirp, prbs = Chirp(low_hz, high_hz, CHIRP_SWEEP_S), Prbs(high_hz)
+    player = Player(use_prbs=settings.signal == "prbs", chirp=chirp, prbs=prbs)
+    return Experiment(amplitude=amplitude, player=player, gate=gate)
 
 
 def _plugin_demands(config: Config, channels: int | None) -> PluginDemands:

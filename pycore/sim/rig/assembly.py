@@ -33,6 +33,7 @@ def make_rig(case: Case, library: Library, step_s: float) -> Rig:
         instruments(on_blade=True),
         Converter(actuators.torque_delay_s, actuators.torque_lag_s, step_s),
         PitchDrives(
+            actuators.pitch_delay_s,
             2 * pi * (actuators.pitch_frequency_hz or 0.0),
             actuators.pitch_damping_ratio,
             radians(actuators.max_pitch_rate_deg_s or inf),

@@ -34,6 +34,7 @@ cdef class Converter:
 
 @cython.final
 cdef class PitchDrives:
+    cdef Delays delays
     cdef double frequency, damping, max_rate, step_s
     cdef int substeps
     cdef double[3] angle, rate

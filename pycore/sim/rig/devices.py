@@ -83,15 +83,19 @@ class Converter:
 
 
 class PitchDrives:
-    """Second-order servos with a rate limit. A frequency of zero makes them ideal."""
+    """A delay, then second-order servos with a rate limit. A frequency of zero makes them ideal."""
 
-    def __init__(self, frequency: float, damping: float, max_rate: float, step_s: float) -> None:
+    def __init__(
+        self, delay_s: float, frequency: float, damping: float, max_rate: float, step_s: float
+    ) -> None:
+        self.delays = Delays([delay_s / step_s] * 3)
         self.frequency, self.damping, self.max_rate = frequency, damping, max_rate
         self.substeps = int(10.0 * frequency * max(damping, 1.0) * step_s) + 1
         self.step_s = step_s / self.substeps
         self.angle, self.rate = [0.0] * 3, [0.0] * 3
 
     def follow(self, blade: int, demand: float) -> float:
+        demand = self.delays.delayed(blade, demand)
         for _substep in range(self.substeps):
             error = demand - self.angle[blade]
             rate = error / self.step_s

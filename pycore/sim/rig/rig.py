@@ -115,6 +115,7 @@ class Rig:
                 angle = self.drives.run_away(blade, self.seized_to[blade], self.seized_rate[blade])
             self.pitch[blade] = angle + self.pitch_error[blade]
             records[self.at_pitch_demand[blade]] = self.pitch[blade]
+        self.drives.delays.tick()
         records[self.at_collective] = (self.pitch[0] + self.pitch[1] + self.pitch[2]) / 3.0
         self.torque = self.converter.follow(self.demands[4])
         if self.grid_lost or records[self.at_contactor] < 0.5 or self.time_s >= self.host.off_s:

@@ -2,7 +2,9 @@
 
 from pycore.step.additions.damper import Damper
 from pycore.step.additions.experiment import Experiment
+from pycore.step.additions.loop_test import LoopTest
 from pycore.step.additions.plugin_demands import PluginDemands
+from pycore.step.additions.retuning import Retuning
 from pycore.step.additions.trim import Trim
 from pycore.step.additions.wake_mixing import WakeMixing
 from pycore.step.baseline.diagram import Baseline
@@ -18,6 +20,8 @@ class Additions(Block):
     sensors: Sensors
     damper: Damper = stored("damper")
     experiment: Experiment = stored("experiment")
+    loop_test: LoopTest = stored("loop_test", added=True)
+    retuning: Retuning = stored("retuning", added=True)
     trim: Trim = stored("trim")
     mixing: WakeMixing = stored("mixing", added=True)
     plugin: PluginDemands = stored("extra")
@@ -41,14 +45,19 @@ class Additions(Block):
         headroom = baseline.limits.collective - baseline.limits.min_pitch
         self.mixing.update(wanted, headroom, baseline.loads, step_s)
 
+    def test_loop(self, baseline: Baseline, step_s: float) -> None:
+        if self.loop_test.enabled:
+            self.loop_test.update(baseline, step_s)
+            self.retuning.update(baseline, self.loop_test.alarmed, step_s)
+
     def _add(self, torque: float, resting: bool, cyclic: list[float], step_s: float) -> None:
         self.torque = self.experiment.update(self.sensors, torque, resting, step_s)
         self.torque += self.damper.update(self.sensors.speed, 0.5 * torque, step_s)
-        self.torque += self.plugin.torque
+        self.torque += self.plugin.torque + self.loop_test.torque
         self.trim.update(step_s)
         for blade in range(3):
             self.pitch[blade] = self.trim.lifted[blade] + cyclic[blade] + self.plugin.pitch[blade]
-            self.pitch[blade] += self.mixing.pitch[blade]
+            self.pitch[blade] += self.mixing.pitch[blade] + self.loop_test.pitch[blade]
 
     def retime(self, step_s: float) -> None:
         self.damper.retime(step_s)

@@ -1,4 +1,4 @@
-"""The test signal on generator torque, and the conditions under which it may play."""
+"""Test signals, and the drivetrain's on generator torque with the conditions for it."""
 
 from math import exp, fabs, floor, log, pi, sin
 
@@ -23,9 +23,13 @@ class Chirp(Block):
     def update(self, step_s: float) -> float:
         self.position += step_s / self.sweep_s
         self.position -= 2.0 * floor(0.5 * self.position)
-        self.phase += step_s * self.low_hz * exp(self.log_span * (1.0 - fabs(self.position - 1.0)))
+        self.phase += step_s * self.low_hz * exp(self.log_span * self.place())
         self.phase -= floor(self.phase)
         return sin(2.0 * pi * self.phase)
+
+    def place(self) -> float:
+        """In the band, from 0 to 1."""
+        return 1.0 - fabs(self.position - 1.0)
 
 
 class Prbs(Block):
@@ -90,39 +94,49 @@ class Gate(Block):
         return self.calm_s >= 5.0
 
 
-class Experiment(Block):
-    """Plays for `remaining_s` in all, pausing whenever the gate closes."""
+class Player(Block):
+    """Plays for `remaining_s` in all, and fades out whenever it is not allowed to."""
 
-    amplitude: float
     use_prbs: bool
     chirp: Chirp = stored("chirp")
     prbs: Prbs = stored("prbs")
-    gate: Gate = stored("gate")
 
     remaining_s: float = stored("remaining_s", 0.0)
     level: float = stored("level", 0.0)
-    torque: float = stored("torque", 0.0)
-    aborts: int = stored("aborts", 0)
     playing: bool = stored("playing", False)
 
+    def update(self, amplitude: float, allowed: bool, hurried: bool, step_s: float) -> float:
+        self.playing = allowed and self.remaining_s > 0.0
+        if self.playing:
+            self.remaining_s = max(self.remaining_s - step_s, 0.0)
+        elif self.level == 0.0:
+            return 0.0
+        fade_s = 0.4 if hurried else 2.0
+        self.level = approach(self.level, 1.0 if self.playing else 0.0, step_s / fade_s)
+        envelope = self.level * self.level * (3.0 - 2.0 * self.level)
+        signal = self.prbs.update(step_s) if self.use_prbs else self.chirp.update(step_s)
+        return amplitude * envelope * signal
+
+
+class Experiment(Block):
+    """The drivetrain's test, which pauses whenever the gate closes."""
+
+    amplitude: float
+    player: Player = stored("")
+    gate: Gate = stored("gate")
+
+    torque: float = stored("torque", 0.0)
+    aborts: int = stored("aborts", 0)
+
     def retime(self, step_s: float) -> None:
-        self.prbs.retime(step_s)
+        self.player.prbs.retime(step_s)
         self.gate.wind.retime(step_s)
 
     def update(self, sensors: Sensors, torque: float, stopping: bool, step_s: float) -> float:
         """The test torque, given the `torque` of the baseline law."""
         allowed = self.gate.update(sensors, torque, step_s) and not stopping
-        if self.playing and self.gate.alarmed:
+        if self.player.playing and self.gate.alarmed:
             self.aborts += 1
-        self.playing = allowed and self.remaining_s > 0.0
-        if self.playing:
-            self.remaining_s = max(self.remaining_s - step_s, 0.0)
-        elif self.level == 0.0:
-            self.torque = 0.0
-            return 0.0
-        fade_s = 0.4 if self.gate.alarmed or stopping else 2.0
-        self.level = approach(self.level, 1.0 if self.playing else 0.0, step_s / fade_s)
-        envelope = self.level * self.level * (3.0 - 2.0 * self.level)
-        signal = self.prbs.update(step_s) if self.use_prbs else self.chirp.update(step_s)
-        self.torque = min(self.amplitude, 0.2 * torque) * envelope * signal
+        amplitude = min(self.amplitude, 0.2 * torque)
+        self.torque = self.player.update(amplitude, allowed, self.gate.alarmed or stopping, step_s)
         return self.torque

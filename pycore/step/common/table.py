@@ -28,6 +28,18 @@ class Table(Block):
                     rise = rows[at + 1][column] - row[column]
                     self.slopes[_WIDTH * at + column - 1] = rise / (rows[at + 1][0] - row[0])
 
+    def fill(self, cells: list[float], count: int, stride: int, first: int, width: int) -> None:
+        """From rows `stride` apart, each with its argument first and its values from `first`."""
+        self.count, self.row = count, 0
+        for row in range(count):
+            here, beyond = stride * row, stride * min(row + 1, count - 1)
+            self.knots[row] = cells[here]
+            for column in range(width):
+                at, value = _WIDTH * row + column, cells[here + first + column]
+                rise = cells[beyond + first + column] - value
+                self.values[at] = value
+                self.slopes[at] = rise / max(cells[beyond] - cells[here], 1e-9)
+
     def look_up(self, argument: float) -> None:
         argument = clamp(argument, self.knots[0], self.knots[max(self.count - 1, 0)])
         while argument < self.knots[self.row]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from pycore.step.additions.damper import SETTING_SIZE
 from pycore.step.additions.plugin_demands import NOTHING
+from pycore.step.additions.retuning import GAINS_SIZE
 from pycore.step.block import Block, stored, zeros
 from pycore.step.monitors.calibrator import NO_CORRECTION
 
@@ -50,7 +51,16 @@ class Adjustment(Block):
     sets_orders: bool = stored("sets_orders", False, added=True)
     orders: list[float] = stored("orders", zeros(3), added=True)
 
+    sets_loop_test: bool = stored("sets_loop_test", False, added=True)
+    loop_test_s: float = stored("loop_test_s", 0.0, added=True)
+
+    sets_gains: bool = stored("sets_gains", False, added=True)
+    gains: list[float] = stored("gains", zeros(GAINS_SIZE), added=True)
+    fallback_gains: list[float] = stored("fallback_gains", zeros(GAINS_SIZE), added=True)
+
     def is_pending(self) -> bool:
+        if self.sets_loop_test or self.sets_gains:
+            return True
         if self.sets_damper or self.sets_experiment or self.sets_correction or self.sets_vane_doubt:
             return True
         return self.sets_trim or self.sets_restraint or self.sets_plugin or self.sets_orders
@@ -58,6 +68,7 @@ class Adjustment(Block):
     def withdraw(self) -> None:
         self.sets_damper = self.sets_experiment = self.sets_correction = self.sets_orders = False
         self.sets_trim = self.sets_restraint = self.sets_plugin = self.sets_vane_doubt = False
+        self.sets_loop_test = self.sets_gains = False
 
     def merge(self, later: Adjustment) -> None:
         """Take over its time, and the parts that it sets."""
@@ -85,13 +96,19 @@ class Adjustment(Block):
         if later.sets_orders:
             self.orders[:] = later.orders
             self.sets_orders = True
+        if later.sets_loop_test:
+            self.loop_test_s, self.sets_loop_test = later.loop_test_s, True
+        if later.sets_gains:
+            self.gains[:] = later.gains
+            self.fallback_gains[:] = later.fallback_gains
+            self.sets_gains = True
 
     def apply(self, controller: Controller) -> None:
         if self.sets_damper:
             speed, step_s = controller.sensors.speed, controller.clock.step_s
             controller.additions.damper.switch(self.bands, self.fallback, speed, step_s)
         if self.sets_experiment:
-            controller.additions.experiment.remaining_s = self.experiment_s
+            controller.additions.experiment.player.remaining_s = self.experiment_s
         if self.sets_trim:
             controller.additions.trim.target[:] = self.offsets
         if self.sets_restraint:
@@ -106,4 +123,9 @@ class Adjustment(Block):
             controller.yaw.doubt = self.vane_doubt
         if self.sets_orders:
             controller.operation.orders.filed[:] = self.orders
+        if self.sets_loop_test:
+            controller.additions.loop_test.player.remaining_s = self.loop_test_s
+            controller.additions.loop_test.alarms = 0
+        if self.sets_gains:
+            controller.additions.retuning.switch(self.gains, self.fallback_gains)
         self.withdraw()

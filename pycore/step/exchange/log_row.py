@@ -27,7 +27,10 @@ def log_step(controller: Controller, records: Records) -> None:
     controller.swap.offer(records, _TEST_TORQUE, controller.additions.experiment.torque)
     controller.swap.offer(records, _STOPPING, controller.baseline.resting)
     if controller.window.wants_row(controller.clock.step_s):
-        fill_row(controller, controller.window.rows.add(), records)
+        row = controller.window.rows.add()
+        fill_row(controller, row, records)
+        if controller.additions.loop_test.enabled:
+            controller.additions.loop_test.log(row, controller.baseline)
 
 
 def fill_row(controller: Controller, row: Doubles, records: Records) -> None:

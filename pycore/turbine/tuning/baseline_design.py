@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.turbine.coefficients import coefficients
 from pycore.turbine.collective import linearise
@@ -12,19 +13,20 @@ from pycore.turbine.description import Turbine
 from pycore.turbine.performance import drivetrain_inertia_kg_m2
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
 from pycore.turbine.tuning.afloat import Afloat, afloat
-from pycore.turbine.tuning.fore_aft import ROOT, ForeAft, fore_aft_models, tower_frequency_hz
+from pycore.turbine.tuning.fore_aft import ROOT, ForeAft, ForeAftPlant, tower_frequency_hz
 from pycore.turbine.tuning.nameplate import Nameplate
 from pycore.turbine.tuning.nrel_law import Tuned
 from pycore.turbine.tuning.pitch_design import (
     AFLOAT,
-    DRIVES_HZ,
+    DRIVES,
     FOR_LOADS,
+    RATE_SHARE,
     SMOOTH,
+    Aims,
     Filters,
     LoopPoint,
     Notch,
     design_pitch,
-    drive_response,
 )
 from pycore.turbine.tuning.steady_design import WINDS_M_S, OperatingLine, best_tracking
 
@@ -36,7 +38,7 @@ _TOWER_SHARES = {"rigid": (1.0, 0.9, 1.1), "flexible": (0.78, 0.65, 0.95)}
 # Likewise for a platform, whose moorings are left out and stiffen it.
 _PLATFORM_SHARES, _BAND_WIDTH = (1.0, 0.87, 1.15), 0.8
 # Waves, which the model of a fixed base lacks, reach the pitch through the root moments.
-_ROOT_SHARE_AT_SEA = 0.5
+ROOT_SHARE_AT_SEA = 0.5
 _DEFAULT_THRUST_RATIO = 0.85
 _LAST_WIND_M_S = 24.0
 
@@ -92,7 +94,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         shaft_power_w=tuned.ratings.shaft_power_w / shaft.gearbox_efficiency,
         region_2_gain_nm_s2=gain,
     )
-    points = _operating_points(rotor, ratings)
+    points = operating_points(rotor, ratings)
     line = OperatingLine(rotor, ratings, speed_per_wind)
     peak_n, thrust_ratio = line.peak_thrust_n(), plate.max_thrust_ratio or _DEFAULT_THRUST_RATIO
     towers_hz, platform_hz = _tower_frequencies_hz(turbine, plate), None
@@ -102,9 +104,10 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         _, platform_hz, coupled_hz = floating.frequencies_hz().tolist()
         supports = [floating.pitching_at(share * platform_hz) for share in _PLATFORM_SHARES]
         tower_hz = plate.tower_hz or coupled_hz
-    frequency_hz = np.geomspace(1 / 600, 14 * spin / (2 * np.pi), 220)
+    frequency_hz = design_frequencies_hz(spin)
     slope = -tuned.ratings.torque_nm / plate.speed_rad_s if plate.constant_power else 0.0
-    models = [fore_aft_models(turbine, rotor, at, slope, supports, frequency_hz) for at in points]
+    plants = [ForeAftPlant(turbine, rotor, at, slope, frequency_hz) for at in points]
+    models = [list(map(plant.model, supports)) for plant in plants]
     filters = Filters(
         speed_corner_rad_s=SPEED_CORNER * spin,
         load_corner_rad_s=LOAD_CORNER * spin,
@@ -119,11 +122,10 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
     floor_deg = np.degrees(line.pitch_floor(thrust_ratio * peak_n))
     if plate.smooth:  # pitch on its floor lets the torque fall, so a high floor dents the power
         floor_deg = np.interp(np.minimum(WINDS_M_S, points[1].wind_m_s), WINDS_M_S, floor_deg)
-    root_share = 1.0 if turbine.support == "rigid" or floating else _ROOT_SHARE_AT_SEA
+    root_share = 1.0 if turbine.support == "rigid" or floating else ROOT_SHARE_AT_SEA
     weights = AFLOAT if floating else SMOOTH if plate.smooth else FOR_LOADS
-    pitch_loop, filters = design_pitch(
-        models, filters, plate.pitch_rate_rad_s, spin, root_share, weights
-    )
+    aims = Aims(weights, RATE_SHARE * plate.pitch_rate_rad_s, spin)
+    pitch_loop, filters = design_pitch(models, filters, aims, root_share)
     inertia, loop = drivetrain_inertia_kg_m2(turbine), TORQUE_LOOP * spin
     passing = 2 * np.pi * tower_hz / rotor.blades * shaft.gear_ratio
     is_crossed = plate.least_speed_rad_s < passing < plate.speed_rad_s
@@ -143,13 +145,17 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
     )
 
 
+def design_frequencies_hz(rotor_rad_s: float) -> Floats:
+    return np.geomspace(1 / 600, 14 * rotor_rad_s / (2 * np.pi), 220)
+
+
 def _power_left_in_shear(turbine: Turbine, tip_speed_ratio: float, pitch_rad: float) -> float:
     """The ratio is of the hub's wind, and shear leaves the whole rotor a little less than that."""
     at = np.array([tip_speed_ratio]), np.degrees([pitch_rad])
     return float((coefficients(turbine, *at).power / coefficients(turbine, *at, 0.0).power).item())
 
 
-def _operating_points(rotor: SteadyRotor, ratings: Ratings) -> list[OperatingPoint]:
+def operating_points(rotor: SteadyRotor, ratings: Ratings) -> list[OperatingPoint]:
     """Five, from just above rated."""
     trims = (rotor.trim(wind, ratings) for wind in np.arange(6.0, 21.0, 0.25).tolist())
     first = next((at for at in trims if at.pitch_rad > ratings.min_pitch_rad + np.radians(4)), None)
@@ -185,7 +191,7 @@ def _cyclic(model: ForeAft, spin: float, max_rate_rad_s: float) -> CyclicDesign:
     def gain_and_lead_deg(harmonic: int) -> tuple[float, float]:
         at = np.searchsorted(model.frequency_hz, harmonic * spin / (2 * np.pi))
         per_pitch = -model.per_pitch[ROOT, at]
-        drives = [drive_response(hz, model.frequency_hz)[at] for hz in DRIVES_HZ]
+        drives = [drive.response(model.frequency_hz)[at] for drive in DRIVES]
         lag = np.angle(per_pitch * np.mean(np.divide(drives, np.abs(drives))))
         return float(CYCLIC_LOOP * spin / abs(per_pitch) / harmonic), float(-np.degrees(lag))
 

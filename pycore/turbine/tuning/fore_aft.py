@@ -5,8 +5,8 @@ two lags of Øye's dynamic inflow model. The drivetrain is rigid. A floating pla
 and pitch.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,88 +47,106 @@ def tower_frequency_hz(turbine: Turbine) -> float:
     return float(np.sqrt(tower.stiffness[0, 0] / tower.mass[0, 0]) / (2 * np.pi))
 
 
-def fore_aft_models(
-    turbine: Turbine,
-    rotor: SteadyRotor,
-    point: OperatingPoint,
-    torque_slope: float,
-    supports: Sequence[float | Afloat],
-    frequency_hz: Floats,
-) -> list[ForeAft]:
-    """One for each support: a tower's frequency in Hz on a fixed base, or a platform.
+class Factors(NamedTuple):
+    """By which the true turbine differs from its description.
+
+    `air` scales all aerodynamic slopes, and `pitch` further those with pitch. `wake_lag` scales what
+    the wake's lag adds to them.
+    """
+
+    inertia: float = 1.0
+    air: float = 1.0
+    pitch: float = 1.0
+    tower_mass: float = 1.0
+    flap_stiffness: float = 1.0
+    wake_lag: float = 1.0
+
+
+class ForeAftPlant:
+    """Coordinates: the rotor's angle, the tower's top, and the first flap mode.
 
     `torque_slope` is the generator's, in N·m per rad/s.
     """
-    beam, tower, shaft = (
-        blade_beam(turbine),
-        loaded_tower(turbine, side_side=False),
-        turbine.drivetrain,
-    )
-    ratio, sway, blades = shaft.gear_ratio, tower.sway[0], rotor.blades
-    spin = point.generator_speed_rad_s / ratio
-    radius = turbine.rotor.hub_radius_m + beam.span_m
-    flap = beam.shape[:, 0] * np.exp(-1j * point.pitch_rad)
 
-    # Coordinates: the rotor's angle, the tower's top, the first flap mode.
-    mass = np.diag(
-        [
-            drivetrain_inertia_kg_m2(turbine) * ratio**2,
-            tower.mass[0, 0] / sway**2,
-            blades * modal_mass(beam)[0, 0],
-        ]
-    )
-    mass[2, :2] = mass[:2, 2] = (
-        blades * beam.mass_kg @ np.column_stack([-radius * flap.imag, flap.real])
-    )
-    tension = (beam.mass_kg * radius) @ beam.shortening[:, 0, 0]
-    flap_stiffness = blades * (beam.stiffness[0, 0] + spin**2 * tension)
-    damping = np.diag(
-        [
-            torque_slope * ratio**2 / shaft.gearbox_efficiency,
-            tower.damping[0, 0] / sway**2,
-            blades * beam.damping[0, 0],
-        ]
-    )
-    root_inertia = (beam.mass_kg * beam.span_m) @ np.column_stack(
-        [0 * radius, np.ones_like(radius), flap.real]
-    )
+    def __init__(
+        self,
+        turbine: Turbine,
+        rotor: SteadyRotor,
+        point: OperatingPoint,
+        torque_slope: float,
+        frequency_hz: Floats,
+    ) -> None:
+        beam, tower = blade_beam(turbine), loaded_tower(turbine, side_side=False)
+        shaft, sway, blades = turbine.drivetrain, tower.sway[0], rotor.blades
+        self._point, self._hz, self._ratio = point, frequency_hz, shaft.gear_ratio
+        spin = point.generator_speed_rad_s / shaft.gear_ratio
+        radius = turbine.rotor.hub_radius_m + beam.span_m
+        flap = beam.shape[:, 0] * np.exp(-1j * point.pitch_rad)
+        self._mass = np.diag(
+            [
+                drivetrain_inertia_kg_m2(turbine) * shaft.gear_ratio**2,
+                tower.mass[0, 0] / sway**2,
+                blades * modal_mass(beam)[0, 0],
+            ]
+        )
+        self._mass[2, :2] = self._mass[:2, 2] = (
+            blades * beam.mass_kg @ np.column_stack([-radius * flap.imag, flap.real])
+        )
+        tension = (beam.mass_kg * radius) @ beam.shortening[:, 0, 0]
+        self._flap_stiffness = blades * (beam.stiffness[0, 0] + spin**2 * tension)
+        self._damping = np.diag(
+            [
+                torque_slope * shaft.gear_ratio**2 / shaft.gearbox_efficiency,
+                tower.damping[0, 0] / sway**2,
+                blades * beam.damping[0, 0],
+            ]
+        )
+        self._root_inertia = (beam.mass_kg * beam.span_m) @ np.column_stack(
+            [0 * radius, np.ones_like(radius), flap.real]
+        )
 
-    s = 2j * np.pi * frequency_hz[:, None, None]
-    settled, frozen, torque_per_wind, tilt_damping = _aerodynamics(turbine, rotor, point)
-    air = frozen + (settled - frozen) * _wake_response(s, turbine, rotor, point)
-    turbulence = Turbulence(
-        point.wind_m_s, class_intensity("B", point.wind_m_s), turbine.hub_height_m
-    )
-    shares = torque_per_wind[None] / torque_per_wind.sum()
-    spectrum = sampled_spectrum(
-        np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin, blades
-    )
-    spectra = np.array([spectrum, wave_spectrum(point.wind_m_s, frequency_hz)])
-    moving = mass * s**2 + (damping - air[:, :3, :3]) * s + np.diag([0.0, 0.0, flap_stiffness])
-    root_per_motion = air[:, 3:, :3] * s - root_inertia * s**2
-    models = []
-    for support in supports:
+        self._s = s = 2j * np.pi * frequency_hz[:, None, None]
+        settled, frozen, torque_per_wind, self._tilt_damping = _aerodynamics(turbine, rotor, point)
+        self._air = frozen + (settled - frozen) * _wake_response(s, turbine, rotor, point)
+        self._lagging = self._air - settled
+        turbulence = Turbulence(
+            point.wind_m_s, class_intensity("B", point.wind_m_s), turbine.hub_height_m
+        )
+        shares = torque_per_wind[None] / torque_per_wind.sum()
+        spectrum = sampled_spectrum(
+            np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin, blades
+        )
+        self._spectra = np.array([spectrum, wave_spectrum(point.wind_m_s, frequency_hz)])
+
+    def model(self, support: float | Afloat, factors: Factors = Factors()) -> ForeAft:  # noqa: B008
+        """On a fixed base with a tower of this frequency in Hz, or on a platform."""
+        s, damping, mass = self._s, self._damping, self._mass.copy()
+        mass[[0, 1], [0, 1]] *= factors.inertia, factors.tower_mass
+        air = self._air + (factors.wake_lag - 1) * self._lagging
+        air = factors.air * air * [1, 1, 1, factors.pitch, 1]
+        bending = np.diag([0.0, 0.0, factors.flap_stiffness * self._flap_stiffness])
+        moving = mass * s**2 + (damping - air[:, :3, :3]) * s + bending
         # The further coordinates of a platform act on the rotor by moving its hub.
         spread, nod = np.eye(3, 5), np.zeros(5)
         own, forces = np.zeros((len(s), 5, 5), complex), np.zeros((len(s), 5, 3), complex)
         if isinstance(support, Afloat):
             spread[1, _BASE], nod[_BASE] = support.hub, support.nod
-            drag = support.damping() + tilt_damping * np.outer(support.nod, support.nod)
+            drag = support.damping() + self._tilt_damping * np.outer(support.nod, support.nod)
             fixed = (mass[1, 1] * s**2 + damping[1, 1] * s) * np.outer(support.hub, support.hub)
-            own[:, np.c_[_BASE], _BASE] = support.mass * s**2 + drag * s + support.stiffness - fixed
-            forces[:, _BASE, 2] = support.wave_forces(frequency_hz)
+            body = factors.tower_mass * (support.mass * s**2 + support.stiffness)
+            own[:, np.c_[_BASE], _BASE] = body + drag * s - fixed
+            forces[:, _BASE, 2] = support.wave_forces(self._hz)
         else:
             own[:] = np.diag([0, mass[1, 1] * (2 * np.pi * support) ** 2, 0, 1, 1])
         forces[..., :2] = spread.T @ air[:, :3, 3:]
         motion = np.linalg.solve(spread.T @ moving @ spread + own, forces)
-        root = (root_per_motion @ spread @ motion)[:, 0]
+        root = ((air[:, 3:, :3] * s - self._root_inertia * s**2) @ spread @ motion)[:, 0]
         root[:, :2] += air[:, 3, 3:]
         outputs = np.stack(
-            [ratio * s[:, 0] * motion[:, 0], motion[:, 1], root, nod @ motion, motion[:, 4]]
+            [self._ratio * s[:, 0] * motion[:, 0], motion[:, 1], root, nod @ motion, motion[:, 4]]
         )
         per_pitch, *disturbances = np.moveaxis(outputs, 2, 0)
-        models.append(ForeAft(point, frequency_hz, per_pitch, np.array(disturbances), spectra))
-    return models
+        return ForeAft(self._point, self._hz, per_pitch, np.array(disturbances), self._spectra)
 
 
 def _aerodynamics(

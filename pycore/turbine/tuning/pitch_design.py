@@ -38,15 +38,46 @@ AFLOAT = Weights(speed=5.0, travel=0.5, tilt=1.0), Weights(tilt=1.5)
 LOOSE_SHARE = 0.04
 # The least distance of the loop from −1: as built, and with load sensors lost or switched off.
 MARGIN, DEGRADED_MARGIN = 0.5, 0.3
-# A pitch drive as a second-order lag with a damping ratio of 0.7, and a step's delay.
-DRIVES_HZ, _DELAY_S = (1.2, 50.0), 0.03
 # The SD of the pitch rate stays under this share of its limit.
-_RATE_SHARE = 0.3
+RATE_SHARE = 0.3
 # Ki over Kp, as a share of the rotor's speed. The spectrum lacks changes of the mean wind, and
 # alone would let the integral vanish.
 _LEAST_RESET = 0.06
 # Which of speed, tower and root are fed back.
 _SENSOR_SETS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 0], [1, 0, 0]])
+
+
+class Drive(NamedTuple):
+    """A pitch drive: a second-order lag with a damping ratio of 0.7, and a delay."""
+
+    frequency_hz: float
+    delay_s: float = 0.03
+    gain: float = 1.0
+
+    def response(self, frequency_hz: Floats) -> Complexes:
+        ratio, delayed = 1j * frequency_hz / self.frequency_hz, frequency_hz * self.delay_s
+        return np.asarray(self.gain * np.exp(-2j * np.pi * delayed) / (1 + 1.4 * ratio + ratio**2))
+
+
+DRIVES = Drive(1.2), Drive(50.0)
+
+
+@dataclass(frozen=True)
+class Aims:
+    """The margins must hold for all `drives`, of which the first is the likeliest.
+
+    With `tunes_leak`, the tower damper's phase is chosen too. `feedbacks` allow Kt and Kr.
+    """
+
+    weights: tuple[Weights, Weights]
+    rate_sd_rad_s: float
+    rotor_rad_s: float
+    drives: tuple[Drive, ...] = DRIVES
+    modulus_margin: float = MARGIN
+    gain_margin: float = 1.0
+    phase_margin_deg: float = 0.0
+    tunes_leak: bool = False
+    feedbacks: tuple[bool, bool] = (True, True)
 
 
 class Notch(NamedTuple):
@@ -108,30 +139,18 @@ def notched(notches: tuple[Notch, ...], frequency_hz: Floats) -> Complexes:
     return response
 
 
-def drive_response(drive_hz: float, frequency_hz: Floats) -> Complexes:
-    ratio = 1j * frequency_hz / drive_hz
-    return np.asarray(np.exp(-2j * np.pi * frequency_hz * _DELAY_S) / (1 + 1.4 * ratio + ratio**2))
-
-
-class _Problem:
+class PitchProblem:
     """`models` is operating point × tower, and the first tower is the likeliest."""
 
-    def __init__(
-        self,
-        models: list[list[ForeAft]],
-        max_rate_rad_s: float,
-        weights: tuple[Weights, Weights],
-        rotor_rad_s: float,
-    ) -> None:
-        self._least_reset = _LEAST_RESET * rotor_rad_s
+    def __init__(self, models: list[list[ForeAft]], aims: Aims) -> None:
+        self._aims, self._weights = aims, np.linspace(*aims.weights, len(models))
         self._hz = frequency_hz = models[0][0].frequency_hz
-        self._max_rate, self._weights = max_rate_rad_s, np.linspace(*weights, len(models))
         self._moments = np.gradient(frequency_hz)[:, None] * frequency_hz[:, None] ** [0, 1, 2, 4]
         self._speed = models[0][0].point.generator_speed_rad_s
         self._per_pitch = np.array([[model.per_pitch for model in row] for row in models])
         self._disturbances = np.array([row[0].disturbances for row in models])
         self._spectra = np.array([row[0].spectra for row in models])
-        self._drives = np.array([drive_response(hz, frequency_hz) for hz in DRIVES_HZ])
+        self._drives = np.array([drive.response(frequency_hz) for drive in aims.drives])
         self._sets = _SENSOR_SETS[:, [SPEED, SPEED, TOWER, ROOT]]
         self._filters: Filters | None = None
 
@@ -161,15 +180,36 @@ class _Problem:
         return np.column_stack([sd[SPEED], sd[NOD], tower, sd[ROOT], sd[TILT] + 1e-12])
 
     def cost(self, gains: Floats) -> float:
+        loops, aims = self.loops(gains), self._aims
+        figures = self.figures(gains, loops)
+        hasty = np.maximum(np.log(figures[:, 1] / aims.rate_sd_rad_s), 0)
+        loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
+        least_reset = _LEAST_RESET * aims.rotor_rad_s
+        slack = np.maximum(np.log(least_reset * gains[:, 0] / gains[:, 1]), 0)
+        faults = loose + 40 * self._lacking(loops) + 10 * hasty + 3 * slack
+        return float(np.mean((np.log(figures) * self._weights).sum(axis=1) + faults))
+
+    def outlook(self, gains: Floats) -> tuple[float, float, bool]:
+        """The weighted product alone, the least modulus margin, and whether all aims are met."""
         loops = self.loops(gains)
         figures = self.figures(gains, loops)
-        wanted = np.r_[MARGIN, [DEGRADED_MARGIN] * 3]
-        lacking = np.maximum(wanted - modulus_margins(loops).min(axis=2), 0).max(axis=1)
-        hasty = np.maximum(np.log(figures[:, 1] / (_RATE_SHARE * self._max_rate)), 0)
-        loose = (figures[:, 0] / (LOOSE_SHARE * self._speed)) ** 2
-        slack = np.maximum(np.log(self._least_reset * gains[:, 0] / gains[:, 1]), 0)
-        faults = loose + 40 * lacking + 10 * hasty + 3 * slack
-        return float(np.mean((np.log(figures) * self._weights).sum(axis=1) + faults))
+        product = np.exp(np.mean((np.log(figures) * self._weights).sum(axis=1)))
+        is_calm = figures[:, 1].max() < 1.05 * self._aims.rate_sd_rad_s
+        is_met = is_calm and self._lacking(loops[:, :1]).max() < 0.01
+        return float(product), float(modulus_margins(loops[:, 0]).min()), bool(is_met)
+
+    def _lacking(self, loops: Complexes) -> Floats:
+        """Of the margins at each point, as a distance in the Nyquist plane."""
+        aims = self._aims
+        wanted = np.r_[aims.modulus_margin, [min(DEGRADED_MARGIN, aims.modulus_margin)] * 3]
+        lacking = np.maximum(wanted[: loops.shape[1]] - modulus_margins(loops).min(axis=2), 0).max(
+            axis=1
+        )
+        if aims.phase_margin_deg:
+            phase_deg, gain = np.transpose(list(map(_classical_margins, loops[:, 0])))
+            short = 1 / gain - 1 / aims.gain_margin, np.radians(aims.phase_margin_deg - phase_deg)
+            lacking = np.max([lacking, *short], axis=0)
+        return np.asarray(lacking)
 
 
 def modulus_margins(loops: Complexes) -> Floats:
@@ -185,28 +225,25 @@ def modulus_margins(loops: Complexes) -> Floats:
 
 
 def design_pitch(
-    models: list[list[ForeAft]],
-    filters: Filters,
-    max_rate_rad_s: float,
-    rotor_rad_s: float,
-    root_share: float,
-    weights: tuple[Weights, Weights],
+    models: list[list[ForeAft]], filters: Filters, aims: Aims, root_share: float
 ) -> tuple[list[LoopPoint], Filters]:
     """`root_share` of the best Kr is used at the last point. The margins allow for that."""
     from scipy.optimize import minimize
 
-    problem = _Problem(models, max_rate_rad_s, weights, rotor_rad_s)
+    problem = PitchProblem(models, aims)
     pitch = np.array([row[0].point.pitch_rad for row in models])
     along = ((pitch - pitch[0]) / np.ptp(pitch))[:, None]
-    guess = np.log([_first_guess(row[0], rotor_rad_s, filters) for row in (models[0], models[-1])])
+    ends = models[0][0], models[-1][0]
+    guess = np.log([_first_guess(model, aims.rotor_rad_s, filters) for model in ends])
 
     def gains_of(change: Floats) -> Floats:
         first, last = guess + change[:8].reshape(2, 4)
-        return np.asarray(np.exp(first + along * (last - first)))
+        return np.asarray(np.exp(first + along * (last - first)) * [1, 1, *aims.feedbacks])
 
     def filters_of(change: Floats) -> Filters:
         if not filters.platform_band:
-            return filters
+            leak = filters.tower_leak_rad_s * float(np.exp(2.5 * np.tanh(change[8:].sum())))
+            return replace(filters, tower_leak_rad_s=leak)
         centre_hz, width = (np.exp(np.tanh(change[8:])) * filters.platform_band).tolist()
         return replace(filters, platform_band=(centre_hz, width))
 
@@ -215,7 +252,7 @@ def design_pitch(
         # A gain that does nothing, as on a rigid tower, stays near its guess.
         return problem.cost(gains_of(change)) + 0.003 * float(change @ change)
 
-    change = np.zeros(10 if filters.platform_band else 8)
+    change = np.zeros(10 if filters.platform_band else 8 + aims.tunes_leak)
     for size in (0.7, 0.3, 0.1):  # a simplex collapses on the margins' edges, so it starts anew
         simplex = change + size * np.vstack([0 * change, np.eye(len(change))])
         options = {"initial_simplex": simplex, "maxfev": 500, "adaptive": True, "fatol": 1e-3}

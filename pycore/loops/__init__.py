@@ -1,0 +1,1 @@
+"""Measures a control loop's margins on the running turbine, and tunes the loop from them."""

@@ -1,0 +1,200 @@
+"""From a loop's test to its margins, modes and responses, each with its error."""
+
+from dataclasses import dataclass, field
+from math import ceil
+
+import numpy as np
+
+from pycore.arrays import Complexes, Floats
+from pycore.files.documents import rounded
+from pycore.loops.fit import Rational, fit_responses
+from pycore.loops.margins import margins_of
+from pycore.loops.model import Described
+from pycore.loops.modes import Mode, modes_of, spread_of
+from pycore.loops.physical import Corrected, corrected_model
+from pycore.loops.record import Responses
+
+_DRAWS, _POINTS = 120, 400
+# A figure with a larger standard error is unknown. The first of each pair is a share of it.
+_WIDEST = {
+    "gain_margin": (0.25, 0.0),
+    "phase_margin_deg": (0.0, 10.0),
+    "delay_margin_s": (0.3, 0.0),
+    "modulus_margin": (0.0, 0.12),
+    "bandwidth_hz": (0.3, 0.0),
+}
+_ABSENT = {
+    "gain_margin": "the phase does not reach -180 deg",
+    "phase_margin_deg": "the gain does not cross 1",
+    "delay_margin_s": "the gain does not cross 1",
+    "bandwidth_hz": "the sensitivity does not rise through -3 dB",
+}
+# The loop changes as the wind does. This is the SD of its gain and of its phase in rad, from its
+# mean over the record to the loop in the mean wind, for each rad of SD in the working pitch.
+_WANDER_PER_RAD = 0.8
+_LEAST_COHERENCE = 0.05
+
+
+@dataclass(frozen=True)
+class Figure:
+    """With no `value` it is unknown, and `needed_s` is the test that would show it, if any would."""
+
+    value: float | None = None
+    sd: float | None = None
+    frequency_hz: float | None = None
+    reason: str = ""
+    needed_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`gain_sd` is of the logarithm, and so nearly a share."""
+
+    real: list[float]
+    imag: list[float]
+    gain_sd: list[float]
+    phase_sd_deg: list[float]
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The loop is the plant times the controller. The `band_` lists are the raw measurement."""
+
+    frequency_hz: list[float]
+    plant: Curve
+    controller: Curve
+    loop: Curve
+    band_hz: list[float]
+    band_coherence: list[float]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`verdict` is "measured", or "unknown" for the `reason`."""
+
+    loop: str
+    verdict: str
+    reason: str = ""
+    wind_m_s: float | None = None
+    duration_s: float = 0.0
+    margins: dict[str, Figure] = field(default_factory=dict)
+    modes: list[Mode] = field(default_factory=list)
+    azimuth_offset_deg: Figure | None = None
+    warnings: list[str] = field(default_factory=list)
+    curves: Curves | None = None
+
+
+def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected | None]:
+    """With the corrected physical model, if the loop is pitch and that model fits."""
+    if np.median(found.coherence) < _LEAST_COHERENCE:
+        reason = (
+            f"the {found.names[1]} hardly follows the test signal; check that the host applies the "
+            "demand, or raise the amplitude"
+        )
+        return Measured(found.loop, "unknown", reason, found.wind_m_s, found.duration_s), None
+    physical = corrected_model(found, described) if found.loop == "pitch" else None
+    physical = physical if physical and physical.fits else None
+    best, draws = fit_responses(found, physical, _DRAWS)
+    hz = np.geomspace(*found.frequency_hz[[0, -1]], _POINTS)
+    noise = np.random.default_rng(1).standard_normal((_DRAWS, 2)) @ [1, 1j]
+    wander = np.exp(_WANDER_PER_RAD * found.pitch_sd_rad * noise)
+    drawn = np.array([_plant_and_controller(one, hz) for one in draws])
+    drawn[:, 0] *= wander[:, None]
+    plant, controller = _plant_and_controller(best, hz)
+    margins = _margins(plant * controller, drawn.prod(axis=1), hz, found.duration_s)
+    modes = modes_of(best, draws, found.names, described)
+    curves = Curves(
+        _listed(hz),
+        _curve(plant, drawn[:, 0]),
+        _curve(controller, drawn[:, 1]),
+        _curve(plant * controller, drawn.prod(axis=1)),
+        _listed(found.frequency_hz),
+        _listed(found.coherence),
+    )
+    modulus = margins["modulus_margin"]
+    return Measured(
+        loop=found.loop,
+        verdict="unknown" if modulus.value is None else "measured",
+        reason=modulus.reason,
+        wind_m_s=found.wind_m_s,
+        duration_s=found.duration_s,
+        margins=margins,
+        modes=modes,
+        azimuth_offset_deg=_azimuth_offset(found, described) if "moment" in found.names else None,
+        warnings=list(filter(None, map(_drained, modes))),
+        curves=curves,
+    ), physical
+
+
+def _plant_and_controller(model: Rational, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+    demand, output = model.response(frequency_hz).T[:2]
+    return output / demand, (1 - demand) / output
+
+
+def _margins(loop: Complexes, drawn: Complexes, hz: Floats, duration_s: float) -> dict[str, Figure]:
+    others, figures = [margins_of(one, hz) for one in drawn], {}
+    for name, (value, frequency_hz) in margins_of(loop, hz).items():
+        if np.isnan(value):
+            figures[name] = Figure(reason=f"{_ABSENT[name]} from {hz[0]:.2g} to {hz[-1]:.2g} Hz")
+            continue
+        # A draw that lacks the figure counts as far off.
+        samples = np.nan_to_num([one[name].value for one in others], nan=3 * value)
+        sd, widest = float(spread_of(samples)), float(np.dot(_WIDEST[name], (value, 1)))
+        figures[name] = Figure(value, sd, frequency_hz)
+        if sd > widest:
+            needed_s = 60.0 * ceil(duration_s * (1.3 * sd / widest) ** 2 / 60)
+            reason = (
+                f"there is too little coherence near {frequency_hz:.2g} Hz; test for about "
+                f"{needed_s / 60:.0f} minutes, or with a larger signal"
+            )
+            figures[name] = Figure(reason=reason, needed_s=needed_s)
+    return figures
+
+
+def _listed(values: Floats) -> list[float]:
+    return list(rounded(values.tolist(), 5))
+
+
+def _curve(best: Complexes, drawn: Complexes) -> Curve:
+    off = np.log(drawn / best)
+    parts = best.real, best.imag, spread_of(off.real), np.degrees(spread_of(off.imag))
+    return Curve(*map(_listed, parts))
+
+
+def _drained(mode: Mode) -> str:
+    lost = mode.open_damping_ratio - mode.damping_ratio
+    is_sure = lost > 2 * np.hypot(mode.damping_ratio_sd, mode.open_damping_ratio_sd)
+    if not (is_sure and mode.damping_ratio < 0.6 * mode.open_damping_ratio):
+        return ""
+    return (
+        f"Negative damping of the {mode.name} mode: the loop takes its damping ratio from "
+        f"{mode.open_damping_ratio:.2f} down to {mode.damping_ratio:.2f}."
+    )
+
+
+def _azimuth_offset(found: Responses, described: Described) -> Figure:
+    """How far the moments lag the cyclic pitch at 1P, which is the lead that decouples the axes.
+
+    With z = tilt − i yaw, the moments are h z. A swing at f is two turning ones, at 1P ± f, and the
+    mean of their phases is that at 1P.
+    """
+    if len(found.names) < 4 or (slow := found.frequency_hz < 0.8 * described.rotor_hz).sum() < 12:
+        return Figure(reason="it needs both axes, and a test signal well below 1P")
+    demand, moment, cross_moment, cross_demand = found.values[slow].T
+    turn, weights = -1j if found.loop == "tilt" else 1j, 1 / found.covariance[slow, 1, 1].real
+
+    def lag_deg(used: Floats) -> float:
+        lags = []
+        for flip in (np.asarray, np.conj):
+            pitch = flip(demand) + turn * flip(cross_demand)
+            load = flip(moment) + turn * flip(cross_moment)
+            # The pitch's noise is the load's, fed back, so the test signal is the instrument.
+            lags.append(-np.angle(-(weights * used) @ load / ((weights * used) @ pitch)))
+        return float(np.degrees(np.mean(lags)))
+
+    groups = np.arange(len(weights)) % 12
+    left_out = [lag_deg(1.0 * (groups != group)) for group in range(12)]
+    sd_deg = float(np.hypot(np.std(left_out) * np.sqrt(11), 1.0))
+    if sd_deg > _WIDEST["phase_margin_deg"][1]:
+        return Figure(reason="there is too little coherence; test for longer")
+    return Figure(lag_deg(np.ones(len(weights))), sd_deg, described.rotor_hz)

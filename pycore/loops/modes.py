@@ -1,0 +1,60 @@
+"""The tower's and the platform's modes among the fitted poles, with the loop closed and open."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pycore.arrays import Floats
+from pycore.loops.fit import Rational
+from pycore.loops.model import Described
+
+_MOST_DAMPING, _MOST_DAMPING_SD = 0.7, 0.15
+
+
+@dataclass(frozen=True)
+class Mode:
+    """`open_` figures are those with the pitch held."""
+
+    name: str
+    frequency_hz: float
+    damping_ratio: float
+    open_frequency_hz: float
+    open_damping_ratio: float
+    frequency_sd_hz: float
+    damping_ratio_sd: float
+    open_frequency_sd_hz: float
+    open_damping_ratio_sd: float
+
+
+def spread_of(samples: Floats) -> Floats:
+    """A standard deviation along the first axis that a few wild draws do not swell."""
+    return np.asarray(np.diff(np.quantile(samples, [0.16, 0.84], axis=0), axis=0)[0] / 2)
+
+
+def modes_of(
+    best: Rational, draws: list[Rational], names: tuple[str, ...], described: Described
+) -> list[Mode]:
+    """A mode that the record does not place is left out."""
+    sought = {"tower": ("tower", 0.55 * described.tower_hz, 1.8 * described.tower_hz)}
+    if described.platform:
+        sought["platform pitch"] = "nod", 0.018, 0.08
+    hz, damping = np.exp(best.poles.T) / [[2 * np.pi], [1]]
+    modes = []
+    for name, (signal, low_hz, high_hz) in sought.items():
+        fitting = (low_hz < hz) & (hz < high_hz) & (damping < _MOST_DAMPING)
+        if signal in names and fitting.any():
+            peaks = np.hypot(*best.weights[names.index(signal), 1:].reshape(2, -1)) / damping
+            pair = int(np.argmax(peaks * fitting))
+            sd = spread_of(np.array([_figures(one, pair) for one in draws]))
+            if sd[1] < _MOST_DAMPING_SD:
+                modes.append(Mode(name, *_figures(best, pair), *sd.tolist()))
+    return modes
+
+
+def _figures(model: Rational, pair: int) -> list[float]:
+    omega, damping = np.exp(model.poles[pair])
+    closed = omega * (-damping + 1j * np.sqrt(max(1 - damping**2, 0.0)))
+    poles = model.open_loop_poles()
+    opened = poles[np.argmin(np.abs(poles - closed))]
+    figures = omega / (2 * np.pi), damping, abs(opened) / (2 * np.pi), -opened.real / abs(opened)
+    return list(map(float, figures))

@@ -1,0 +1,199 @@
+"""From the samples of a loop's test to the closed loop's responses, in narrow bands.
+
+The test signal d is known, and the wind is not related to it. So each signal's response is
+Σ Y D* / Σ |D|² over a band, whatever the controller does, and what is left shows its error.
+"""
+
+from dataclasses import dataclass
+from math import radians
+
+import numpy as np
+
+from pycore.arrays import Complexes, Floats
+from pycore.config.schema import Setup
+from pycore.feature.experiment.gathering import Gathering, Rows
+from pycore.feature.experiment.spectra import (
+    SHORTEST_STRETCH_S,
+    PoorRecordError,
+    checked_duration_s,
+    differenced,
+    joined_transform,
+)
+from pycore.logs.log import Log
+from pycore.signals import loop_signals
+
+_ROOTS = tuple(f"root_out_of_plane_{blade}" for blade in (1, 2, 3))
+_OPTIONAL = (
+    *(*_ROOTS, "azimuth", "pitch_1", "wind_speed", "nacelle_heading"),
+    *("tower_acceleration_x", "tower_acceleration_y", "nod_acceleration"),
+)
+# A band is at least this wide: as a share of its frequency, and in bins.
+BAND_SHARE, _LEAST_BINS = 0.04, 3
+# The noise in a band is judged from so many bins around it.
+_NOISE_BINS = 36
+# Of the demand's noise, since the controller changes within a band too.
+_UNTIED_SHARE = 0.06
+# The test signal is taken to cover the frequencies where it has this share of its usual density.
+_COVERED_SHARE = 0.15
+
+
+def gathering_for(loop: str) -> Gathering:
+    signals = loop_signals(loop)
+    return Gathering(signals[0], ("time", "generator_speed", *signals), _OPTIONAL, 5.0, 25.0)
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Band × signal, for each unit of test signal. `covariance` is that of their errors.
+
+    The signals are the loop's whole "demand", then the one that it controls, and then any others.
+    """
+
+    loop: str
+    names: tuple[str, ...]
+    frequency_hz: Floats
+    values: Complexes
+    covariance: Complexes
+    coherence: Floats
+    duration_s: float
+    wind_m_s: float | None
+    pitch_rad: float | None
+    pitch_sd_rad: float
+
+
+def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setup) -> Responses:
+    gathering = gathering_for(loop)
+    stretches = gathering.stretches(gathered, step_s)
+    stretches = [rows for rows in stretches if len(rows) * step_s >= SHORTEST_STRETCH_S]
+    checked_duration_s(list(map(len, stretches)), step_s)
+    whole = np.concatenate(stretches)
+    names = tuple(name for name, one in _signals(whole, loop, setup).items() if _is_live(one))
+    if names[:2] != ("demand", "speed" if loop in ("pitch", "torque") else "moment"):
+        needed = "the generator's speed" if loop in ("pitch", "torque") else "root moments, azimuth"
+        raise PoorRecordError(f"the record lacks {needed} or the loop's demand, or one is frozen.")
+    parts = []
+    for rows in stretches:
+        signals, azimuth = _signals(rows, loop, setup), rows["azimuth"]
+        columns = [rows[gathering.test], *(signals[name] for name in names)]
+        parts.append(differenced(columns, azimuth if _is_live(azimuth) else None))
+    frequency_hz, spectra = joined_transform(parts, step_s)
+    wind, pitch = (whole[name].mean() for name in ("wind_speed", "pitch_1"))
+    return Responses(
+        loop,
+        names,
+        *_in_bands(frequency_hz[1:], spectra[0, 1:], spectra[1:, 1:].T),
+        duration_s=float(np.count_nonzero(whole[gathering.test]) * step_s),
+        wind_m_s=float(wind) if np.isfinite(wind) else None,
+        pitch_rad=float(pitch) if np.isfinite(pitch) else None,
+        pitch_sd_rad=float(np.nan_to_num(whole["pitch_1"].std())) * (loop == "pitch"),
+    )
+
+
+def cyclic_moments(roots: Floats, azimuth: Floats, setup: Setup) -> dict[str, Floats]:
+    """Of the three blades' root moments, along the axes of the test."""
+    angles = azimuth - radians(setup.config.host.azimuth_up_deg) + np.c_[:3] * 2 * np.pi / 3
+    return {
+        "tilt": 2 * (roots * np.cos(angles)).mean(axis=0),
+        "yaw": 2 * (roots * np.sin(angles)).mean(axis=0),
+    }
+
+
+def cyclic_load(window: Log, setup: Setup) -> float:
+    """The RMS of the rotor's tilting and yawing moments, without what the blades' passing adds."""
+    roots = np.array([window[name] for name in _ROOTS])
+    moments = cyclic_moments(roots, window["azimuth"], setup).values()
+    passing = np.ones(max(round(setup.rated_turn_s / 3 / window.step_s), 1))
+    slow = [np.convolve(one, passing / len(passing), "valid") for one in moments]
+    return float(np.sqrt(np.mean(np.square(slow))))
+
+
+def _is_live(signal: Floats) -> bool:
+    return bool(np.isfinite(signal).all() and np.ptp(signal) > 0)
+
+
+def _signals(rows: Rows, loop: str, setup: Setup) -> dict[str, Floats]:
+    _, demand, *other = loop_signals(loop)
+    roots = np.array([rows[name] for name in _ROOTS[: setup.turbine.rotor.blades]])
+    if other:
+        moments = cyclic_moments(roots, rows["azimuth"], setup)
+        own, [across] = moments.pop(loop), moments.values()
+        crossed = {"cross_moment": across, "cross_demand": rows[other[0]]}
+        return {"demand": rows[demand], "moment": own} | crossed
+    signals = {"demand": rows[demand], "speed": rows["generator_speed"]}
+    if loop == "torque":
+        return signals
+    heading = np.nan_to_num(rows["nacelle_heading"])
+    heading = heading * (not setup.config.load_feedback.accelerometer_yaws)
+    across = np.nan_to_num(rows["tower_acceleration_y"]) * np.sin(heading)
+    signals["tower"] = rows["tower_acceleration_x"] * np.cos(heading) + across
+    signals["root"] = roots.mean(axis=0)
+    if setup.turbine.support == "floating":
+        signals["nod"] = rows["nod_acceleration"]
+    return signals
+
+
+def _in_bands(
+    frequency_hz: Floats, test: Complexes, signals: Complexes
+) -> tuple[Floats, Complexes, Complexes, Floats]:
+    """`signals` is bin × signal."""
+    edges = _edges(frequency_hz, test)
+    used = slice(edges[0], edges[-1])
+    frequency_hz, test, signals = frequency_hz[used], test[used], signals[used]
+    starts, counts = edges[:-1] - edges[0], np.diff(edges)
+
+    def summed(values: Complexes) -> Complexes:
+        return np.asarray(np.add.reduceat(values, starts))
+
+    power = summed(test * test.conj()).real
+    values = summed(signals * test.conj()[:, None]) / power[:, None]
+    rest = signals - np.repeat(values, counts, axis=0) * test[:, None]
+    scatter = summed(rest[:, :, None] * rest[:, None].conj())
+    # Each band pools the scatter of its neighbours, the nearer the more.
+    centres = starts + counts / 2
+    reach = np.maximum(0.6 * _NOISE_BINS, 1.6 * counts)
+    pooling = np.maximum(1 - (np.subtract.outer(centres, centres) / reach[:, None]) ** 2, 0)
+    noise = np.tensordot(pooling / (pooling @ (counts - 1))[:, None], scatter, 1)
+    centre_hz = summed(frequency_hz * test * test.conj()).real / power
+    for band, weights in enumerate(pooling):
+        offsets, weights = np.log(frequency_hz / centre_hz[band]), np.repeat(weights, counts)
+        _tie_demand(noise[band], signals, signals[:, 0] - test, offsets, weights)
+    explained = pooling @ (np.abs(values[:, 1]) ** 2 * power - noise[:, 1, 1].real)
+    coherence = explained / (pooling @ summed(np.abs(signals[:, 1]) ** 2 + 0j).real)
+    return centre_hz, values, noise / power[:, None, None], coherence.clip(0, 1)
+
+
+def _tie_demand(
+    noise: Complexes, signals: Complexes, answer: Complexes, offsets: Floats, weights: Floats
+) -> None:
+    """The demand's noise is the controller's `answer` to that of the other signals, and little else.
+
+    Pooling blurs that, since the controller changes with frequency. A local regression finds it.
+    """
+    near = weights > 0
+    scale = np.sqrt(np.diag(noise).real[1:])
+    sensed, x, root = signals[near, 1:] / scale, offsets[near, None], np.sqrt(weights[near, None])
+    design = np.hstack([sensed, sensed * x, sensed[:, :1] * x * x]) * root
+    gains = np.linalg.lstsq(design, answer[near] * root[:, 0], rcond=1e-3)[0]
+    left = np.sum(np.abs(design @ gains - answer[near] * root[:, 0]) ** 2)
+    gains = gains[: len(scale)] / scale
+    noise[0, 1:] = gains @ noise[1:, 1:]
+    noise[1:, 0] = noise[0, 1:].conj()
+    tied = (noise[0, 1:] @ gains.conj()).real
+    noise[0, 0] = (1 + _UNTIED_SHARE**2) * tied + left / max(weights.sum() - design.shape[1], 2.0)
+
+
+def _edges(frequency_hz: Floats, test: Complexes) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+    """Of the bands that the test signal covers, as bins."""
+    edges = [0]
+    while (edge := edges[-1] + max(_LEAST_BINS, round(BAND_SHARE * edges[-1]))) < len(test):
+        edges.append(edge)
+    # The signal was differenced. Its amplitude is constant at the low end, its rate at the top.
+    rate = np.add.reduceat(np.abs(test) ** 2 * frequency_hz, edges) / np.diff([*edges, len(test)])
+    covered = []
+    for density, end in ((rate / frequency_hz[edges] ** 2, 0), (rate, -1)):
+        smooth = np.convolve(density, np.ones(3), "same")
+        covered.append(np.flatnonzero(smooth > _COVERED_SHARE * np.quantile(smooth, 0.9))[end])
+    bands = np.array(edges[covered[0] + 1 : covered[1]])
+    if len(bands) < 20:
+        raise PoorRecordError("the test signal covers too narrow a band; widen it, or test longer.")
+    return bands
