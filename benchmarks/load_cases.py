@@ -32,6 +32,7 @@ from pycore.sim.sweep.plan import Plan, Point
 from pycore.sim.sweep.record import Entry, Record, with_result
 
 STORMS, STORM_S = ("DLC 6.1, EWM from 8°", "DLC 6.2, EWM from 30°"), 160.0
+FAULT_S = 55.0
 
 
 def plan_of(sweep: dict[str, Any]) -> Plan:
@@ -75,7 +76,8 @@ def _place(point: Point) -> tuple[str, float | None, int]:
 
 def to_confirm(plan: Plan, screen: Record) -> Plan:
     """Less than `--confirm` runs, which takes hours: of each scenario that drives outside storms,
-    only the seed with the highest peak; and the beginning of two storms.
+    only the seed with the highest peak, or for a fault every seed, cut short; and the beginning of
+    two storms.
     """
     found, chosen = as_plain(screen), set()
     loads = [one for one in found["ultimate"] if one["scope"] == OPERATING]
@@ -87,10 +89,14 @@ def to_confirm(plan: Plan, screen: Record) -> Plan:
             if (x.controller, x.dlc, x.wind or x.fault, x.wind_m_s) == scenario
         ]
         peaks = [x.statistics["peak"][one["quantity"]] for x in runs]
-        chosen.add(_place(runs[peaks.index(max(peaks))]))
-    cases = {point: case for point, case in plan.cases.items() if _place(point) in chosen}
+        chosen |= set(map(_place, runs if runs[0].fault else [runs[peaks.index(max(peaks))]]))
+    cases = {
+        point: replace(case, duration_s=FAULT_S) if point.fault else case
+        for point, case in plan.cases.items()
+        if _place(point) in chosen
+    }
     for point, case in plan.cases.items():
-        if point.condition in STORMS and point.seed == 1:
+        if point.condition in STORMS and point.seed == plan.sweep.seeds[0]:
             wind = replace(case.wind, repeat_s=case.duration_s)
             cases[point] = replace(case, wind=wind, duration_s=STORM_S)
     return Plan(plan.sweep, cases, plan.basis and replace(plan.basis, driving_only=True))
@@ -117,7 +123,7 @@ def main() -> None:
     parser.add_argument("--seeds", nargs="+", type=int)
     parser.add_argument("--winds", nargs="+", type=float)
     options = parser.parse_args()
-    part = {"seeds": options.seeds, "wind_m_s": options.winds}
+    part = {"wind_m_s": options.winds} | ({"seeds": options.seeds} if options.seeds else {})
     plan = plan_of(part | {"load_cases": {"only": options.only}})
     screen = record_of(plan, "builtin")
     if any(vars(options).values()):

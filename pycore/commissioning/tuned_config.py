@@ -100,7 +100,7 @@ def _full_baseline(
         # A bend beside the true resonance would push the speed onto it.
         is_known = turbine.support == "rigid" or bool(plate.tower_hz)
         resonance = {"enabled": is_known and not exclusion, "speed_rad_s": design.resonance_rad_s}
-    return {
+    tables: dict[str, dict[str, Any]] = {
         "speed": {"filter_corner_rad_s": filters.speed_corner_rad_s, "notches": notches},
         "torque": {
             "law": "pi",
@@ -143,7 +143,8 @@ def _full_baseline(
             "storm_wind_m_s": _STORM_M_S,
         },
         "protection": _PROTECTION,
-    } | (_SMOOTH if plate.smooth else {})
+    }
+    return tables | _SMOOTH if plate.smooth else tables
 
 
 def _rounded(value: Any) -> Any:

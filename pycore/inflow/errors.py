@@ -53,7 +53,8 @@ class Mismatch:
 
     def leaning(self, model: InflowModel, slopes: Floats) -> Floats:
         """What the tilt does to the four 1P loads."""
-        return self.tilt_rad * slopes[:, _UPWARD] - self.gravity_lost * np.array(model.gravity_nm)
+        lighter = self.gravity_lost * np.array(model.gravity_nm)
+        return np.asarray(self.tilt_rad * slopes[:, _UPWARD] - lighter)
 
 
 def _coefficients(model: InflowModel, wind_m_s: float) -> Floats:

@@ -125,6 +125,12 @@ def _runs(
             yield scenario, seed
 
 
+def _aerodynamics(scenario: Scenario) -> dict[str, bool]:
+    if scenario.model.startswith("ECD"):  # in wind from aside, unsteady airfoils give wild spikes
+        return {"quasi_steady": True}
+    return {"idling": True} if scenario.order == "idle" else {}
+
+
 def _content(
     base: dict[str, Any], load_case: LoadCase, scenario: Scenario, basis: Basis, seed: int
 ) -> dict[str, Any]:
@@ -143,7 +149,7 @@ def _content(
         "wind": wind | scenario.wind,
         "start": start,
         "fault": base["fault"] + ([scenario.fault] if scenario.fault else []),
-        "openfast": {"idling": True} if scenario.order == "idle" else {},
+        "openfast": _aerodynamics(scenario),
         **(timing._asdict() if (timing := load_case.timing_for(basis)) else {}),
     }
     library = base["controller"].get("library", "pydiscon")

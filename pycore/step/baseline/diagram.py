@@ -130,7 +130,7 @@ class Baseline(Block):
         """Feather, while the torque curve takes the speed down."""
         self.torque = self.torque_law.target(speed, -1.0, self.power_share)
         self.pitch = self.limits.collective + self.stop_rate * step_s
-        if self.supervisor.cause == BLADE_STUCK:
+        if self.supervisor.cause == BLADE_STUCK or self.supervisor.cause == BLADE_RUNAWAY:
             # Feathering unbalances the rotor, so the generator does more of the work.
             rated = max(speed, self.set_points.rated_speed)
             share = clamp((speed / rated - IDLING_SHARE) / 0.3, 0.0, 1.0)
@@ -146,15 +146,13 @@ class Baseline(Block):
         self._take_over(speed)
 
     def _emergency_rate(self, speed: float) -> float:
-        """All that there is while the rotor is too fast, or its speed unknown."""
-        if self.sensors.speed_gap_s > 0.0 or self.sensors.disputed_s > 0.0:
+        """All that there is while the rotor is too fast, its speed unknown, or a blade running."""
+        is_blind = self.sensors.speed_gap_s > 0.0 or self.sensors.disputed_s > 0.0
+        if is_blind or self.supervisor.cause == BLADE_RUNAWAY:
             return 2.0 * self.limits.max_pitch_rate
         excess = (speed / self.set_points.rated_speed - 1.0) * 20.0
-        # With a blade astray, haste unbalances the rotor. But one that runs soon drives it on.
-        if self.supervisor.cause == BLADE_STUCK:
+        if self.supervisor.cause == BLADE_STUCK:  # haste would unbalance the rotor
             excess -= 1.0
-        elif self.supervisor.cause == BLADE_RUNAWAY:
-            excess = max(excess - 1.0, 0.0) + 0.2
         return self.eased_rate + 2.0 * clamp(excess, 0.0, 1.0) * self.limits.max_pitch_rate
 
     def ceiling(self) -> float:

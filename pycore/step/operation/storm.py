@@ -1,5 +1,7 @@
 """The cut-out in high wind, and the derating that softens it."""
 
+from math import sqrt
+
 from pycore.step.block import Block, stored
 from pycore.step.common.saturation import clamp
 from pycore.step.safety.causes import NO_CAUSE, STORM, WIND_UNSURE
@@ -44,7 +46,12 @@ class Storm(Block):
         doubt = 1.0
         if self.seen_s < min(self.averaging_s, _SURE_AFTER_S):
             doubt += _FIRST_DOUBT * (1.0 - self.seen_s / min(self.averaging_s, _SURE_AFTER_S))
-        worst = max(self.mean / doubt, 0.8 * self.gust)
+        # Until it spans its whole time, the mean may be high by chance. A soft cut-out can wait.
+        chance = 0.0
+        if self.seen_s < self.averaging_s and self.derate_from < self.cut_out and not self.raging:
+            excess = 1.0 / self.seen_s - 1.0 / self.averaging_s
+            chance = 1.5 * sqrt(_MEMORY_S * max(self.variance, 0.0) * excess)
+        worst = max(min(self.mean / doubt, self.mean - chance), 0.8 * self.gust)
         self.raging = worst > (self.cut_back_in if self.raging else self.cut_out)
         self.power_share = 1.0
         if worst > self.derate_from:

@@ -87,13 +87,16 @@ class Blades(Block):
 
     def _stands_out(self, blade: int, pitch: list[float], demand: list[float]) -> bool:
         error = pitch[blade] - demand[blade]
-        if not fabs(error) > self.max_error:
+        # A drive that lags moves towards its demand, so one that moves away is found sooner.
+        away = (pitch[blade] - self.agreed[blade]) * (1.0 if error > 0.0 else -1.0)
+        most = self.max_error * (0.5 if away > 0.25 * self.max_error else 1.0)
+        if not fabs(error) > most:
             return False
         for other in range(self.count):
             apart = min(
                 fabs(pitch[blade] - pitch[other]), fabs(error - (pitch[other] - demand[other]))
             )
-            if apart > self.max_error:
+            if apart > most:
                 return True
         return False
 

@@ -118,7 +118,7 @@ def design_baseline(turbine: Turbine, plate: Nameplate, tuned: Tuned) -> Baselin
         thrust_ratio = line.peak_thrust_n(plate.pitch_floor) / peak_n
     floor_deg = np.degrees(line.pitch_floor(thrust_ratio * peak_n))
     if plate.smooth:  # pitch on its floor lets the torque fall, so a high floor dents the power
-        floor_deg = np.interp(np.minimum(WINDS_M_S, points[1].wind_m_s), WINDS_M_S, floor_deg)
+        floor_deg[:] = np.interp(np.minimum(WINDS_M_S, points[1].wind_m_s), WINDS_M_S, floor_deg)
     root_share = 1.0 if turbine.support == "rigid" or floating else _ROOT_SHARE_AT_SEA
     weights = AFLOAT if floating else SMOOTH if plate.smooth else FOR_LOADS
     pitch_loop, filters = design_pitch(

@@ -58,6 +58,18 @@ def test_it_starts_at_cut_out_only_if_that_is_sure(run, wind, starts):
     assert (log["power"].max() > 0) == starts
 
 
+def test_a_gusty_first_minute_is_no_storm(run):
+    wind = {"mean_m_s": 24, "model": "ETM", "turbulence_class": "B", "seed": 6, "repeat_s": 660}
+    log, said, _ = run(wind, 120)
+    assert log.between(0, 60)["wind_speed"].mean() > 27 and "storm" not in said
+
+
+def test_individual_pitch_through_a_slow_drive_is_no_fault(run):
+    drive = {"pitch_frequency_hz": 0.8, "pitch_damping_ratio": 0.8}
+    wind = {"mean_m_s": 22, "turbulence_class": "A", "yaw_deg": 15}
+    assert not run(wind, 200, {"individual_pitch": {"enabled": True}}, actuators=drive)[1]
+
+
 def test_grid_loss_is_named_and_nothing_else_is_blamed(run, host):
     log, said, result = run(24, 70, host, fault=[{"grid_loss": True, "start_s": 5}])
     assert "grid loss" in said and len(result.messages) == 1

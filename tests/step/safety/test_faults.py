@@ -116,6 +116,15 @@ def test_a_blade_that_left_its_demand_ran_away_and_one_that_was_left_is_stuck(tr
     assert run(block, 4, asked=[20] * 3, sensed={"pitch": [20, 10 + travel, 20]}) == cause
 
 
+@pytest.mark.parametrize(
+    ("pitch", "asked", "found"),
+    [(12.1, 10, True), (7.9, 10, True), (12, 10, False), (11, 8.5, False), (12, 15.9, False)],
+)
+def test_a_blade_that_moves_away_from_its_demand_is_found_at_half_the_error(pitch, asked, found):
+    run(block := faults(), 1, sensed={"pitch": [10, 10, 10]})
+    assert bool(run(block, 4, asked=[asked] * 3, sensed={"pitch": [asked, pitch, asked]})) == found
+
+
 @pytest.mark.parametrize(("pitch", "blade"), [([2, 2, 10], 0), ([10, 0, 0], 1)])
 def test_two_blades_astray_are_found_too(pitch, blade):
     run(block := faults(), 1, sensed={"pitch": [10, 10, 10]})
@@ -140,7 +149,9 @@ def test_blades_at_exactly_zero_hide_no_fault(pitch):
     ],
 )
 def test_blades_that_go_together_are_not_astray(pitch, asked):
-    assert not run(faults(), 20, asked=asked, sensed={"pitch": pitch})
+    block = faults()
+    block.blades.agreed = pitch
+    assert not run(block, 20, asked=asked, sensed={"pitch": pitch})
 
 
 def test_vibration_must_last_and_a_wild_sample_is_none():
