@@ -18,6 +18,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.campaign import FOLDER, Job, in_parallel, publish, run
+from pycore.arrays import Floats
 from pycore.cli.init import init
 from pycore.config.schema import read_setup
 from pycore.logs.log import Log
@@ -169,17 +170,21 @@ def energy_ratios(deck: Deck) -> dict[str, float]:
     }
 
 
+def unrepeated(log: Log, name: str) -> Floats:
+    """The signal without what repeats with each revolution."""
+    angles = np.outer(log["azimuth"], np.arange(1, 13))
+    periodic = np.column_stack([np.ones(len(angles)), np.cos(angles), np.sin(angles)])
+    return log[name] - periodic @ np.linalg.lstsq(periodic, log[name], rcond=None)[0]
+
+
 def swings(deck: Deck) -> dict[str, list[float]]:
     """Peak to peak in the second and the last third, without what repeats with each revolution."""
     whole, third_s = _log(deck.run("steady")), deck.steady_s / 3
     found: dict[str, list[float]] = {"speed_percent": [], "pitch_deg": [], "tower_percent": []}
     for log in (whole.between(n * third_s, (n + 1) * third_s) for n in (1, 2)):
-        angles = np.outer(log["azimuth"], np.arange(1, 13))
-        periodic = np.column_stack([np.ones(len(angles)), np.cos(angles), np.sin(angles)])
         for key, name in zip(found, ("rotor_speed", "pitch_1", "tower_base_moment"), strict=True):
-            rest = log[name] - periodic @ np.linalg.lstsq(periodic, log[name], rcond=None)[0]
             scale = 180 / np.pi if name == "pitch_1" else 100 / abs(log[name].mean())
-            found[key].append(float(np.ptp(rest) * scale))
+            found[key].append(float(np.ptp(unrepeated(log, name)) * scale))
     return found
 
 

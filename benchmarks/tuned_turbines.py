@@ -9,16 +9,17 @@ from typing import Any
 from benchmarks.campaign import FOLDER, Job, job
 from pycore.cli.init import init
 from pycore.config.schema import Setup, read_setup
-from pycore.sim.rosco import deck_path
+from pycore.sim.rosco import deck_path, rosco_library
 
 
 @dataclass(frozen=True)
 class TunedTurbine:
-    """`name` is that of its case in openfast_cases/."""
+    """`name` is that of its case in openfast_cases/. If `wrapped`, ours is on top of ROSCO."""
 
     name: str
     rated_wind_m_s: float
     smooth: bool = False
+    wrapped: bool = False
 
     @property
     def deck(self) -> Path:
@@ -26,10 +27,17 @@ class TunedTurbine:
 
     @property
     def config(self) -> Path:
-        folder = FOLDER / "tuned" / (self.name + "-smooth" * self.smooth)
+        folder = (
+            FOLDER / "tuned" / (self.name + "-smooth" * self.smooth + "-wrapped" * self.wrapped)
+        )
         if not folder.exists():
             with contextlib.redirect_stdout(io.StringIO()):
-                init(folder, self.deck, smooth=self.smooth)
+                init(
+                    folder,
+                    self.deck,
+                    smooth=self.smooth,
+                    wrap=rosco_library() if self.wrapped else None,
+                )
         return folder / "controller.toml"
 
     @property

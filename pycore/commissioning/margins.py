@@ -39,7 +39,7 @@ def margins_of_case(
     progress: Callable[[str], None],
 ) -> list[dict[str, Any]]:
     """One run for each wind, or one in the case's own. Another library is wrapped for it."""
-    content = {"duration_s": _DURATION_S} | parse_toml(file, "case file")
+    content: dict[str, Any] = {"duration_s": _DURATION_S} | parse_toml(file, "case file")
     case = validate(
         merged(content, {"wind": {"mean_m_s": 1}}) if winds_m_s else content, Case, str(file)
     )

@@ -37,7 +37,7 @@ _LEAST_COHERENCE = 0.05
 
 @dataclass(frozen=True)
 class Figure:
-    """With no `value` it is unknown, and `needed_s` is the test that would show it, if any would."""
+    """With no `value` it is unknown. `needed_s` is the length of a test that would show it."""
 
     value: float | None = None
     sd: float | None = None
@@ -95,7 +95,7 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
     physical = corrected_model(found, described) if found.loop == "pitch" else None
     physical = physical if physical and physical.fits else None
     best, draws = fit_responses(found, physical, _DRAWS)
-    hz = np.geomspace(*found.frequency_hz[[0, -1]], _POINTS)
+    hz = np.geomspace(found.frequency_hz[0], found.frequency_hz[-1], _POINTS)
     noise = np.random.default_rng(1).standard_normal((_DRAWS, 2)) @ [1, 1j]
     wander = np.exp(_WANDER_PER_RAD * found.pitch_sd_rad * noise)
     drawn = np.array([_plant_and_controller(one, hz) for one in draws])

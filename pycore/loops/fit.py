@@ -64,7 +64,8 @@ def fit_responses(
         for damping, count in ((0.03, 90), (0.12, 36), (0.6, 12))
         for at in np.geomspace(hz[0], 1.1 * hz[-1], count)
     ]
-    poles, misfit = np.zeros((0, 2)), np.inf
+    poles: Floats = np.zeros((0, 2))
+    misfit = np.inf
     while len(poles) < min(_MOST_PAIRS, len(hz) // 4):
         trials = [np.vstack([poles, one]) for one in candidates]
         trials.sort(key=problem.misfit)

@@ -1,4 +1,4 @@
-"""Tests a loop on the running turbine, and with self-tuning leads a new tuning through its trial."""
+"""Tests a loop on the running turbine, and leads a new tuning through its trial."""
 
 from dataclasses import replace
 from functools import cached_property

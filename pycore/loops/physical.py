@@ -16,8 +16,8 @@ from pycore.turbine.tuning.pitch_design import Drive
 _HIGHEST_TURNS = 4.0
 # Its error in each band, as a share of the response.
 _FLOOR = 0.06
-# The parameters: `Factors`, in ln but for the wake's, and ln of the support's frequency; then in s, the drive's
-# delay and its period. These are what they are taken to be beforehand, and how surely.
+# The parameters: `Factors`, in ln but for the wake's; ln of the support's frequency; and in s, the
+# drive's delay and period. These are what they are taken to be beforehand, and how surely.
 _EXPECTED = np.array([0, 0, 0, 0, 0, 0.7, 0, 0.03, 0.1])
 _DOUBT = np.array([0.4, 0.3, 0.2, 0.25, 0.1, 0.5, 0.4, 0.4, 0.6])
 _WAKE, _SUPPORT, _DELAY, _PERIOD = 5, 6, 7, 8
@@ -45,7 +45,7 @@ class Corrected:
 
 
 def factors_of(parameters: Floats) -> Factors:
-    return Factors(*np.exp(parameters[:_WAKE]).tolist(), float(parameters[_WAKE]))
+    return Factors(*np.r_[np.exp(parameters[:_WAKE]), parameters[_WAKE]].tolist())
 
 
 def drive_of(parameters: Floats) -> Drive:
@@ -89,7 +89,7 @@ def corrected_model(found: Responses, described: Described) -> Corrected:
         mixing = np.concatenate([-responses(parameters)[..., None], identity], axis=2) / scale
         spread = mixing @ covariance @ mixing.conj().swapaxes(1, 2) + floor / (scale * scale.T)
         white = np.linalg.solve(np.linalg.cholesky(spread / 2), mixing @ values[..., None]).ravel()
-        return np.r_[white.real, white.imag, (parameters - _EXPECTED) / _DOUBT]
+        return np.concatenate([white.real, white.imag, (parameters - _EXPECTED) / _DOUBT])
 
     starts = _EXPECTED + np.outer(np.linspace(-0.6, 0.6, 17), np.arange(len(_DOUBT)) == _SUPPORT)
     start = min(starts, key=lambda one: np.sum(residuals(one) ** 2))

@@ -152,7 +152,7 @@ def _in_bands(
     centres = starts + counts / 2
     reach = np.maximum(0.6 * _NOISE_BINS, 1.6 * counts)
     pooling = np.maximum(1 - (np.subtract.outer(centres, centres) / reach[:, None]) ** 2, 0)
-    noise = np.tensordot(pooling / (pooling @ (counts - 1))[:, None], scatter, 1)
+    noise: Complexes = np.tensordot(pooling / (pooling @ (counts - 1))[:, None], scatter, 1)
     centre_hz = summed(frequency_hz * test * test.conj()).real / power
     for band, weights in enumerate(pooling):
         offsets, weights = np.log(frequency_hz / centre_hz[band]), np.repeat(weights, counts)
@@ -165,7 +165,7 @@ def _in_bands(
 def _tie_demand(
     noise: Complexes, signals: Complexes, answer: Complexes, offsets: Floats, weights: Floats
 ) -> None:
-    """The demand's noise is the controller's `answer` to that of the other signals, and little else.
+    """The demand's noise is the controller's `answer` to the other signals', and little else.
 
     Pooling blurs that, since the controller changes with frequency. A local regression finds it.
     """

@@ -17,7 +17,7 @@ _BUSY_SHARE = 0.75
 
 
 class Bounds(Block):
-    """`shaking` and `pitching` are mean squares: of the tower's acceleration, and the pitch rate."""
+    """`shaking` and `pitching` are mean squares, of the tower's acceleration and pitch's rate."""
 
     max_speed: float
     max_power: float
@@ -43,7 +43,7 @@ class Bounds(Block):
 
 
 class LoopTest(Block):
-    """Adds `signal` to the demand of one `loop`. `amplitudes` go with the chirp's place in its band.
+    """Adds `signal` to the demand of one `loop`. `amplitudes` go by the chirp's `place`.
 
     It plays only in one `region`, which for the torque is the first that it meets. A bound that is
     passed counts among the `alarms`. The test's own `speed_swing` is no gust, so the pitch loop's

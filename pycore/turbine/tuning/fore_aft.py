@@ -50,8 +50,8 @@ def tower_frequency_hz(turbine: Turbine) -> float:
 class Factors(NamedTuple):
     """By which the true turbine differs from its description.
 
-    `air` scales all aerodynamic slopes, and `pitch` further those with pitch. `wake_lag` scales what
-    the wake's lag adds to them.
+    `air` scales all aerodynamic slopes, and `pitch` further those with pitch. `wake_lag` scales
+    what the wake's lag adds to them.
     """
 
     inertia: float = 1.0

@@ -1,0 +1,152 @@
+"""Margins as measured in turbulence, beside those at which the loop does oscillate, in OpenFAST.
+
+An argument runs one part alone, as in `nrel_5mw` or `afloat`, and stores nothing.
+"""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from benchmarks.campaign import Job, in_parallel, publish, run
+from benchmarks.every_deck import unrepeated
+from benchmarks.floating import SEMI
+from benchmarks.tuned_turbines import NREL_5MW, TURBINES, TunedTurbine
+from pycore.logs.reader import read_output
+from pycore.loops.offline import margins_from_log
+from pycore.turbine.importers.rosco_input import RoscoInput
+
+WIND_M_S, SEED = 18, 518
+_STEADY = {"mean_m_s": WIND_M_S, "turbulence_class": None}
+_TEST = {"enabled": True, "duration_s": 1140}
+
+
+def measured(turbine: TunedTurbine, job: Job) -> dict[str, Any]:
+    result = run(job)
+    log = read_output(Path(result.output).with_name("run.pydiscon.out"))
+    found = msgspec.to_builtins(replace(margins_from_log(log, turbine.setup), curves=None))
+    peak = result.statistics["max"]["generator_speed_rad_s"]
+    return dict(found, peak_speed=peak / turbine.setup.config.ratings.speed_rad_s)
+
+
+@dataclass(frozen=True)
+class Loop:
+    """`steady_s` is long enough for its oscillation to grow or to die."""
+
+    turbine: TunedTurbine
+    steady_s: float
+    test: dict[str, float]
+
+    @property
+    def name(self) -> str:
+        return f"{self.turbine.name}, {'ROSCO' if self.turbine.wrapped else 'ours'}"
+
+    def tested(self) -> dict[str, Any]:
+        settings = {"loop_test": _TEST | self.test, "damper": {"enabled": not self.turbine.wrapped}}
+        wind = {"mean_m_s": WIND_M_S, "seed": SEED}
+        return measured(self.turbine, self.turbine.ours(settings, wind=wind, duration_s=1200))
+
+    def steady(self, gain: float, delay_s: float) -> Job:
+        """With all the pitch loop's gains raised, in the controller's own input."""
+        tables = {
+            "wind": _STEADY,
+            "duration_s": self.steady_s,
+            "actuators": {"pitch_delay_s": delay_s},
+        }
+        if self.turbine.name == "iea_15mw":
+            tables["openfast"] = {"changes": {"SeaState": {"WaveMod": 0}}}
+        if not self.turbine.wrapped:
+            rows = np.array(self.turbine.setup.config.pitch.gains) * [1, gain, gain, gain, gain]
+            return self.turbine.ours({"pitch": {"gains": rows.tolist()}}, **tables)
+        shipped = RoscoInput.of_deck(self.turbine.deck)
+        gains = {
+            key: [gain * one for one in shipped.numbers(key)] for key in ("PC_GS_KP", "PC_GS_KI")
+        }
+        job = self.turbine.rosco(**tables)
+        control = {"library": "rosco", "settings": gains | {"LoggingLevel": 0}}
+        return replace(job, content=job.content | {"controller": control})
+
+
+def oscillation_hz(job: Job) -> float | None:
+    """Its frequency, if the pitch's swing in the last third is no less than in the second."""
+    log, third_s = read_output(Path(run(job).output)), job.content["duration_s"] / 3
+    if np.degrees(log["pitch_1"][-1]) > 60:  # it tripped
+        return float("nan")
+    before, last = (
+        np.diff(unrepeated(log.between(n * third_s, (n + 1) * third_s), "pitch_1")) for n in (1, 2)
+    )
+    if last.std() < 0.93 * before.std() or np.degrees(last.std()) / log.step_s < 0.01:
+        return None
+    spectrum = np.abs(np.fft.rfft(last * np.hanning(len(last)), 64 * len(last)))
+    return float(np.fft.rfftfreq(64 * len(last), log.step_s)[spectrum.argmax()])
+
+
+def threshold(job_at: Callable[[float], Job], guess: float) -> dict[str, Any]:
+    """By bisection. Both ends of the last interval have been run."""
+    low = high = None
+    value, found_hz = guess, None
+    while not (low and high and high / low < 1.07):
+        if (hz := oscillation_hz(job_at(round(value, 3)))) is None:
+            low = value
+        else:
+            high, found_hz = value, hz
+        value = np.sqrt(low * high) if low and high else value * (1.13 if low else 1 / 1.13)
+    return {"value": float(np.sqrt(low * high)), "between": [low, high], "frequency_hz": found_hz}
+
+
+def compared(loop: Loop) -> dict[str, Any]:
+    found = loop.tested()
+    guess = {key: one["value"] for key, one in found["margins"].items()}
+    gain = threshold(lambda factor: loop.steady(factor, 0), round(guess["gain_margin"] or 4, 1))
+    delay = threshold(
+        lambda delay_s: loop.steady(1, delay_s), round(guess["delay_margin_s"] or 6, 1)
+    )
+    phase_deg = 360 * delay["value"] * delay["frequency_hz"]
+    print(loop.name, found["margins"], gain, delay, phase_deg, flush=True)
+    return {"measured": found, "gain": gain, "delay_s": delay, "phase_deg": phase_deg}
+
+
+def afloat() -> dict[str, Any]:
+    """The semi-submersible under the gains that `init` gives the monopile."""
+    fixed = {"gains": msgspec.to_builtins(TURBINES[0].setup.config.pitch.gains)}
+    settings = {
+        "loop_test": {"enabled": True},
+        "floating": {"enabled": False},
+        "load_feedback": {"thrust": False},
+        "pitch": fixed | {"boost": 1.5},
+    }
+    job = SEMI.ours(settings, wind={"mean_m_s": 15, "seed": 515}, duration_s=720)
+    print(found := measured(SEMI, job) | {"said": run(job).messages}, flush=True)
+    return found
+
+
+LOOPS = (
+    Loop(
+        replace(TURBINES[0], wrapped=True), 420, {"max_speed_ratio": 1.3, "max_power_ratio": 1.35}
+    ),
+    Loop(TURBINES[0], 180, {}),
+    Loop(replace(NREL_5MW, wrapped=True), 120, {}),
+    Loop(NREL_5MW, 120, {}),
+)
+
+
+def _part(loop: Loop | None) -> dict[str, Any]:
+    return compared(loop) if loop else afloat()
+
+
+def main(chosen: str) -> None:
+    parts = {loop.name: loop for loop in LOOPS} | {"afloat": None}
+    parts = {name: loop for name, loop in parts.items() if chosen in name}
+    for turbine in (*(loop.turbine for loop in LOOPS), SEMI):
+        _ = turbine.config  # here, so that no two workers write one
+    results = dict(zip(parts, in_parallel(_part, parts.values()), strict=True))
+    if not chosen:
+        publish("loop_margins", results)
+
+
+if __name__ == "__main__":
+    main("".join(sys.argv[1:2]))
