@@ -18,9 +18,10 @@ from benchmarks.floating import SEMI
 from benchmarks.tuned_turbines import NREL_5MW, TURBINES, TunedTurbine
 from pycore.logs.reader import read_output
 from pycore.loops.offline import margins_from_log
+from pycore.loops.report import sentence
 from pycore.turbine.importers.rosco_input import RoscoInput
 
-WIND_M_S, SEED = 18, 518
+WIND_M_S, SEED = 18, 918
 _STEADY = {"mean_m_s": WIND_M_S, "turbulence_class": None}
 _TEST = {"enabled": True, "duration_s": 1140}
 
@@ -35,10 +36,14 @@ def measured(turbine: TunedTurbine, job: Job) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Loop:
-    """`steady_s` is long enough for its oscillation to grow or to die."""
+    """`steady_s` is long enough for its oscillation to grow or to die.
+
+    The searches start from the `guesses` of the gain and the delay that make it oscillate.
+    """
 
     turbine: TunedTurbine
     steady_s: float
+    guesses: tuple[float, float]
     test: dict[str, float]
 
     @property
@@ -94,19 +99,16 @@ def threshold(job_at: Callable[[float], Job], guess: float) -> dict[str, Any]:
             low = value
         else:
             high, found_hz = value, hz
-        value = np.sqrt(low * high) if low and high else value * (1.13 if low else 1 / 1.13)
+        value = (low * high) ** 0.5 if low and high else value * (1.13 if low else 1 / 1.13)
     return {"value": float(np.sqrt(low * high)), "between": [low, high], "frequency_hz": found_hz}
 
 
 def compared(loop: Loop) -> dict[str, Any]:
     found = loop.tested()
-    guess = {key: one["value"] for key, one in found["margins"].items()}
-    gain = threshold(lambda factor: loop.steady(factor, 0), round(guess["gain_margin"] or 4, 1))
-    delay = threshold(
-        lambda delay_s: loop.steady(1, delay_s), round(guess["delay_margin_s"] or 6, 1)
-    )
+    gain = threshold(lambda factor: loop.steady(factor, 0), loop.guesses[0])
+    delay = threshold(lambda delay_s: loop.steady(1, delay_s), loop.guesses[1])
     phase_deg = 360 * delay["value"] * delay["frequency_hz"]
-    print(loop.name, found["margins"], gain, delay, phase_deg, flush=True)
+    print(loop.name, sentence(found), gain, delay, phase_deg, flush=True)
     return {"measured": found, "gain": gain, "delay_s": delay, "phase_deg": phase_deg}
 
 
@@ -120,17 +122,20 @@ def afloat() -> dict[str, Any]:
         "pitch": fixed | {"boost": 1.5},
     }
     job = SEMI.ours(settings, wind={"mean_m_s": 15, "seed": 515}, duration_s=720)
-    print(found := measured(SEMI, job) | {"said": run(job).messages}, flush=True)
-    return found
+    said = [text for text in run(job).messages if "Negative damping" in text]
+    return measured(SEMI, job) | {"said": said}
 
 
 LOOPS = (
     Loop(
-        replace(TURBINES[0], wrapped=True), 420, {"max_speed_ratio": 1.3, "max_power_ratio": 1.35}
+        replace(TURBINES[0], wrapped=True),
+        420,
+        (4.6, 6.5),
+        {"max_speed_ratio": 1.3, "max_power_ratio": 1.35},
     ),
-    Loop(TURBINES[0], 180, {}),
-    Loop(replace(NREL_5MW, wrapped=True), 120, {}),
-    Loop(NREL_5MW, 120, {}),
+    Loop(TURBINES[0], 180, (6.0, 2.1), {}),
+    Loop(replace(NREL_5MW, wrapped=True), 120, (2.5, 0.7), {}),
+    Loop(NREL_5MW, 120, (5.3, 1.3), {}),
 )
 
 

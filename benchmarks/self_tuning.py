@@ -59,7 +59,8 @@ def wrong_config(factors: tuple[float, ...]) -> Path:
 
 
 def case(simulator: Simulator, config: Path, delay_s: float, settings: Any, **tables: Any) -> Job:
-    control = {"config": str(config), "settings": settings}
+    # A blade that is described as lighter than it is reads as iced, which would stop the tuning.
+    control = {"config": str(config), "settings": settings | {"ice": {"enabled": False}}}
     return job(
         "nrel_5mw", simulator, controller=control, actuators={"pitch_delay_s": delay_s}, **tables
     )
@@ -103,7 +104,7 @@ def _factors(number: int) -> tuple[float, ...]:
 
 
 def _judged(config: Path, delay_s: float, wind: Any, settings: Any) -> tuple[float, float]:
-    """The design's cost in a fresh wind, and the modulus margin from a small test in steady wind."""
+    """The design's cost in a fresh wind, and the modulus margin from a test in steady wind."""
     fresh = wind | {"seed": wind["seed"] + 5000}
     stats = run(
         case("builtin", config, delay_s, settings, wind=fresh), keep_series=False

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 
 import numpy as np
 from helpers import ROOT
@@ -74,3 +75,34 @@ def restore(path, folder):
     finally:
         library.finish(records)
     return records
+
+
+# Plays inputs[first:], saving before each row in `saves`, and stores the demands.
+HOST = """
+import ctypes, sys
+import numpy as np
+library, infile, first, *saves = sys.argv[1:]
+discon, inputs, demands = ctypes.CDLL(library).DISCON, np.load("inputs.npy"), []
+records, outcome = np.zeros(3300, np.float32), ctypes.c_int()
+def call(status, name):
+    records[[0, 48, 49, 50]] = status, 500, len(name), 4
+    outname, message = (ctypes.create_string_buffer(x, 12601) for x in (b"host", b""))
+    discon(records.ctypes, ctypes.byref(outcome), name.encode(), outname, message)
+    assert outcome.value >= 0, message.value
+if int(first):
+    call(-9, infile)
+for row in range(int(first), len(inputs)):
+    if str(row) in saves:
+        call(-8, f"{row}.chkp")
+    records[:130] = inputs[row]
+    call(1 if row else 0, infile)
+    demands.append(records[41:47].copy())
+call(-1, infile)
+np.save("demands.npy", demands)
+"""
+
+
+def play_anew(folder, infile, first, *saves):
+    command = [sys.executable, "-c", HOST, library_path(), infile, str(first), *map(str, saves)]
+    subprocess.run(command, cwd=folder, check=True)
+    return np.load(folder / "demands.npy")

@@ -45,6 +45,11 @@ class Damper(Strict, frozen=True):
         Meta(ge=0, le=0.5),
         about("The longest loop delay to allow for, until it is measured."),
     ] = 0.04
+    harmonic_width: Annotated[
+        float,
+        Meta(ge=0, le=0.15),
+        about("Of notches that follow 3P and 6P where they are near the mode. Try 0.06; 0 is off."),
+    ] = 0.0
 
 
 class Experiment(Strict, frozen=True):

@@ -172,6 +172,7 @@ class Online(OnlinePart[DamperState]):
             f"of {first.damping_ratio:.3f}. On trial: {describe_bands(tuning.damper.bands)}."
         )
         state.gathered, state.candidate, state.stage = b"", tuning.damper.bands, "trial"
+        state.mode_hz = first.frequency_hz
         self._publish(tuning=tuning)
         old, new = tuning.previous, tuning.damper
         if old.within_bounds and old.shaft_del_knm <= new.shaft_del_knm:
@@ -270,7 +271,7 @@ class Online(OnlinePart[DamperState]):
     def _switch(self, bands: Bands, fallback: Bands) -> None:
         adjustment = self._controller.adjustment
         adjustment.bands, adjustment.fallback = _six(bands), _six(fallback)
-        adjustment.sets_damper = True
+        adjustment.mode_hz, adjustment.sets_damper = self._state.mode_hz, True
 
     def _play(self, duration_s: float) -> None:
         self._controller.adjustment.experiment_s = duration_s

@@ -49,13 +49,15 @@ class DamperState(msgspec.Struct):
     under_ice: bool = False
     measured_s: float = 0.0
     writes: list[Write] = []
+    mode_hz: float = 0.0
 
 
 def plan_damper(setup: Setup, journal: Journal, store: LearnedStore) -> DamperState:
     config = setup.config
     if not config.damper.enabled:
         return DamperState()
-    if config.damper.bands is not None and not config.experiment.enabled:
+    needs_mode = config.experiment.enabled or config.damper.harmonic_width
+    if config.damper.bands is not None and not needs_mode:
         return DamperState(plain_bands(config.damper.bands), "configured")
     try:
         described = Described(design_spec(setup))
@@ -76,6 +78,8 @@ def plan_damper(setup: Setup, journal: Journal, store: LearnedStore) -> DamperSt
     elif not designed:
         locked = " (its shaft is rigid: DrTrDOF)" * ("shaft" in setup.turbine.locked)
         journal.say(f"There is no damper: the description has no mode that would gain{locked}.")
+    modes_hz = [mode.frequency_hz for mode in described.model.drivetrain_modes]
+    state.mode_hz = next(iter(learned.mode_frequencies_hz if learned else modes_hz), 0.0)
     if config.experiment.enabled and (state.source != "learned" or config.experiment.repeat):
         state.test_band_hz = _test_band(config, described)
         state.stage = "waiting"

@@ -31,8 +31,11 @@ _ABSENT = {
 }
 # The loop changes as the wind does. This is the SD of its gain and of its phase in rad, from its
 # mean over the record to the loop in the mean wind, for each rad of SD in the working pitch.
-_WANDER_PER_RAD = 0.8
+_WANDER_PER_RAD = 1.1
 _LEAST_COHERENCE = 0.05
+# Without a physical model, the octave around a figure needs this much more signal than noise, in
+# power. Below that the fit may follow the noise, and its errors would not show it.
+_LEAST_SIGNAL = 60.0
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
     drawn = np.array([_plant_and_controller(one, hz) for one in draws])
     drawn[:, 0] *= wander[:, None]
     plant, controller = _plant_and_controller(best, hz)
-    margins = _margins(plant * controller, drawn.prod(axis=1), hz, found.duration_s)
+    margins = _margins(plant * controller, drawn.prod(axis=1), hz, found, physical is None)
     modes = modes_of(best, draws, found.names, described)
     curves = Curves(
         _listed(hz),
@@ -131,7 +134,10 @@ def _plant_and_controller(model: Rational, frequency_hz: Floats) -> tuple[Comple
     return output / demand, (1 - demand) / output
 
 
-def _margins(loop: Complexes, drawn: Complexes, hz: Floats, duration_s: float) -> dict[str, Figure]:
+def _margins(
+    loop: Complexes, drawn: Complexes, hz: Floats, found: Responses, is_unaided: bool
+) -> dict[str, Figure]:
+    signal = np.abs(found.values[:, 1]) ** 2 / found.covariance[:, 1, 1].real - 1
     others, figures = [margins_of(one, hz) for one in drawn], {}
     for name, (value, frequency_hz) in margins_of(loop, hz).items():
         if np.isnan(value):
@@ -141,8 +147,10 @@ def _margins(loop: Complexes, drawn: Complexes, hz: Floats, duration_s: float) -
         samples = np.nan_to_num([one[name].value for one in others], nan=3 * value)
         sd, widest = float(spread_of(samples)), float(np.dot(_WIDEST[name], (value, 1)))
         figures[name] = Figure(value, sd, frequency_hz)
-        if sd > widest:
-            needed_s = 60.0 * ceil(duration_s * (1.3 * sd / widest) ** 2 / 60)
+        near = np.abs(np.log2(found.frequency_hz / frequency_hz)) < 0.5
+        lacking = max((sd / widest) ** 2, is_unaided * _LEAST_SIGNAL / max(signal[near].sum(), 3))
+        if lacking > 1:
+            needed_s = 60.0 * ceil(1.7 * lacking * found.duration_s / 60)
             reason = (
                 f"there is too little coherence near {frequency_hz:.2g} Hz; test for about "
                 f"{needed_s / 60:.0f} minutes, or with a larger signal"

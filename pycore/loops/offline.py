@@ -1,6 +1,5 @@
 """A loop's margins from a recording. That needs a test signal, so a replay does not run it."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, get_args
 
 from pycore.config.loops import Loop
@@ -10,7 +9,7 @@ from pycore.feature.afloat import as_supported
 from pycore.feature.experiment.spectra import PoorRecordError
 from pycore.logs.log import Log
 from pycore.loops.record import closed_loop_responses, gathering_for
-from pycore.loops.swaying import SPACING_S, slow_rows, swaying
+from pycore.loops.swaying import slow_rows, swaying
 from pycore.signals import loop_signals
 
 if TYPE_CHECKING:
@@ -22,12 +21,18 @@ _START_UP_S = 100.0
 
 
 def measure(
-    gathered: bytes, loop: str, step_s: float, setup: Setup
+    gathered: bytes, loop: str, step_s: float, setup: Setup, sway: str
 ) -> "tuple[Measured, Corrected | None, tuple[str, ...]]":
-    """With the corrected model if there is one, and the names of the signals that were live."""
+    """With the corrected model if there is one, and the names of the signals that were live.
+
+    `sway` is the warning of a swaying platform, if there is one.
+    """
     from pycore.loops.analysis import Measured, analyse  # SciPy, which a replay does without
     from pycore.loops.model import Described
 
+    if sway:
+        reason = "the turbine oscillates by itself, and so has no linear response"
+        return Measured(loop, "unknown", reason, warnings=[sway]), None, ()
     try:
         found = closed_loop_responses(gathered, loop, step_s, setup)
     except PoorRecordError as reason:
@@ -36,13 +41,11 @@ def measure(
 
 
 def margins_from_log(log: Log, setup: Setup) -> "Measured":
-    from pycore.loops.analysis import Measured
-
-    setup, step_s = as_supported(setup, log), log.step_s * max(round(SPACING_S / log.step_s), 1)
-    sway = swaying(slow_rows(log.between(log.time[0] + _START_UP_S)), step_s)
+    setup = as_supported(setup, log)
+    sway = swaying(slow_rows(log.between(log.time[0] + _START_UP_S)), log.step_s)
     loop = next((one for one in get_args(Loop) if loop_signals(one)[0] in log.signals), None)
-    if loop is None and sway:
-        return Measured("pitch", "unknown", "the log has no test signal", warnings=[sway])
+    if sway:
+        return measure(b"", loop or "pitch", log.step_s, setup, sway)[0]
     if loop is None:
         raise PydisconError(
             f"{log.source} has no loop's test signal, such as `PitchLoopTest`; run with "
@@ -51,5 +54,4 @@ def margins_from_log(log: Log, setup: Setup) -> "Measured":
         )
     gathering = gathering_for(loop)
     log.require(*gathering.required)
-    measured = measure(gathering.extended(b"", log), loop, log.step_s, setup)[0]
-    return replace(measured, warnings=[*filter(None, [sway]), *measured.warnings])
+    return measure(gathering.extended(b"", log), loop, log.step_s, setup, "")[0]

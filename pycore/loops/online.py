@@ -17,7 +17,7 @@ from pycore.feature.online import OnlinePart
 from pycore.logs.log import Log
 from pycore.loops.gains import GAINS, Gains, LearnedGains, gains_of
 from pycore.loops.record import cyclic_load, gathering_for
-from pycore.loops.swaying import SPACING_S, slow_rows, swaying
+from pycore.loops.swaying import slow_rows, swaying
 
 if TYPE_CHECKING:
     from pycore.loops.analysis import Measured
@@ -37,6 +37,7 @@ class LoopState(msgspec.Struct):
     chirp: list[tuple[float, float]] = []
     gathered: bytes = b""
     slow: bytes = b""
+    sway: str = ""
     gains: Gains | None = None
     loops: list[str] = []
     candidate: Gains | None = None
@@ -101,7 +102,7 @@ class Online(OnlinePart[LoopState]):
             self._watch_platform(window)
         if self._controller.supervisor.is_tripped():
             self._give_up("the turbine is stopping")
-        elif self._context.ice_status().heavy:
+        elif state.stage == "trial" and self._context.ice_status().suspected:
             self._give_up("ice on the blades changes the loop")
         elif state.stage == "waiting":
             self._start(window)
@@ -121,8 +122,8 @@ class Online(OnlinePart[LoopState]):
     def _watch_platform(self, window: Log) -> None:
         rows = np.vstack([np.frombuffer(self._state.slow).reshape(-1, 2), slow_rows(window)])
         self._state.slow = rows[-_SWAY_ROWS:].tobytes()
-        step_s = window.step_s * max(round(SPACING_S / window.step_s), 1)
-        if len(rows) > _SWAY_ROWS / 2 and (warning := swaying(rows, step_s)):
+        if len(rows) > _SWAY_ROWS / 2 and (warning := swaying(rows, window.step_s)):
+            self._state.sway = warning
             self._journal.say_once("swaying", warning)
 
     def _give_up(self, reason: str) -> None:
@@ -163,7 +164,9 @@ class Online(OnlinePart[LoopState]):
             self._play(0.0)
         from pycore.loops.offline import measure  # SciPy, so not at the start
 
-        measured, physical, sensed = measure(state.gathered, self._loop, window.step_s, self._setup)
+        measured, physical, sensed = measure(
+            state.gathered, self._loop, window.step_s, self._setup, state.sway
+        )
         state.gathered = b""
         if state.stage == "trial":
             self._judge_margins(measured)
@@ -172,7 +175,9 @@ class Online(OnlinePart[LoopState]):
 
         state.stage = "idle"
         self._journal.publish(self.name, measured)
-        self._journal.say(" ".join([sentence(self._results), *measured.warnings]))
+        self._journal.say(
+            " ".join([sentence(self._results), *measured.warnings * (not state.sway)])
+        )
         if not self._is_to_tune(self._setup, state):
             return
         if self._context.ice_status().suspected:

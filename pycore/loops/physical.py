@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.optimize import least_squares
 
 from pycore.arrays import Complexes, Floats
@@ -18,9 +19,9 @@ _HIGHEST_TURNS = 4.0
 _FLOOR = 0.06
 # The parameters: `Factors`, in ln but for the wake's; ln of the support's frequency; and in s, the
 # drive's delay and period. These are what they are taken to be beforehand, and how surely.
-_EXPECTED = np.array([0, 0, 0, 0, 0, 0.7, 0, 0.03, 0.1])
-_DOUBT = np.array([0.4, 0.3, 0.2, 0.25, 0.1, 0.5, 0.4, 0.4, 0.6])
-_WAKE, _SUPPORT, _DELAY, _PERIOD = 5, 6, 7, 8
+_EXPECTED = np.array([0, 0, 0, 0, 0, 0, 0.7, 0, 0.03, 0.1])
+_DOUBT = np.array([0.4, 0.3, 0.2, 0.25, 0.1, 0.06, 0.5, 0.4, 0.4, 0.6])
+_WAKE, _SUPPORT, _DELAY, _PERIOD = 6, 7, 8, 9
 # A misfit for each degree of freedom beyond this is no longer the described turbine.
 _MOST_MISFIT = 3.0
 
@@ -75,7 +76,10 @@ def corrected_model(found: Responses, described: Described) -> Corrected:
     used = [0, *columns]
     values = found.values[: len(hz), used]
     covariance = found.covariance[: len(hz)][:, used][:, :, used]
-    floor = (_FLOOR * np.abs(values[:, 1:]))[:, None] ** 2 * np.eye(len(names))
+    # A notch is known only to a share of the level around it, and the model worsens with frequency.
+    level = maximum_filter1d(np.abs(values[:, 1:]), 7, axis=0)
+    worsening = 1 + (hz[:, None] / (0.5 * _HIGHEST_TURNS * described.rotor_hz)) ** 2
+    floor = (_FLOOR * worsening * level)[:, None] ** 2 * np.eye(len(names))
     scale = np.abs(values[:, 1:]).mean(axis=0)[:, None]
 
     def responses(parameters: Floats) -> Complexes:

@@ -26,6 +26,8 @@ from pycore.turbine.tuning.pitch_design import (
 # The margins also hold with this much more gain and delay, and for these supports' frequencies.
 _MORE_GAIN, _MORE_DELAY_S = 1.1, 0.04
 _TOWER_SHARES, _PLATFORM_SHARES = (1.0, 0.95, 1.05), (1.0, 0.9, 1.1)
+# And with this much to spare, as a distance in the Nyquist plane, for what the model lacks.
+_SPARE = 0.02
 # A tuning that has its margins stays, unless the cost would fall by this share.
 _WORTH_A_TRIAL = 0.05
 
@@ -85,7 +87,12 @@ def retuned(
     points, filters = design_pitch(
         models,
         _filters(config, old),
-        replace(nominal, drives=(drive, worse)),
+        replace(
+            nominal,
+            drives=(drive, worse),
+            modulus_margin=asked.modulus_margin + _SPARE,
+            phase_margin_deg=asked.phase_margin_deg + degrees(3 * _SPARE),
+        ),
         ROOT_SHARE_AT_SEA if at_sea else 1.0,
     )
     rows = [

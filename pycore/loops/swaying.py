@@ -8,16 +8,20 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.logs.log import Log
 
-SPACING_S = 1.0
+_SPACING_S = 1.0
 _BAND_HZ = 0.012, 0.08
 _LEAST_CYCLES, _LEAST_SWING_DEG = 6.0, 0.5
 # A correlation over two cycles that is beyond chance: a damping ratio under about 0.05.
 _REMEMBERED = 0.55
 
 
+def _stride(step_s: float) -> int:
+    return max(round(_SPACING_S / step_s), 1)
+
+
 def slow_rows(log: Log) -> Floats:
-    """The nodding acceleration and the pitch demand, as means over each second."""
-    stride = max(round(SPACING_S / log.step_s), 1)
+    """The nodding acceleration and the pitch, as means over each second."""
+    stride = _stride(log.step_s)
     nod, pitch = log.optional("nod_acceleration"), log.optional("pitch_1")
     if nod is None:
         return np.zeros((0, 2))
@@ -25,8 +29,9 @@ def slow_rows(log: Log) -> Floats:
     return np.asarray(both[: len(both) // stride * stride].reshape(-1, stride, 2).mean(axis=1))
 
 
-def swaying(rows: Floats, step_s: float) -> str:
-    """The warning, if there is cause for one."""
+def swaying(rows: Floats, log_step_s: float) -> str:
+    """The warning, if the `slow_rows` of a log with that step give cause for one."""
+    step_s = log_step_s * _stride(log_step_s)
     hz = np.fft.fftfreq(count := 4 * max(len(rows), 1), step_s)
     inside = (hz > _BAND_HZ[0]) & (hz < _BAND_HZ[1])
     if len(rows) * step_s < _LEAST_CYCLES / _BAND_HZ[1]:

@@ -4,7 +4,7 @@ import tomllib
 
 import msgspec
 import pytest
-from config.keys import drivetrain, hosting, laws, loads, monitors, operation, safety
+from config.keys import drivetrain, hosting, laws, loads, loops, monitors, operation, safety
 from helpers import NO_DAMPER
 
 from pycore.config.schema import Config
@@ -12,7 +12,7 @@ from pycore.files.documents import validate
 
 EFFECTS = [
     effect
-    for table in (laws, loads, safety, operation, drivetrain, monitors, hosting)
+    for table in (laws, loads, safety, operation, drivetrain, loops, monitors, hosting)
     for effect in table.EFFECTS
 ]
 

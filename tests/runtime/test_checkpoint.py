@@ -1,11 +1,9 @@
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 from helpers import FIXTURES, RATED_SPEED, own_log_of, simulate
-from playing import restore
+from playing import play_anew, restore
 
 from pycore import PydisconError, library_path
 from pycore.logs.reader import read_log
@@ -13,36 +11,6 @@ from pycore.runtime import session
 from pycore.sim.library import Library
 from pycore.sim.open_loop import records_of
 from pycore.step.host.records import Record
-
-# Plays inputs[first:], saving before each row in `saves`, and stores the demands.
-HOST = """
-import ctypes, sys
-import numpy as np
-library, infile, first, *saves = sys.argv[1:]
-discon, inputs, demands = ctypes.CDLL(library).DISCON, np.load("inputs.npy"), []
-records, outcome = np.zeros(3300, np.float32), ctypes.c_int()
-def call(status, name):
-    records[[0, 48, 49, 50]] = status, 500, len(name), 4
-    outname, message = (ctypes.create_string_buffer(x, 12601) for x in (b"host", b""))
-    discon(records.ctypes, ctypes.byref(outcome), name.encode(), outname, message)
-    assert outcome.value >= 0, message.value
-if int(first):
-    call(-9, infile)
-for row in range(int(first), len(inputs)):
-    if str(row) in saves:
-        call(-8, f"{row}.chkp")
-    records[:130] = inputs[row]
-    call(1 if row else 0, infile)
-    demands.append(records[41:47].copy())
-call(-1, infile)
-np.save("demands.npy", demands)
-"""
-
-
-def play(folder, infile, first, *saves):
-    command = [sys.executable, "-c", HOST, library_path(), infile, str(first), *map(str, saves)]
-    subprocess.run(command, cwd=folder, check=True)
-    return np.load(folder / "demands.npy")
 
 
 def test_a_new_process_continues_bit_for_bit_at_every_stage_of_tuning(tmp_path):
@@ -58,7 +26,7 @@ def test_a_new_process_continues_bit_for_bit_at_every_stage_of_tuning(tmp_path):
         shutil.copy(tmp_path / "case" / name, tmp_path)
     # In the first window; in the experiment; with a switch pending; during its fade; late on.
     saves = [37, 7001, 12100, 12450, 20003]
-    whole = play(tmp_path, "controller.toml", 0, *saves)
+    whole = play_anew(tmp_path, "controller.toml", 0, *saves)
     kept = {
         name: (tmp_path / name).read_bytes()
         for name in ("host.pydiscon.out", "host.pydiscon.json", "learned.json")
@@ -69,7 +37,7 @@ def test_a_new_process_continues_bit_for_bit_at_every_stage_of_tuning(tmp_path):
         (tmp_path / name).unlink()
     for save in saves:
         (tmp_path / "learned.json").unlink()
-        assert np.array_equal(play(tmp_path, f"{save}.chkp", save), whole[save:])
+        assert np.array_equal(play_anew(tmp_path, f"{save}.chkp", save), whole[save:])
         assert {name: (tmp_path / name).read_bytes() for name in kept} == kept
 
 
@@ -152,5 +120,5 @@ def test_a_checkpoint_taken_while_a_gauge_gives_nan(tmp_path):
     inputs[90:, Record.ROOT_IN_PLANE_1.at] = np.nan
     np.save(tmp_path / "inputs.npy", inputs)
     (tmp_path / "controller.toml").touch()
-    whole = play(tmp_path, "controller.toml", 0, 101)
-    assert np.array_equal(play(tmp_path, "101.chkp", 101), whole[101:])
+    whole = play_anew(tmp_path, "controller.toml", 0, 101)
+    assert np.array_equal(play_anew(tmp_path, "101.chkp", 101), whole[101:])

@@ -15,6 +15,7 @@ from pycore.signals import LOGGED, REVOLUTION_COLUMNS
 from pycore.step.additions.damper import Damper
 from pycore.step.additions.diagram import Additions
 from pycore.step.additions.experiment import Chirp, Experiment, Gate, Player, Prbs
+from pycore.step.additions.harmonic_notches import HarmonicNotches
 from pycore.step.additions.override import Override
 from pycore.step.additions.plugin_demands import FIRST_CHANNEL, PluginDemands
 from pycore.step.additions.retuning import Retuning
@@ -94,7 +95,12 @@ def assemble(
         override=Override(enabled=wrapped is not None and config.supervises, limits=limits),
         additions=Additions(
             sensors=sensors,
-            damper=Damper(config.damper.max_torque_ratio * config.ratings.torque_nm),
+            damper=Damper(
+                config.damper.max_torque_ratio * config.ratings.torque_nm,
+                HarmonicNotches(
+                    width=config.damper.harmonic_width, per_speed=blades / (2 * np.pi * gear_ratio)
+                ),
+            ),
             experiment=_experiment(config, *test_band_hz),
             loop_test=make_loop_test(config, loop_chirp, column=width),
             retuning=Retuning(),

@@ -6,6 +6,7 @@ switches a band off.
 
 from __future__ import annotations
 
+from pycore.step.additions.harmonic_notches import HarmonicNotches
 from pycore.step.block import Block, stored, zeros
 from pycore.step.common.filters import BandPass, LowPass
 from pycore.step.common.saturation import clamp
@@ -62,6 +63,7 @@ class Damper(Block):
 
     active: Bank = stored("active")
     leaving: Bank = stored("leaving")
+    notches: HarmonicNotches = stored("notches", added=True)
     fallback: list[float] = stored("fallback", zeros(SETTING_SIZE))
     blend: float = stored("blend", 1.0)
     activity: LowPass = stored("activity")
@@ -71,8 +73,8 @@ class Damper(Block):
     clipped: int = stored("clipped", 0)
     news: bool = stored("news", False)
 
-    def __init__(self, max_torque: float) -> None:
-        self.max_torque = max_torque
+    def __init__(self, max_torque: float, notches: HarmonicNotches) -> None:
+        self.max_torque, self.notches = max_torque, notches
         # The mean square of a sine that just reaches the limit.
         self.trip_level = 0.5 * max_torque * max_torque
         self.active, self.leaving, self.activity = Bank(), Bank(), LowPass(1.0)
@@ -104,6 +106,7 @@ class Damper(Block):
         if self.blend < 1.0:
             self.blend = min(self.blend + step_s / 2.0, 1.0)  # two seconds
             wanted = self.blend * wanted + (1.0 - self.blend) * self.leaving.update(speed)
+        wanted = self.notches.update(wanted, speed, step_s)
         if not -self.max_torque <= wanted <= self.max_torque and headroom > 0.0:
             self.clipped += 1
         bound = min(self.max_torque, headroom)

@@ -26,6 +26,7 @@ class Adjustment(Block):
     sets_damper: bool = stored("sets_damper", False)
     bands: list[float] = stored("bands", zeros(SETTING_SIZE))
     fallback: list[float] = stored("fallback", zeros(SETTING_SIZE))
+    mode_hz: float = stored("mode_hz", 0.0, added=True)
 
     sets_experiment: bool = stored("sets_experiment", False)
     experiment_s: float = stored("experiment_s", 0.0)
@@ -76,7 +77,7 @@ class Adjustment(Block):
         if later.sets_damper:
             self.bands[:] = later.bands
             self.fallback[:] = later.fallback
-            self.sets_damper = True
+            self.mode_hz, self.sets_damper = later.mode_hz, True
         if later.sets_experiment:
             self.experiment_s, self.sets_experiment = later.experiment_s, True
         if later.sets_trim:
@@ -107,6 +108,7 @@ class Adjustment(Block):
         if self.sets_damper:
             speed, step_s = controller.sensors.speed, controller.clock.step_s
             controller.additions.damper.switch(self.bands, self.fallback, speed, step_s)
+            controller.additions.damper.notches.mode_hz = self.mode_hz
         if self.sets_experiment:
             controller.additions.experiment.player.remaining_s = self.experiment_s
         if self.sets_trim:

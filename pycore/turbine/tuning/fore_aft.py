@@ -50,8 +50,8 @@ def tower_frequency_hz(turbine: Turbine) -> float:
 class Factors(NamedTuple):
     """By which the true turbine differs from its description.
 
-    `air` scales all aerodynamic slopes, and `pitch` further those with pitch. `wake_lag` scales
-    what the wake's lag adds to them.
+    `air` scales all aerodynamic slopes, and `pitch` further those with pitch and the rotor's own
+    damping, which has its factor too. `wake_lag` scales what the wake's lag adds to them.
     """
 
     inertia: float = 1.0
@@ -59,6 +59,7 @@ class Factors(NamedTuple):
     pitch: float = 1.0
     tower_mass: float = 1.0
     flap_stiffness: float = 1.0
+    rotor_damping: float = 1.0
     wake_lag: float = 1.0
 
 
@@ -124,6 +125,7 @@ class ForeAftPlant:
         mass[[0, 1], [0, 1]] *= factors.inertia, factors.tower_mass
         air = self._air + (factors.wake_lag - 1) * self._lagging
         air = factors.air * air * [1, 1, 1, factors.pitch, 1]
+        air[:, 0, 0] *= factors.pitch * factors.rotor_damping
         bending = np.diag([0.0, 0.0, factors.flap_stiffness * self._flap_stiffness])
         moving = mass * s**2 + (damping - air[:, :3, :3]) * s + bending
         # The further coordinates of a platform act on the rotor by moving its hub.

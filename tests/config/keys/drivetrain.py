@@ -21,6 +21,18 @@ def damper_peak(config):
     return drive(config, 4, sine(RATED_SPEED, 0.5, 3 * pi)).damper_torque.since(3).peak
 
 
+def left_of_6p(speed_share):
+    def measure(config):
+        speed = sine(speed_share * RATED_SPEED, 0.3, 6 * speed_share * RATED_SPEED / 97)
+        with_notches, plain = (
+            drive(text, 14, speed).damper_torque.since(12).peak
+            for text in (config, config.replace("width = 0.1", "width = 0"))
+        )
+        return with_notches / plain
+
+    return measure
+
+
 def just_under(bound):
     return pytest.approx(0.93 * bound, abs=0.07 * bound)
 
@@ -89,6 +101,10 @@ EFFECTS = [
     Effect("damper.enabled = false", damper_peak, 0, BAND),
     Effect(BAND, damper_peak, near(2000 * 0.5)),
     Effect("damper.max_torque_ratio = 0.02", damper_peak, near(0.02 * RATED_TORQUE), BAND),
+    # At rated speed 6P is 0.72 of the mode's frequency; at 1.35 times that it is on the mode.
+    Effect("damper.harmonic_width = 0.1", left_of_6p(1.0), pytest.approx(0, abs=0.1), BAND),
+    Effect("damper.harmonic_width = 0.1", left_of_6p(1.35), near(1, 0.1),
+           BAND + "\nprotection.overspeed_ratio = 2"),
     # In the wind that it was designed for, the damper uses nearly all the ripple it is allowed.
     Effect(SMOOTH, power_sd_kw(18, "B"), just_under(50)),
     Effect("damper.design_wind_m_s = 24", power_sd_kw(24, "B"), just_under(80)),

@@ -58,6 +58,7 @@ MODES = {
     "individual pitch, yaw and every other loop": (True, EVERY_LOOP),
     "plug-in, damper and test signal": (True, EVERY_LOOP | ADDITIONS),
     "stops with all of those": (True, EVERY_LOOP | ADDITIONS | STOPS),
+    "a loop's test": (True, EVERY_LOOP | {"loop_test": {"enabled": True, "loop": "tilt"}}),
     "real time": (True, EVERY_LOOP | STOPS | {"real_time": {"enabled": True}}),
 }
 
