@@ -55,6 +55,7 @@ class Deck:
     short_s: float = 2
     aero: dict[str, Any] = field(default_factory=dict)
     ratings: dict[str, Any] = field(default_factory=dict)
+    settle_s: float = SETTLE_S
 
     @property
     def path(self) -> Path:
@@ -145,7 +146,8 @@ DECKS = (
         short_s=0.3,
         aero={"UA_Mod": 3},
     ),
-    Deck("iea_22_semi", _IEA_22.format("Semi"), 11, 0.025, {"NumCrctn": 0}, 160, 210),
+    # Its drift downwind and its wake each take two minutes to settle.
+    Deck("iea_22_semi", _IEA_22.format("Semi"), 11, 0.025, {"NumCrctn": 0}, 480, 210, settle_s=120),
 )
 
 
@@ -159,7 +161,7 @@ def energy_ratios(deck: Deck) -> dict[str, float]:
     efficiency = turbine.drivetrain.gearbox_efficiency * turbine.drivetrain.generator_efficiency
     made, stored = [], []
     for side in ("ours", "rosco"):
-        log = _log(deck.run("paired", side)).between(SETTLE_S)
+        log = _log(deck.run("paired", side)).between(deck.settle_s)
         first, last = log["rotor_speed"][[0, -1]] * turbine.drivetrain.gear_ratio
         made.append(float(log["power"].sum()) * log.step_s)
         stored.append(efficiency * 0.5 * drivetrain_inertia_kg_m2(turbine) * (last**2 - first**2))
