@@ -108,7 +108,7 @@ fuzz: .venv/installed
 
 # Takes hours. RESUME=1 keeps the runs that an earlier call finished.
 CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series field_logs field_loops inflow ice healthy_hours \
-	ice_study other_turbine against_rosco smooth floating every_deck load_cases manoeuvres operations wrapped_rosco performance_tables \
+	ice_study other_turbine loop_margins self_tuning harmonic_notches against_rosco smooth floating every_deck load_cases manoeuvres operations wrapped_rosco performance_tables \
 	all_features under_ice ice_without_gauges scada sweep long_log month installs fast_farm fixtures
 campaigns: openfast
 	$(if $(RESUME),,rm -rf out/campaigns)

@@ -4,7 +4,7 @@
 
 A ζ over 1 gives two real poles. The wind disturbs all signals at once, so weighting by the inverse
 of their covariance lets each one clean the others. Pairs are added while they explain more than
-chance would (R. Pintelon and J. Schoukens, System Identification, 2012).
+chance would.
 
 The wind drowns the lowest frequencies. For pitch, the corrected physical model is a further
 measurement of the plant there, with an error that is smooth in frequency.
