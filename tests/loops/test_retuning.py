@@ -9,11 +9,13 @@ from pathlib import Path
 import msgspec
 import numpy as np
 import pytest
+from floating_host import STEP_S, FloatingHost
 from helpers import RATED_SPEED, discon, discon_json, output_of, own_log_of, simulate
 from playing import play_anew
 
-from pycore import PydisconError
+from pycore import PydisconError, library_path
 from pycore.config.schema import read_setup
+from pycore.config.text import as_toml
 from pycore.loops import retune
 from pycore.sim.open_loop import records_of
 
@@ -116,3 +118,18 @@ def test_what_cannot_be_tuned_is_refused(tmp_path, text, words):
     (path := tmp_path / "controller.toml").write_text(f"self_tuning.enabled = true\n{text}")
     with pytest.raises(PydisconError, match=words):
         read_setup(path)
+
+
+def test_the_floating_feedback_is_tuned_to_the_platform_that_is_there(tmp_path, decks):
+    deck = decks / "IEA-15-240-RWT/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst"
+    path = Path(discon_json("init", tmp_path, "--from", deck)["config"])
+    setup = read_setup(path)
+    tuning = msgspec.structs.replace(setup.config.self_tuning, enabled=True, trial_s=800.0)
+    path.write_text(as_toml(msgspec.structs.replace(setup.config, self_tuning=tuning)))
+    winds = np.full(round(2100 / STEP_S), 17.0)
+    FloatingHost(setup.turbine, 0.05).run(library_path(), path, winds, 0.79, np.radians(14))
+    found = json.loads((tmp_path / "afloat.pydiscon.json").read_text())["results"]["loops"]
+    [platform] = found["modes"]
+    assert platform["open_frequency_hz"] == pytest.approx(0.05, rel=0.1)
+    assert found["tuning"]["support_hz"] == pytest.approx(0.05, rel=0.1)
+    assert found["outcome"] == "kept" and found["trial"]["margins"]["modulus_margin"]["value"] > 0.5
