@@ -176,7 +176,7 @@ def unrepeated(log: Log, name: str) -> Floats:
     """The signal without what repeats with each revolution."""
     angles = np.outer(log["azimuth"], np.arange(1, 13))
     periodic = np.column_stack([np.ones(len(angles)), np.cos(angles), np.sin(angles)])
-    return log[name] - periodic @ np.linalg.lstsq(periodic, log[name], rcond=None)[0]
+    return np.asarray(log[name] - periodic @ np.linalg.lstsq(periodic, log[name], rcond=None)[0])
 
 
 def swings(deck: Deck) -> dict[str, list[float]]:

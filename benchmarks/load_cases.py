@@ -96,7 +96,7 @@ def to_confirm(plan: Plan, screen: Record) -> Plan:
         if _place(point) in chosen
     }
     for point, case in plan.cases.items():
-        if point.condition in STORMS and point.seed == plan.sweep.seeds[0]:
+        if point.condition in STORMS and point.seed == min(plan.sweep.seeds or [1]):
             wind = replace(case.wind, repeat_s=case.duration_s)
             cases[point] = replace(case, wind=wind, duration_s=STORM_S)
     return Plan(plan.sweep, cases, plan.basis and replace(plan.basis, driving_only=True))

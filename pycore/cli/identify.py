@@ -17,6 +17,7 @@ from pycore.cli.output import (
     reserve_stdout,
     show,
 )
+from pycore.errors import PydisconError
 
 if TYPE_CHECKING:
     from pycore.logs.columns import ChannelMap
@@ -112,6 +113,11 @@ def margins(
     from pycore.report.page import write_page
     from pycore.report.tables import table_lines
 
+    are_cases = {file.suffix.lower() == ".toml" for file in files}
+    if True not in are_cases and any((wind, loop, simulator, out)):
+        raise PydisconError("--wind, --loop, --simulator and --out go with a case, not with a log.")
+    if False not in are_cases and any(one is not None for one in (config, channels, start, end)):
+        raise PydisconError("--config, --channels, --start and --end go with a log, not a case.")
     reserve_stdout()
     results = []
     for file in files:

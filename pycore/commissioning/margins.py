@@ -8,6 +8,7 @@ import msgspec
 from msgspec.structs import replace
 
 from pycore.commissioning.init import commission
+from pycore.config.loops import LONGEST_TEST_S, LoopTest
 from pycore.config.operation import Wrap
 from pycore.config.schema import Setup, path_from, read_setup
 from pycore.config.text import as_toml
@@ -45,22 +46,33 @@ def margins_of_case(
     )
     if case.controller.library != "pydiscon":
         content["controller"] = {"config": str(_wrapped(case, file.parent, out.absolute()))}
-    test = {"enabled": True} | ({"loop": loop} if loop else {})
-    own = content.get("controller", {}).get("settings", {}).get("loop_test", {})
-    test["duration_s"] = own.get("duration_s", max(case.duration_s - 60, 120))
-    settings = {"loop_test": test, "self_tuning": {"enabled": False}, "log": {"enabled": True}}
+    given = _given_config(content.get("controller", {}), file.parent)
+    if given.get("self_tuning", {}).get("enabled"):
+        raise PydisconError(
+            f"{file}: with `self_tuning.enabled` the gains change during the run; switch it off, "
+            "or measure what it learned in the configuration that `discon tuned` writes."
+        )
+    test: dict[str, Any] = {"enabled": True} | ({"loop": loop} if loop else {})
+    if given.get("loop_test", {}).get("duration_s") in (None, LoopTest().duration_s):
+        test["duration_s"] = min(max(case.duration_s - 60, 120), LONGEST_TEST_S)
+    settings = {"loop_test": test, "log": {"enabled": True}}
     content, results = merged(content, {"controller": {"settings": settings}}), []
     for wind in [{"mean_m_s": speed} for speed in winds_m_s] or [{}]:
         case = validate(merged(content, {"wind": wind}), Case, str(file))
         folder = out / (f"{wind['mean_m_s']:g}mps" if wind else "run")
         progress(f"Running {case.duration_s:g} s into {folder}")
         run_case(case, file.stem, file.parent, folder, simulator)
-        log, setup = (
-            read_output(folder / f"{RUN_NAME}.pydiscon.out"),
-            read_setup(folder / "controller.toml"),
+        log = read_output(folder / f"{RUN_NAME}.pydiscon.out")
+        results.append(
+            msgspec.to_builtins(margins_from_log(log, read_setup(folder / "controller.toml")))
         )
-        results.append(msgspec.to_builtins(margins_from_log(log, setup)))
     return results
+
+
+def _given_config(control: dict[str, Any], folder: Path) -> dict[str, Any]:
+    named = control.get("config")
+    base = parse_toml(path_from(folder, named), "configuration") if named else {}
+    return merged(base, control.get("settings", {}))
 
 
 def _wrapped(case: Case, folder: Path, out: Path) -> Path:
@@ -103,7 +115,7 @@ def write_tuned(config_file: Path, learned_file: Path | None) -> tuple[Path, lis
             or f"{state_file} holds no tuning of a loop; run with `self_tuning.enabled`, or give "
             "the run's own as --learned."
         )
-    if config.pitch.law != "table" or learned.replaced != gains_of(config):
+    if len(config.pitch.gains) != len(learned.gains.rows) or learned.replaced != gains_of(config):
         raise PydisconError(
             f"{state_file} was learned from other gains than those of {config_file}."
         )

@@ -8,6 +8,7 @@ from pycore.config.fields import about, require_rising
 from pycore.files.documents import Positive, Strict
 
 Loop = Literal["pitch", "torque", "tilt", "yaw"]
+LONGEST_TEST_S = 14400.0
 
 
 class LoopTest(Strict, frozen=True):
@@ -18,7 +19,7 @@ class LoopTest(Strict, frozen=True):
         Loop, about('Collective "pitch", "torque", or individual pitch\'s "tilt" or "yaw" axis.')
     ] = "pitch"
     duration_s: Annotated[
-        float, Meta(ge=120, le=14400), about("Of the test signal, not counting pauses.")
+        float, Meta(ge=120, le=LONGEST_TEST_S), about("Of the test signal, not counting pauses.")
     ] = 1080.0
     low_hz: Annotated[
         Positive | None,

@@ -18,6 +18,7 @@ from pycore.files.documents import (
     parse_toml,
     validate,
 )
+from pycore.step.additions.retuning import ROWS
 from pycore.step.host.records import Record
 from pycore.turbine.description import Turbine, built_in_turbine, read_turbine
 from pycore.turbine.inflow_model import BUILT_IN_PATH, InflowModel, read_model
@@ -169,8 +170,11 @@ class Config(FeatureSections, frozen=True):
             )
         if loop == "torque":
             raise ValueError("`self_tuning` is for pitch; `experiment.enabled` tunes the damper")
-        if self.pitch.law != "table":
-            raise ValueError('`self_tuning.enabled` needs `pitch.law = "table"` too')
+        if self.pitch.law != "table" or len(self.pitch.gains) != ROWS:
+            raise ValueError(
+                f'`self_tuning.enabled` needs `pitch.law = "table"` with {ROWS} rows of `gains`, '
+                "as `discon init --from` writes it"
+            )
         if loop != "pitch" and not self.individual_pitch.enabled:
             raise ValueError(f"tuning the {loop} loop needs `individual_pitch.enabled` too")
 

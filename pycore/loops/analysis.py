@@ -6,6 +6,7 @@ from math import ceil
 import numpy as np
 
 from pycore.arrays import Complexes, Floats
+from pycore.config.loops import LONGEST_TEST_S
 from pycore.files.documents import rounded
 from pycore.loops.fit import Rational, fit_responses
 from pycore.loops.margins import margins_of
@@ -92,7 +93,7 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
     if np.median(found.coherence) < _LEAST_COHERENCE:
         reason = (
             f"the {found.names[1]} hardly follows the test signal; check that the host applies the "
-            "demand, or raise the amplitude"
+            "demand, and test for longer"
         )
         return Measured(found.loop, "unknown", reason, found.wind_m_s, found.duration_s), None
     physical = corrected_model(found, described) if found.loop == "pitch" else None
@@ -155,6 +156,8 @@ def _margins(
                 f"there is too little coherence near {frequency_hz:.2g} Hz; test for about "
                 f"{needed_s / 60:.0f} minutes, or with a larger signal"
             )
+            if needed_s > LONGEST_TEST_S:
+                reason = "there is too little coherence for any test; the loop may be absent"
             figures[name] = Figure(reason=reason, needed_s=needed_s)
     return figures
 

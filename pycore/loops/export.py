@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from pycore.errors import PydisconError
 from pycore.feature.report import Result
 from pycore.files.atomic import write_atomically
-from pycore.loops.report import response_of
+from pycore.loops.report import remarks, response_of
 
 
 def write_responses(path: Path, results: Sequence[Result]) -> None:
@@ -16,6 +17,10 @@ def write_responses(path: Path, results: Sequence[Result]) -> None:
     from scipy.io import savemat
 
     curves = [one["curves"] for one in results if one["curves"]]
+    if not curves:
+        raise PydisconError(
+            " ".join([f"{path} is not written.", *(x for one in results for x in remarks(one))])
+        )
     variables = {
         "wind_m_s": np.c_[[one["wind_m_s"] or np.nan for one in results if one["curves"]]],
         "omega_rad_s": 2 * np.pi * np.array([one["frequency_hz"] for one in curves]),

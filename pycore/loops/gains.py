@@ -8,7 +8,6 @@ from msgspec.structs import replace
 from pycore.config.schema import Config
 from pycore.feature.learned import Part
 from pycore.files.documents import NotNegative, Positive, Strict
-from pycore.step.additions.retuning import ROWS
 
 Row = tuple[float, NotNegative, Positive, NotNegative, NotNegative, float]
 
@@ -52,14 +51,11 @@ GAINS: Part[LearnedGains | None] = Part("loops", LearnedGains | None)
 
 
 def gains_of(config: Config) -> Gains:
-    """A schedule of another length is resampled."""
-    angles, *columns = np.transpose(config.pitch.gains)
-    knots = angles if len(angles) == ROWS else np.linspace(angles[0], angles[-1] + 1e-3, ROWS)
     floating = config.floating.gains if config.floating.enabled else ()
-    columns = [np.interp(knots, angles, one) for one in columns]
-    columns.append(np.interp(knots, *np.transpose(floating or [(0.0, 0.0)])))
+    angles, gains = np.transpose(floating or [(0.0, 0.0)])
+    rows = [(*row, float(np.interp(row[0], angles, gains))) for row in config.pitch.gains]
     return Gains(
-        rows=tuple(map(tuple, np.transpose([knots, *columns]).tolist())),  # type: ignore[arg-type]
+        rows=tuple(rows),  # type: ignore[arg-type]
         tower_leak_rad_s=config.load_feedback.tower_leak_rad_s,
         floating_hz=config.floating.frequency_hz,
         floating_width=config.floating.width,

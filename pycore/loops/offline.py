@@ -1,5 +1,8 @@
 """A loop's margins from a recording. That needs a test signal, so a replay does not run it."""
 
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from pycore.config.loops import Loop
@@ -7,7 +10,10 @@ from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.feature.afloat import as_supported
 from pycore.feature.experiment.spectra import PoorRecordError
+from pycore.feature.journal import Findings
+from pycore.files.documents import read_json
 from pycore.logs.log import Log
+from pycore.loops.online import ENDS, ON_TRIAL
 from pycore.loops.record import closed_loop_responses, gathering_for
 from pycore.loops.swaying import slow_rows, swaying
 from pycore.signals import loop_signals
@@ -54,4 +60,30 @@ def margins_from_log(log: Log, setup: Setup) -> "Measured":
         )
     gathering = gathering_for(loop)
     log.require(*gathering.required)
-    return measure(gathering.extended(b"", log), loop, log.step_s, setup, "")[0]
+    log, warnings = _with_history(log, gathering.test)
+    if not log.has(gathering.test):
+        reason = "the test signal never played, as when the turbine is not in the loop's region"
+        return replace(
+            measure(b"", loop, log.step_s, setup, "")[0], reason=reason, warnings=warnings
+        )
+    measured = measure(gathering.extended(b"", log), loop, log.step_s, setup, "")[0]
+    return replace(measured, warnings=warnings + measured.warnings)
+
+
+def _with_history(log: Log, test: str) -> tuple[Log, list[str]]:
+    """By the findings beside our log: the part under one tuning, and what cut the test short."""
+    path, messages = Path(log.source).with_suffix(".json"), []
+    if path.name.endswith(".pydiscon.json"):
+        with suppress(PydisconError):
+            messages = read_json(path, "findings", Findings).messages
+    messages = [one for one in messages if log.time[0] <= one.time_s <= log.time[-1]]
+    warnings = [
+        f"At {one.time_s:.0f} s: {one.text}"
+        for one in messages
+        if one.text.startswith((ENDS, "Feathering"))
+    ]
+    for time_s in (one.time_s for one in messages if ON_TRIAL in one.text):
+        if log.between(0, time_s).has(test):
+            warnings.append(f"The gains changed at {time_s:.0f} s, so the log is used up to there.")
+            return log.between(log.time[0], time_s), warnings
+    return log, warnings

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from math import isinf
+from math import asin, degrees, isinf
 from typing import TYPE_CHECKING, Any, Literal
 
 import msgspec
@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 # After a switch takes effect: the fade, and the loop's settling.
 _SWITCH_SETTLING_S = 6.0
 _SWAY_ROWS = 900
+# By these words, the analysis of a log finds what happened to its test.
+ON_TRIAL, ENDS = "goes on trial", "The loop's test ends"
+# A margin is met from this share of what was asked. A trial may take so many times its length.
+_NEARLY, _MOST_TRIAL_LENGTHS = 0.97, 3.0
 # A lead that is off by less than this, or than twice its error, is left as it is.
 _LEAST_CHANGE_DEG = 4.0
 
@@ -45,6 +49,7 @@ class LoopState(msgspec.Struct):
     old_loads: list[float] = []
     new_loads: list[float] = []
     retreats: int = 0
+    trial_ends_s: float = 0.0
 
 
 def _kind(loop: str) -> str:
@@ -110,6 +115,8 @@ class Online(OnlinePart[LoopState]):
             state.stage == "trial" and self._controller.additions.retuning.retreats > state.retreats
         ):
             self._conclude(False, "the turbine passed a bound of [loop_test] under it")
+        elif state.stage == "trial" and self._journal.time_s > state.trial_ends_s:
+            self._conclude(False, "the wind did not let its trial finish in time")
         elif state.stage == "trial" and self._loop != "pitch":
             self._alternate(window)
         else:
@@ -127,7 +134,7 @@ class Online(OnlinePart[LoopState]):
             self._journal.say_once("swaying", warning)
 
     def _give_up(self, reason: str) -> None:
-        self._journal.say(f"The test of the {self._loop} loop ends, since {reason}.")
+        self._journal.say(f"{ENDS}, since {reason}.")
         if "verdict" not in self._results:
             self._publish(loop=self._loop, verdict="unknown", reason=reason)
         self.abandon()
@@ -160,7 +167,7 @@ class Online(OnlinePart[LoopState]):
             self._journal.say_once("loop test gated", "The loop's test waits for its region.")
             return
         if is_cut_short:
-            self._journal.say(f"The loop's test ends early, after {test.alarms} breaks.")
+            self._journal.say(f"{ENDS} early, after {test.alarms} breaks.")
             self._play(0.0)
         from pycore.loops.offline import measure  # SciPy, so not at the start
 
@@ -222,7 +229,9 @@ class Online(OnlinePart[LoopState]):
         state = self._state
         state.stage, state.candidate = "trial", candidate
         state.retreats = self._controller.additions.retuning.retreats
-        self._journal.say(f"A new tuning of {_kind(self._loop)} goes on trial.")
+        longest_s = _MOST_TRIAL_LENGTHS * self._setup.config.self_tuning.trial_s
+        state.trial_ends_s = self._journal.time_s + longest_s
+        self._journal.say(f"A new tuning of {_kind(self._loop)} {ON_TRIAL}.")
         self._use(candidate)
 
     def _judge_margins(self, measured: "Measured") -> None:
@@ -233,10 +242,15 @@ class Online(OnlinePart[LoopState]):
         if modulus is None or modulus.value is None or modulus.sd is None:
             self._conclude(False, f"its margins are unknown, as {measured.reason}")
             return
+        # Where the other two are unknown, the modulus margin still gives the least they can be.
+        least = {
+            "gain_margin": 1 / max(1 - modulus.value, 0.01),
+            "phase_margin_deg": degrees(2 * asin(min(modulus.value / 2, 1.0))),
+            "modulus_margin": modulus.value,
+        }
         is_met = all(
-            one.value is None or one.value + (one.sd or 0) >= getattr(asked, name)
-            for name, one in measured.margins.items()
-            if hasattr(asked, name)
+            (measured.margins[name].value or floor) >= _NEARLY * getattr(asked, name)
+            for name, floor in least.items()
         )
         is_safer = modulus.value - 2 * modulus.sd > self._state.old_margin
         self._conclude(

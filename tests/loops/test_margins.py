@@ -83,6 +83,23 @@ def test_a_log_without_a_test_says_how_to_make_one():
     assert "loop_test.enabled" in discon("margins", FIXTURES / "turbulent_18.outb").stderr
 
 
+@pytest.mark.parametrize(
+    ("lines", "options", "words"),
+    [
+        ("wind.mean_m_s = 7", [], "never played"),
+        ("wind.mean_m_s = 16\nfault = [{grid_loss = true, start_s = 80}]", [], "grid loss"),
+        ("wind.mean_m_s = 16\nturbine.individual_pitch = false", ["--loop", "tilt"], "for each"),
+        ("wind.mean_m_s = 7", ["--export", "a.mat"], "is not written"),
+        ("wind.mean_m_s = 7", ["--start", "0"], "go with a log"),
+        ("wind.mean_m_s = 7\ncontroller.settings.self_tuning.enabled = true", [], "discon tuned"),
+    ],
+)
+def test_a_case_that_shows_no_margins_says_why(tmp_path, lines, options, words):
+    (tmp_path / "case.toml").write_text(f'simulator = "builtin"\nduration_s = 130\n{lines}')
+    done = discon("margins", "case.toml", *options, cwd=tmp_path)
+    assert words in done.stdout + done.stderr and "±" not in done.stdout
+
+
 def test_rosco_oscillates_at_the_delay_and_has_the_law_that_were_measured(tmp_path, decks):
     case = 'step_s = 0.025\ncontroller.library = "rosco"\nwind.turbulence_class = "B"\n'
     (tmp_path / "case.toml").write_text(case)

@@ -9,6 +9,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 import pytest
+from config.keys.loops import TABLE
 from floating_host import STEP_S, FloatingHost
 from helpers import RATED_SPEED, discon, discon_json, output_of, own_log_of, simulate
 from playing import play_anew
@@ -40,6 +41,11 @@ def test_an_unknown_delay_is_found_tuned_for_stored_and_written_out(config):
     assert found["trial"]["margins"]["modulus_margin"]["value"] > 0.5
     assert found["tuning"]["lag_s"] == pytest.approx(0.8, abs=0.1)
     assert found["tuning"]["support_hz"] == pytest.approx(0.33, rel=0.03)
+
+    log = config.parent / "first/run.pydiscon.out"
+    [replayed] = discon_json("margins", log, "--config", config)["loops"]
+    assert "gains changed" in replayed["warnings"][0]
+    assert replayed["margins"]["modulus_margin"]["value"] < 0.47
 
     learned = config.parent / "first/learned.json"
     assert "holds no tuning" in discon("tuned", config).stderr
@@ -77,6 +83,12 @@ def test_a_tuning_that_is_worse_is_withdrawn(config, monkeypatch, factor, words)
     assert not (config.parent / "bold/learned.json").exists()
 
 
+def test_a_trial_that_the_wind_does_not_let_finish_is_given_up(config):
+    wind = {"staircase_m_s": [18, 8, 8], "stair_s": 290}
+    found = run(config, "calm", 700, SHORT, wind=wind).findings["loops"]
+    assert found["outcome"] == "dropped" and "in time" in found["outcome_reason"]
+
+
 def test_the_lead_of_individual_pitch_is_tuned(config):
     settings = {
         "self_tuning": {"enabled": True},
@@ -108,10 +120,8 @@ def test_a_new_process_continues_bit_for_bit_in_the_test_and_the_trial(config, t
         ("", "pitch.law"),
         ('wrap.controller = ["a.so", "a.in"]', "wrapped controller's gains"),
         ('loop_test.loop = "torque"', "tunes the damper"),
-        (
-            'loop_test.loop = "yaw"\npitch = {law = "table", gains = [[0, 0, 1, 0, 0]]}',
-            "individual",
-        ),
+        ('pitch = {law = "table", gains = [[0, 0, 1, 0, 0]]}', "5 rows"),
+        (f'loop_test.loop = "yaw"\n{TABLE}', "individual"),
     ],
 )
 def test_what_cannot_be_tuned_is_refused(tmp_path, text, words):

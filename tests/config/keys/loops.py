@@ -97,6 +97,7 @@ def at_least(value, most):
     return pytest.approx((value + most) / 2, abs=(most - value) / 2)
 
 
+TABLE = f'pitch = {{law = "table", gains = {[[n, 0, 1, 0, 0] for n in range(5)]}}}\n'
 TUNING = "self_tuning.enabled = true\n"
 SHORT = TUNING + "self_tuning.trial_s = 120\n"
 GUSTS = sine(RATED_SPEED, 0.1 * RATED_SPEED, 2 * pi / 30, -pi)
@@ -135,17 +136,17 @@ EFFECTS = [
            TEST + "loop_test.max_speed_ratio = 1.05\ntorque.above_rated = 'torque'"),
 
     Effect(TUNING.strip(),
-           lambda c: tuning(c).findings["loops"]["tuning"]["new"]["meets_aims"], True, HELD_PITCH),
-    Effect("self_tuning.repeat = true", again, True, TUNING + HELD_PITCH),
+           lambda c: tuning(c).findings["loops"]["tuning"]["new"]["meets_aims"], True, TABLE),
+    Effect("self_tuning.repeat = true", again, True, TUNING + TABLE),
     Effect("self_tuning.trial_s = 120",
            lambda c: tuning(c, 460).findings["loops"]["trial"]["duration_s"], near(120, 0.05),
-           TUNING + HELD_PITCH),
+           TUNING + TABLE),
     Effect("self_tuning.modulus_margin = 0.7", tried("modulus_margin"),
-           at_least(0.7, 0.85), SHORT + HELD_PITCH),
-    Effect("self_tuning.gain_margin = 5", tried("gain_margin"), at_least(5, 9), SHORT + HELD_PITCH),
+           at_least(0.7, 0.85), SHORT + TABLE),
+    Effect("self_tuning.gain_margin = 5", tried("gain_margin"), at_least(5, 9), SHORT + TABLE),
     Effect("self_tuning.phase_margin_deg = 60", tried("phase_margin_deg"),
-           at_least(60, 85), SHORT + HELD_PITCH),
+           at_least(60, 85), SHORT + TABLE),
     Effect("self_tuning.pitch_rate_ratio = 0.05", rate_sd_deg_s,
-           at_least(0.25, 0.44), TUNING + HELD_PITCH),
+           at_least(0.25, 0.44), TUNING + TABLE),
 ]
 # fmt: on
