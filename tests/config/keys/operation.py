@@ -101,8 +101,7 @@ EFFECTS = [
            SHAKING + "protection.restarts = 1"),
     Effect("wrap.protect = true", wrapped_trips, at_time(0.1)),
 
-    Effect("yaw.offset_deg = -20", lambda c: drive(c, 25).yaw_rate.moving_s[0],
-           at_time(60 * log(20 / 14)), YAWING),
+    Effect("yaw.offset_deg = -20", turned_deg(), near(-0.5), YAWING),
     Effect("yaw.offset_record = 132", turned_deg(record_132=step(0, radians(3))),
            near(0.5), YAWING),
     Effect("host.heading_offset_deg = 180",

@@ -125,6 +125,14 @@ def test_a_blade_that_moves_away_from_its_demand_is_found_at_half_the_error(pitc
     assert bool(run(block, 4, asked=[asked] * 3, sensed={"pitch": [asked, pitch, asked]})) == found
 
 
+@pytest.mark.parametrize(("steps", "found"), [(14, True), (16, False)])
+def test_a_blade_that_drifts_away_slowly_gets_the_whole_error(steps, found):
+    block = faults()
+    for pitch, count in ((11.5, 99), (10, 1), (11.5, steps)):
+        assert not run(block, count, sensed={"pitch": [10, pitch, 10]})
+    assert bool(run(block, 4, sensed={"pitch": [10, 13, 10]})) == found
+
+
 @pytest.mark.parametrize(("pitch", "blade"), [([2, 2, 10], 0), ([10, 0, 0], 1)])
 def test_two_blades_astray_are_found_too(pitch, blade):
     run(block := faults(), 1, sensed={"pitch": [10, 10, 10]})
