@@ -60,8 +60,7 @@ class Blades(Block):
     """A blade is astray when it is `max_error` from its demand, and from another blade.
 
     So a host that moves all blades as it likes raises no alarm. Until it has shown that it
-    `reports_all`, only the first is judged. `agreed` is where each was near its demand,
-    `apart_s` ago.
+    `reports_all`, only the first is judged. `agreed` is where each last was near its demand.
     """
 
     max_error: float
@@ -70,18 +69,17 @@ class Blades(Block):
     astray_s: float = stored("astray_s", 0.0)
     reports_all: bool = stored("reports_all", False)
     agreed: list[float] = stored("agreed", zeros(3))
-    apart_s: list[float] = stored("apart_s", zeros(3))
+    last: list[float] = stored("last", zeros(3))
 
     def is_astray(self, pitch: list[float], demand: list[float], step_s: float) -> bool:
         self.reports_all = self.reports_all or pitch[1] != 0.0 or pitch[self.count - 1] != 0.0
         found = False
         for blade in range(self.count if self.reports_all else 1):
             if fabs(pitch[blade] - demand[blade]) < 0.25 * self.max_error:
-                self.agreed[blade], self.apart_s[blade] = pitch[blade], 0.0
-                continue
-            self.apart_s[blade] += step_s
-            if not found and self._stands_out(blade, pitch, demand):
+                self.agreed[blade] = pitch[blade]
+            elif not found and self._stands_out(blade, pitch, demand, step_s):
                 self.blade, found = blade, True
+            self.last[blade] = pitch[blade]
         self.astray_s = self.astray_s + step_s if found else 0.0
         return self.astray_s > max(0.1, step_s)
 
@@ -89,11 +87,13 @@ class Blades(Block):
         """Else it was the demand that moved."""
         return fabs(pitch[self.blade] - self.agreed[self.blade]) > 0.25 * self.max_error
 
-    def _stands_out(self, blade: int, pitch: list[float], demand: list[float]) -> bool:
+    def _stands_out(
+        self, blade: int, pitch: list[float], demand: list[float], step_s: float
+    ) -> bool:
         error = pitch[blade] - demand[blade]
         # A drive that lags moves towards its demand, so one that races away is found sooner.
-        away = (pitch[blade] - self.agreed[blade]) * (1.0 if error > 0.0 else -1.0)
-        is_racing = away > self.max_error * max(0.25, 1.25 * self.apart_s[blade])
+        away = (pitch[blade] - self.last[blade]) * (1.0 if error > 0.0 else -1.0)
+        is_racing = away > 1.25 * self.max_error * step_s
         most = self.max_error * (0.5 if is_racing else 1.0)
         if not fabs(error) > most:
             return False

@@ -117,20 +117,17 @@ def test_a_blade_that_left_its_demand_ran_away_and_one_that_was_left_is_stuck(tr
 
 
 @pytest.mark.parametrize(
-    ("pitch", "asked", "found"),
-    [(12.1, 10, True), (7.9, 10, True), (12, 10, False), (11, 8.5, False), (12, 15.9, False)],
+    ("first", "each_step", "found"),
+    [
+        *((12.01, 0.16, True), (7.99, -0.16, True)),
+        *((12.01, 0.15, False), (12.0, 0.16, False)),  # too slow, or too near
+        *((13.9, -0.3, False), (13.0, 0.0, False)),  # on its way back, or only offset
+    ],
 )
-def test_a_blade_that_moves_away_from_its_demand_is_found_at_half_the_error(pitch, asked, found):
+def test_a_blade_that_races_away_is_found_at_half_the_error(first, each_step, found):
     run(block := faults(), 1, sensed={"pitch": [10, 10, 10]})
-    assert bool(run(block, 4, asked=[asked] * 3, sensed={"pitch": [asked, pitch, asked]})) == found
-
-
-@pytest.mark.parametrize(("steps", "found"), [(14, True), (16, False)])
-def test_a_blade_that_drifts_away_slowly_gets_the_whole_error(steps, found):
-    block = faults()
-    for pitch, count in ((11.5, 99), (10, 1), (11.5, steps)):
-        assert not run(block, count, sensed={"pitch": [10, pitch, 10]})
-    assert bool(run(block, 4, sensed={"pitch": [10, 13, 10]})) == found
+    seen = [run(block, 1, sensed={"pitch": [10, first + n * each_step, 10]}) for n in range(4)]
+    assert seen == [0, 0, 0, causes.BLADE_RUNAWAY * found]
 
 
 @pytest.mark.parametrize(("pitch", "blade"), [([2, 2, 10], 0), ([10, 0, 0], 1)])
@@ -157,9 +154,7 @@ def test_blades_at_exactly_zero_hide_no_fault(pitch):
     ],
 )
 def test_blades_that_go_together_are_not_astray(pitch, asked):
-    block = faults()
-    block.blades.agreed = pitch
-    assert not run(block, 20, asked=asked, sensed={"pitch": pitch})
+    assert not run(faults(), 20, asked=asked, sensed={"pitch": pitch})
 
 
 def test_vibration_must_last_and_a_wild_sample_is_none():
