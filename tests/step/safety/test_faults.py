@@ -87,7 +87,8 @@ def test_a_host_that_never_reported_the_torque_shows_no_grid_loss():
 
 
 def test_a_torque_that_comes_late_gets_three_seconds():
-    run(block := carrying(), 17, demand=0)
+    run(block := carrying(), 99, generator_torque=50)
+    run(block, 17, demand=0)
     assert not run(block, 96)
     assert run(block, 1) == causes.GRID_LOSS
     assert not run(block, 1, generator_torque=50) and not run(block, 96)
@@ -120,7 +121,7 @@ def test_a_blade_that_left_its_demand_ran_away_and_one_that_was_left_is_stuck(tr
     ("first", "each_step", "found"),
     [
         *((12.01, 0.16, True), (7.99, -0.16, True)),
-        *((12.01, 0.15, False), (12.0, 0.16, False)),  # too slow, or too near
+        *((7.99, -0.15, False), (12.01, 0.15, False), (12.0, 0.16, False)),  # too slow, or too near
         *((13.9, -0.3, False), (13.0, 0.0, False)),  # on its way back, or only offset
     ],
 )
@@ -155,6 +156,13 @@ def test_blades_at_exactly_zero_hide_no_fault(pitch):
 )
 def test_blades_that_go_together_are_not_astray(pitch, asked):
     assert not run(faults(), 20, asked=asked, sensed={"pitch": pitch})
+
+
+def test_a_small_bound_on_vibration_holds_and_zero_is_none():
+    assert run(faults(max_shaking=0.25), 200, tower_acceleration_x=1) == causes.VIBRATION
+    block = faults()
+    block.shaking = 1.0
+    assert not run(block, 1, tower_acceleration_x=1)
 
 
 def test_vibration_must_last_and_a_wild_sample_is_none():

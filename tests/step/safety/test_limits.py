@@ -132,6 +132,7 @@ def test_added_pitch_never_takes_a_wrapped_demand_out_of_range(own, before, want
     block.added_pitch = list(before)
     on_wrapped(block, 50, own, 0, wanted)
     assert block.added_pitch == added
+    assert block.pitch[0] == own[0] + added[0]
 
 
 def test_the_cuts_of_torque_add_up_over_the_steps():
