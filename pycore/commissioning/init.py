@@ -129,7 +129,9 @@ def _for_host(config: Config, deck: Path | None) -> Config:
 
 def _at_best_pitch(turbine: Turbine, plate: Nameplate) -> Nameplate:
     per_wind = plate.tip_speed_ratio * turbine.drivetrain.gear_ratio / turbine.rotor.tip_radius_m
-    best = best_pitch_rad(SteadyRotor(turbine), plate.speed_rad_s, plate.fine_pitch_rad, per_wind)
+    # The lowest of a designer's floor is their best pitch, from a fuller model than ours.
+    least = max(plate.fine_pitch_rad, min((pitch for _, pitch in plate.pitch_floor), default=-pi))
+    best = best_pitch_rad(SteadyRotor(turbine), plate.speed_rad_s, least, per_wind)
     return dataclasses.replace(plate, fine_pitch_rad=best)
 
 

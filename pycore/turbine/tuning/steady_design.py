@@ -14,7 +14,7 @@ _RATIO_SCATTER = 0.18
 # Pitching for less power than this is not worth the travel.
 _WORTH_THE_TRAVEL = 0.002
 # The designer's fine pitch stands unless it costs this share, which is more than our model's error.
-_WORTH_A_FLOOR = 0.02
+_WORTH_A_FLOOR = 0.04
 
 
 def best_tracking(
