@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from math import pi
 from pathlib import Path
 
+import numpy as np
 from msgspec.structs import replace
 
 from pycore.commissioning.tuned_config import tuned_config
@@ -129,8 +130,10 @@ def _for_host(config: Config, deck: Path | None) -> Config:
 
 def _at_best_pitch(turbine: Turbine, plate: Nameplate) -> Nameplate:
     per_wind = plate.tip_speed_ratio * turbine.drivetrain.gear_ratio / turbine.rotor.tip_radius_m
-    # The lowest of a designer's floor is their best pitch, from a fuller model than ours.
-    least = max(plate.fine_pitch_rad, min((pitch for _, pitch in plate.pitch_floor), default=-pi))
+    least = plate.fine_pitch_rad
+    if plate.pitch_floor and per_wind:  # the designer's best pitch, from a fuller model than ours
+        winds, pitches = zip(*plate.pitch_floor, strict=True)
+        least = max(least, float(np.interp(0.75 * plate.speed_rad_s / per_wind, winds, pitches)))
     best = best_pitch_rad(SteadyRotor(turbine), plate.speed_rad_s, least, per_wind)
     return dataclasses.replace(plate, fine_pitch_rad=best)
 
