@@ -14,7 +14,8 @@ _RATIO_SCATTER = 0.18
 # Pitching for less power than this is not worth the travel.
 _WORTH_THE_TRAVEL = 0.002
 # The designer's fine pitch stands unless it costs this share, which is more than our model's error.
-_WORTH_A_FLOOR = 0.04
+# An angle that they chose for power, and not as a limit, stands against much more.
+_WORTH_A_FLOOR, _WORTH_OVERRULING = 0.02, 0.08
 
 
 def best_tracking(
@@ -35,7 +36,7 @@ def best_tracking(
 
 
 def best_pitch_rad(
-    rotor: SteadyRotor, speed_rad_s: float, least_rad: float, per_wind: float
+    rotor: SteadyRotor, speed_rad_s: float, least_rad: float, per_wind: float, is_chosen: bool
 ) -> float:
     """For power in region 2, at the given generator speed per wind or else at the best one.
 
@@ -54,7 +55,8 @@ def best_pitch_rad(
         )
         for pitch in pitches.tolist()
     ]
-    return float(pitches[_best_or_first(np.array(power), _WORTH_A_FLOOR)])
+    least_gain = _WORTH_OVERRULING if is_chosen else _WORTH_A_FLOOR
+    return float(pitches[_best_or_first(np.array(power), least_gain)])
 
 
 def _best_or_first(values: Floats, least_gain: float) -> int:
