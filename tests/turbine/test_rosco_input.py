@@ -1,6 +1,7 @@
 """What `discon init` takes from the ROSCO input file that a deck names."""
 
 import re
+from math import radians
 
 import pytest
 from helpers import discon
@@ -72,3 +73,13 @@ def test_init_wraps_only_a_library_that_loads_with_an_input_file_of_its_own(tmp_
     assert "did not load" in error(deck_with(), __file__)
     assert "missing or ours" in error(deck_with(tmp_path / "lost.IN"), rosco_library())
     assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(("scheduled_deg", "held_deg"), [(-1.5, -1.5), (-6, 0)])
+def test_a_designer_s_pitch_in_region_2_stands_unless_it_is_in_stall(
+    deck_with, scheduled_deg, held_deg
+):
+    floor = " ".join([str(radians(scheduled_deg))] * 2)
+    deck = deck_with(PC_FinePit=radians(-8), PS_WindSpeeds="3 25", PS_BldPitchMin=floor)
+    config = plainly(deck, pitch_rate_rad_s=0.15).config
+    assert config.limits.min_pitch_deg == pytest.approx(held_deg, abs=0.3)
