@@ -34,7 +34,6 @@ class Corrected:
     """
 
     parameters: Floats
-    covariance: Floats
     misfit: float
     columns: list[int]
     responses: Complexes
@@ -103,7 +102,6 @@ def corrected_model(found: Responses, described: Described) -> Corrected:
     nudges = 1e-4 * np.diag(_DOUBT)
     return Corrected(
         parameters=best.x,
-        covariance=np.linalg.inv(best.jac.T @ best.jac) * max(misfit, 1.0),
         misfit=misfit,
         columns=columns,
         responses=fitted,
