@@ -133,7 +133,8 @@ def _at_best_pitch(turbine: Turbine, plate: Nameplate) -> Nameplate:
     least = plate.fine_pitch_rad
     if plate.pitch_floor and per_wind:  # the designer's best pitch, from a fuller model than ours
         winds, pitches = zip(*plate.pitch_floor, strict=True)
-        least = max(least, float(np.interp(0.75 * plate.speed_rad_s / per_wind, winds, pitches)))
+        region_2 = np.linspace(0.6, 0.85, 11) * plate.speed_rad_s / per_wind
+        least = max(least, float(np.median(np.interp(region_2, winds, pitches))))
     is_chosen = least > plate.fine_pitch_rad + 1e-3
     best = best_pitch_rad(SteadyRotor(turbine), plate.speed_rad_s, least, per_wind, is_chosen)
     return dataclasses.replace(plate, fine_pitch_rad=best)
