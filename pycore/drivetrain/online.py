@@ -254,14 +254,8 @@ class Online(OnlinePart[DamperState]):
     def _rated_torque(self) -> float:
         return self._setup.config.ratings.torque_nm
 
-    @property
-    def _results(self) -> dict[str, Any]:
-        results: dict[str, Any] = self._journal.findings.results.get(self.name, {})
-        return results
-
     def _publish(self, **more: object) -> None:
-        in_use = {"source": self._state.source, "bands": self._state.bands}
-        self._journal.publish(self.name, self._results | in_use | more)
+        super()._publish(source=self._state.source, bands=self._state.bands, **more)
 
     def _use_incumbent(self) -> None:
         self._switch(self._state.bands, self._state.fallback)

@@ -75,5 +75,14 @@ class OnlinePart(Feature, Generic[S]):
         )
         return True
 
+    @property
+    def _results(self) -> dict[str, Any]:
+        results: dict[str, Any] = self._journal.findings.results.get(self.name, {})
+        return results
+
+    def _publish(self, **more: object) -> None:
+        """Add to what it has published."""
+        self._journal.publish(self.name, self._results | more)
+
     def state(self) -> S:
         return self._state

@@ -10,8 +10,8 @@ from pycore.config.schema import Setup
 from pycore.errors import PydisconError
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
 from pycore.turbine.tuning.afloat import Afloat, afloat
-from pycore.turbine.tuning.baseline_design import operating_points
-from pycore.turbine.tuning.fore_aft import ForeAftPlant, tower_frequency_hz
+from pycore.turbine.tuning.baseline_design import likeliest_tower_hz, operating_points
+from pycore.turbine.tuning.fore_aft import ForeAftPlant
 
 # For a platform that the deck does not describe.
 _USUAL_PLATFORM_HZ = 0.035
@@ -45,7 +45,7 @@ class Described:
     def tower_hz(self) -> float:
         if self.platform:
             return float(self.platform.frequencies_hz()[2])
-        return tower_frequency_hz(self.turbine) * (1 if self.turbine.support == "rigid" else 0.78)
+        return likeliest_tower_hz(self.turbine)
 
     def at_pitch(self, pitch_rad: float) -> OperatingPoint:
         """The gains go by pitch, so a measurement is placed by that, and not by its wind."""

@@ -47,6 +47,8 @@ def measure(
 
 
 def margins_from_log(log: Log, setup: Setup) -> "Measured":
+    from pycore.loops.analysis import Measured
+
     setup = as_supported(setup, log)
     sway = swaying(slow_rows(log.between(log.time[0] + _START_UP_S)), log.step_s)
     loop = next((one for one in get_args(Loop) if loop_signals(one)[0] in log.signals), None)
@@ -63,9 +65,7 @@ def margins_from_log(log: Log, setup: Setup) -> "Measured":
     log, warnings = _with_history(log, gathering.test)
     if not log.has(gathering.test):
         reason = "the test signal never played, as when the turbine is not in the loop's region"
-        return replace(
-            measure(b"", loop, log.step_s, setup, "")[0], reason=reason, warnings=warnings
-        )
+        return Measured(loop, "unknown", reason, warnings=warnings)
     measured = measure(gathering.extended(b"", log), loop, log.step_s, setup, "")[0]
     return replace(measured, warnings=warnings + measured.warnings)
 

@@ -297,14 +297,6 @@ class Online(OnlinePart[LoopState]):
             self._store.write(GAINS, LearnedGains(state.gains, replaced, tuple(state.loops)))
         self.abandon()
 
-    @property
-    def _results(self) -> dict[str, Any]:
-        results: dict[str, Any] = self._journal.findings.results.get(self.name, {})
-        return results
-
-    def _publish(self, **more: object) -> None:
-        self._journal.publish(self.name, self._results | more)
-
     def _use(self, candidate: Gains | None) -> None:
         """On trial, with the incumbent to fall back on; or else the incumbent."""
         if incumbent := self._state.gains:

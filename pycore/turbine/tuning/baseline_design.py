@@ -167,10 +167,18 @@ def operating_points(rotor: SteadyRotor, ratings: Ratings) -> list[OperatingPoin
     ]
 
 
+def likeliest_tower_hz(turbine: Turbine) -> float:
+    return tower_frequency_hz(turbine) * _tower_shares(turbine)[0]
+
+
+def _tower_shares(turbine: Turbine) -> tuple[float, float, float]:
+    return _TOWER_SHARES["rigid" if turbine.support == "rigid" else "flexible"]
+
+
 def _tower_frequencies_hz(turbine: Turbine, plate: Nameplate) -> list[float]:
     if plate.tower_hz:
         return [plate.tower_hz * share for share in _TOWER_SHARES["rigid"]]
-    shares = _TOWER_SHARES["rigid" if turbine.support == "rigid" else "flexible"]
+    shares = _tower_shares(turbine)
     if "fore_aft_1" in turbine.locked:  # tuned for the deck, and still safe on the real tower
         shares = (10.0, *shares[1:])
     return [tower_frequency_hz(turbine) * share for share in shares]
