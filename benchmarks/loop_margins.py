@@ -21,7 +21,7 @@ from pycore.loops.offline import margins_from_log
 from pycore.loops.report import sentence
 from pycore.turbine.importers.rosco_input import RoscoInput
 
-WIND_M_S, SEED = 18, 918
+WIND_M_S, SEEDS = 18, (1018, 1118)
 _STEADY = {"mean_m_s": WIND_M_S, "turbulence_class": None}
 _TEST = {"enabled": True, "duration_s": 1140}
 
@@ -50,9 +50,9 @@ class Loop:
     def name(self) -> str:
         return f"{self.turbine.name}, {'ROSCO' if self.turbine.wrapped else 'ours'}"
 
-    def tested(self) -> dict[str, Any]:
+    def tested(self, seed: int) -> dict[str, Any]:
         settings = {"loop_test": _TEST | self.test, "damper": {"enabled": not self.turbine.wrapped}}
-        wind = {"mean_m_s": WIND_M_S, "seed": SEED}
+        wind = {"mean_m_s": WIND_M_S, "seed": seed}
         return measured(self.turbine, self.turbine.ours(settings, wind=wind, duration_s=1200))
 
     def steady(self, gain: float, delay_s: float) -> Job:
@@ -104,11 +104,11 @@ def threshold(job_at: Callable[[float], Job], guess: float) -> dict[str, Any]:
 
 
 def compared(loop: Loop) -> dict[str, Any]:
-    found = loop.tested()
+    found = [loop.tested(seed) for seed in SEEDS]
     gain = threshold(lambda factor: loop.steady(factor, 0), loop.guesses[0])
     delay = threshold(lambda delay_s: loop.steady(1, delay_s), loop.guesses[1])
     phase_deg = 360 * delay["value"] * delay["frequency_hz"]
-    print(loop.name, sentence(found), gain, delay, phase_deg, flush=True)
+    print(loop.name, *map(sentence, found), gain, delay, phase_deg, flush=True)
     return {"measured": found, "gain": gain, "delay_s": delay, "phase_deg": phase_deg}
 
 

@@ -90,7 +90,7 @@ class Measured:
 
 def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected | None]:
     """With the corrected physical model, if the loop is pitch and that model fits."""
-    if np.median(found.coherence) < _LEAST_COHERENCE:
+    if np.quantile(found.coherence, 0.75) < _LEAST_COHERENCE:
         reason = (
             f"the {found.names[1]} hardly follows the test signal; check that the host applies the "
             "demand, and test for longer"

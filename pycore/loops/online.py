@@ -1,5 +1,6 @@
 """Tests a loop on the running turbine, and leads a new tuning through its trial."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from math import asin, degrees, isinf
@@ -10,13 +11,14 @@ import numpy as np
 
 from pycore.config.schema import Setup
 from pycore.feature.experiment.gathering import has_ended
+from pycore.feature.experiment.spectra import PoorRecordError
 from pycore.feature.experiment.trial import judge, new_goes_next
 from pycore.feature.journal import Journal
 from pycore.feature.learned import LearnedStore
 from pycore.feature.online import OnlinePart
 from pycore.logs.log import Log
 from pycore.loops.gains import GAINS, Gains, LearnedGains, gains_of
-from pycore.loops.record import cyclic_load, gathering_for
+from pycore.loops.record import closed_loop_responses, cyclic_load, gathering_for
 from pycore.loops.swaying import slow_rows, swaying
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ ON_TRIAL, ENDS = "goes on trial", "The loop's test ends"
 _NEARLY, _MOST_TRIAL_LENGTHS = 0.97, 3.0
 # A lead that is off by less than this, or than twice its error, is left as it is.
 _LEAST_CHANGE_DEG = 4.0
+# The pitch loop's test is reshaped when these shares of it have played.
+_FOCUS_SHARES = 0.25, 0.55
 
 
 class LoopState(msgspec.Struct):
@@ -40,6 +44,7 @@ class LoopState(msgspec.Struct):
     stage: Literal["idle", "waiting", "test", "trial"] = "idle"
     chirp: list[tuple[float, float]] = []
     gathered: bytes = b""
+    focusings: int = 0
     slow: bytes = b""
     sway: str = ""
     gains: Gains | None = None
@@ -162,6 +167,9 @@ class Online(OnlinePart[LoopState]):
         if test.alarms:
             self._journal.say_once("loop test broken", "The loop's test broke off at a bound.")
         if window.between(window.time[-1] - 10).has(gathering.test):
+            self._focus(
+                1 - test.player.remaining_s / self._setup.config.loop_test.duration_s, window
+            )
             return
         if not (has_ended(test.player) or is_cut_short):
             self._journal.say_once("loop test gated", "The loop's test waits for its region.")
@@ -193,6 +201,21 @@ class Online(OnlinePart[LoopState]):
             self._propose_gains(measured, physical, sensed)
         else:
             self._propose_lead(measured)
+
+    def _focus(self, played: float, window: Log) -> None:
+        """Not for a tuning, which needs the whole band."""
+        state, setup = self._state, self._setup
+        due = sum(played >= share for share in _FOCUS_SHARES)
+        if due <= state.focusings or self._loop != "pitch" or self._is_to_tune(setup, state):
+            return
+        from pycore.loops.chirp import focused_shape
+
+        state.focusings = due
+        with suppress(PoorRecordError):
+            found = closed_loop_responses(state.gathered, self._loop, window.step_s, setup)
+            if shape := focused_shape(setup, state.chirp, found):
+                adjustment = self._controller.adjustment
+                adjustment.shape, adjustment.sets_shape = shape, True
 
     def _propose_gains(
         self, measured: "Measured", physical: "Corrected | None", sensed: tuple[str, ...]

@@ -71,17 +71,22 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
     if names[:2] != ("demand", "speed" if loop in ("pitch", "torque") else "moment"):
         needed = "the generator's speed" if loop in ("pitch", "torque") else "root moments, azimuth"
         raise PoorRecordError(f"the record lacks {needed} or the loop's demand, or one is frozen.")
-    parts = []
+    parts, means = [], [one.mean() for one in list(_signals(whole, loop, setup).values())[:2]]
     for rows in stretches:
         signals, azimuth = _signals(rows, loop, setup), rows["azimuth"]
-        columns = [rows[gathering.test], *(signals[name] for name in names)]
+        own = signals["demand"] - rows[gathering.test]
+        scheduled = (own - means[0]) * (signals[names[1]] - means[1]) * (loop == "pitch")
+        columns = [rows[gathering.test], scheduled, *(signals[name] for name in names)]
         parts.append(differenced(columns, azimuth if _is_live(azimuth) else None))
     frequency_hz, spectra = joined_transform(parts, step_s)
+    # Below its slowest swing, the test signal has only leakage.
+    swings = np.diff(np.flatnonzero(np.diff(np.sign(whole[gathering.test]))))
+    lowest_hz = 0.4 / (step_s * swings.max(initial=1))
     wind, pitch = (whole[name].mean() for name in ("wind_speed", "pitch_1"))
     return Responses(
         loop,
         names,
-        *_in_bands(frequency_hz[1:], spectra[0, 1:], spectra[1:, 1:].T),
+        *_in_bands(frequency_hz[1:], spectra[:, 1:], lowest_hz),
         duration_s=float(np.count_nonzero(whole[gathering.test]) * step_s),
         wind_m_s=float(wind) if np.isfinite(wind) else None,
         pitch_rad=float(pitch) if np.isfinite(pitch) else None,
@@ -133,56 +138,72 @@ def _signals(rows: Rows, loop: str, setup: Setup) -> dict[str, Floats]:
 
 
 def _in_bands(
-    frequency_hz: Floats, test: Complexes, signals: Complexes
+    frequency_hz: Floats, spectra: Complexes, lowest_hz: float
 ) -> tuple[Floats, Complexes, Complexes, Floats]:
-    """`signals` is bin × signal."""
-    edges = _edges(frequency_hz, test)
+    """`spectra` are of the test signal, of pitch times speed, and of the signals.
+
+    A gain schedule adds to the demand what no linear controller would. That part is found from
+    pitch times speed, and counts as more test signal, which leaves the loop at the mean pitch.
+    """
+    edges = _edges(frequency_hz, spectra[0], lowest_hz)
     used = slice(edges[0], edges[-1])
-    frequency_hz, test, signals = frequency_hz[used], test[used], signals[used]
+    frequency_hz, (test, scheduled), signals = (
+        frequency_hz[used],
+        spectra[:2, used],
+        spectra[2:, used].T,
+    )
     starts, counts = edges[:-1] - edges[0], np.diff(edges)
 
     def summed(values: Complexes) -> Complexes:
         return np.asarray(np.add.reduceat(values, starts))
 
     power = summed(test * test.conj()).real
-    values = summed(signals * test.conj()[:, None]) / power[:, None]
-    rest = signals - np.repeat(values, counts, axis=0) * test[:, None]
-    scatter = summed(rest[:, :, None] * rest[:, None].conj())
+    centre_hz = summed(frequency_hz * test * test.conj()).real / power
     # Each band pools the scatter of its neighbours, the nearer the more.
     centres = starts + counts / 2
     reach = np.maximum(0.6 * _NOISE_BINS, 1.6 * counts)
     pooling = np.maximum(1 - (np.subtract.outer(centres, centres) / reach[:, None]) ** 2, 0)
+    sensed, answer = np.column_stack([signals[:, 1:], scheduled]), signals[:, 0] - test
+    laws = [
+        _local_law(sensed, answer, np.log(frequency_hz / at_hz), np.repeat(weights, counts))
+        for at_hz, weights in zip(centre_hz, pooling, strict=True)
+    ]
+    drive = test + np.repeat([gains[-1] for gains, _ in laws], counts) * scheduled
+    driven = summed(drive * test.conj())
+    values = summed(signals * test.conj()[:, None]) / driven[:, None]
+    rest = signals - np.repeat(values * (driven / power)[:, None], counts, axis=0) * test[:, None]
+    scatter = summed(rest[:, :, None] * rest[:, None].conj())
     noise: Complexes = np.tensordot(pooling / (pooling @ (counts - 1))[:, None], scatter, 1)
-    centre_hz = summed(frequency_hz * test * test.conj()).real / power
-    for band, weights in enumerate(pooling):
-        offsets, weights = np.log(frequency_hz / centre_hz[band]), np.repeat(weights, counts)
-        _tie_demand(noise[band], signals, signals[:, 0] - test, offsets, weights)
-    explained = pooling @ (np.abs(values[:, 1]) ** 2 * power - noise[:, 1, 1].real)
+    for band, (gains, left) in zip(noise, laws, strict=True):
+        # The demand's noise is the controller's answer to the other signals', and little else.
+        band[0, 1:] = gains[:-1] @ band[1:, 1:]
+        band[1:, 0] = band[0, 1:].conj()
+        band[0, 0] = (1 + _UNTIED_SHARE**2) * (band[0, 1:] @ gains[:-1].conj()).real + left
+    explained = pooling @ (np.abs(values[:, 1] * driven) ** 2 / power - noise[:, 1, 1].real)
     coherence = explained / (pooling @ summed(np.abs(signals[:, 1]) ** 2 + 0j).real)
-    return centre_hz, values, noise / power[:, None, None], coherence.clip(0, 1)
+    variance = noise * (power / np.abs(driven) ** 2)[:, None, None]
+    return centre_hz, values, variance, coherence.clip(0, 1)
 
 
-def _tie_demand(
-    noise: Complexes, signals: Complexes, answer: Complexes, offsets: Floats, weights: Floats
-) -> None:
-    """The demand's noise is the controller's `answer` to the other signals', and little else.
+def _local_law(
+    sensed: Complexes, answer: Complexes, offsets: Floats, weights: Floats
+) -> tuple[Complexes, float]:
+    """The controller's `answer` to each signal at one frequency, and the variance that is left.
 
-    Pooling blurs that, since the controller changes with frequency. A local regression finds it.
+    The gains change with frequency, so the regression has slopes over the `offsets` in ln f.
     """
     near = weights > 0
-    scale = np.sqrt(np.diag(noise).real[1:])
-    sensed, x, root = signals[near, 1:] / scale, offsets[near, None], np.sqrt(weights[near, None])
+    scale = np.sqrt(np.mean(np.abs(sensed[near]) ** 2, axis=0)) + 1e-300
+    sensed, x, root = sensed[near] / scale, offsets[near, None], np.sqrt(weights[near, None])
     design = np.hstack([sensed, sensed * x, sensed[:, :1] * x * x]) * root
-    gains = np.linalg.lstsq(design, answer[near] * root[:, 0], rcond=1e-3)[0]
+    gains, _, rank, _ = np.linalg.lstsq(design, answer[near] * root[:, 0], rcond=1e-3)
     left = np.sum(np.abs(design @ gains - answer[near] * root[:, 0]) ** 2)
-    gains = gains[: len(scale)] / scale
-    noise[0, 1:] = gains @ noise[1:, 1:]
-    noise[1:, 0] = noise[0, 1:].conj()
-    tied = (noise[0, 1:] @ gains.conj()).real
-    noise[0, 0] = (1 + _UNTIED_SHARE**2) * tied + left / max(weights.sum() - design.shape[1], 2.0)
+    return gains[: len(scale)] / scale, float(left / max(weights.sum() - rank, 2.0))
 
 
-def _edges(frequency_hz: Floats, test: Complexes) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+def _edges(
+    frequency_hz: Floats, test: Complexes, lowest_hz: float
+) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
     """Of the bands that the test signal covers, as bins."""
     edges = [0]
     while (edge := edges[-1] + max(_LEAST_BINS, round(BAND_SHARE * edges[-1]))) < len(test):
@@ -192,8 +213,9 @@ def _edges(frequency_hz: Floats, test: Complexes) -> np.ndarray[tuple[int], np.d
     covered = []
     for density, end in ((rate / frequency_hz[edges] ** 2, 0), (rate, -1)):
         smooth = np.convolve(density, np.ones(3), "same")
-        covered.append(np.flatnonzero(smooth > _COVERED_SHARE * np.quantile(smooth, 0.9))[end])
+        covered.append(np.flatnonzero(smooth > _COVERED_SHARE * np.quantile(smooth, 0.6))[end])
     bands = np.array(edges[covered[0] + 1 : covered[1]])
+    bands = bands[frequency_hz[bands] >= lowest_hz]
     if len(bands) < 20:
         raise PoorRecordError("the test signal covers too narrow a band; widen it, or test longer.")
     return bands

@@ -10,13 +10,14 @@ import pytest
 from floating_host import STEP_S, FloatingHost
 from helpers import FIXTURES, RATED_SPEED, discon, discon_json, output_of, own_log_of, simulate
 from scipy.io import loadmat
-from scipy.signal import lfilter
+from scipy.signal import lfilter, periodogram
 
 from pycore import library_path
 from pycore.config.schema import read_setup
 from pycore.logs.log import Log
 from pycore.loops.margins import margins_of
 from pycore.loops.offline import margins_from_log
+from pycore.loops.record import closed_loop_responses, gathering_for
 from pycore.loops.swaying import swaying
 from pycore.turbine.description import read_turbine
 
@@ -61,6 +62,41 @@ def test_the_errors_cover_the_truth_and_are_not_idle():
         figures = [one.margins[name] for one in found]
         scores = [(one.value - true[name].value) / one.sd for one in figures]
         assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 1.5, name
+
+
+def test_a_steep_gain_schedule_is_measured_at_the_mean_pitch():
+    plain = linear_log(0, 0.0)
+    test = 0.2 * plain["torque_loop_test"]
+    wind = lfilter([0.05], [1, -0.995], np.random.default_rng(1).standard_normal(len(test)))
+    speeds, demands, speed, summed = [], [], 0.0, 0.0
+    for added, gust in zip(test, wind, strict=True):
+        summed += 0.3 * speed * DT
+        speeds.append(speed)
+        demands.append(added + summed + (1 - 0.8 * summed) * speed)
+        speed += DT * (gust - demands[-1] - 0.2 * speed)
+    signals = {"pitch_loop_test": test, "pitch_loop_demand": demands, "generator_speed": speeds}
+    log = Log("made", DT, {"time": plain.time} | {k: np.array(v) for k, v in signals.items()})
+    gathered = gathering_for("pitch").extended(b"", log)
+    found = closed_loop_responses(gathered, "pitch", DT, read_setup(None))
+    law = (found.values[:, 0] - 1) / found.values[:, 1]
+    true = 1 + 0.3 / (2j * pi * found.frequency_hz)
+    assert np.median(np.abs(law / true - 1)[found.frequency_hz < 0.15]) < 0.2
+
+
+def test_the_chirp_lingers_at_the_gain_margin_and_keeps_to_its_swings(tmp_path, tuned):
+    test = {"enabled": True, "duration_s": 640, "tower_m_s2": 0.3, "speed_ratio": 0.02}
+    settings = {"config": tuned["config"], "settings": {"loop_test": test}}
+    log = own_log_of(simulate(tmp_path, duration_s=660, wind={"mean_m_s": 18}, controller=settings))
+    at_hz = margins_from_log(log, read_setup(Path(tuned["config"]))).margins["gain_margin"]
+
+    def power_there(part):
+        hz, density = periodogram(part["pitch_loop_test"], 1 / log.step_s)
+        return density[np.abs(hz / at_hz.frequency_hz - 1) < 0.15].mean()
+
+    late = log.between(220)
+    assert power_there(late) > 10 * power_there(log.between(35, 185))
+    assert 0.8 < np.abs(late["tower_acceleration_x"]).max() / 0.3 < 1.2
+    assert 0.8 < np.abs(late["generator_speed"] / RATED_SPEED - 1).max() / 0.02 < 1.2
 
 
 def test_too_little_coherence_is_unknown_with_the_length_that_would_do():
@@ -119,7 +155,7 @@ def test_rosco_oscillates_at_the_delay_and_has_the_law_that_were_measured(tmp_pa
     stored = loadmat(tmp_path / "r.mat")
     law = control.frd(stored["controller"][0], stored["omega_rad_s"][0], smooth=True)
     # From its input file: the gains near 15 deg, behind a first-order filter.
-    assert -law(0.8j) == pytest.approx((0.0075 + 0.0044 / 0.8j) / (1 + 0.8j / 1.57), rel=0.2)
+    assert -law(0.8j) == pytest.approx((0.0061 + 0.0033 / 0.8j) / (1 + 0.8j / 1.57), rel=0.1)
     assert (tmp_path / "r.html").read_text().count("<img") == 2
 
 

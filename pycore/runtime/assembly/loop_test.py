@@ -1,7 +1,7 @@
 """Builds the block that tests a control loop."""
 
 from collections.abc import Sequence
-from math import log, radians
+from math import radians
 from typing import get_args
 
 from pycore.config.loops import Loop
@@ -10,8 +10,7 @@ from pycore.logs.channels import CHANNELS
 from pycore.logs.writer import Column
 from pycore.signals import loop_signals
 from pycore.step.additions.experiment import Chirp, Player, Prbs
-from pycore.step.additions.loop_test import Bounds, LoopTest
-from pycore.step.common.table import Table
+from pycore.step.additions.loop_test import SHAPE_ROWS, Bounds, LoopTest
 
 # A sweep takes this many of the chirp's slowest cycles.
 _CYCLES_A_SWEEP = 3.0
@@ -34,7 +33,7 @@ def make_loop_test(config: Config, chirp: Sequence[tuple[float, float]], column:
     return LoopTest(
         enabled=config.tests_loop,
         loop=get_args(Loop).index(test.loop),
-        amplitudes=Table([(log(hz / low_hz) / sweep.log_span, size) for hz, size in chirp]),
+        shape=[cell for _, size in chirp or [(0, 0)] * SHAPE_ROWS for cell in (size, 1.0)],
         least_pitch=ratings.min_pitch_rad + radians(test.pitch_deg + 1.0),
         rated_torque=ratings.torque_nm,
         boost_from=config.pitch.boost_from_ratio * ratings.speed_rad_s,

@@ -9,11 +9,15 @@ from pycore.step.safety.sensors import Sensors
 
 
 class Chirp(Block):
-    """A unit sine that sweeps up and down, equally long in each octave, with no jump in phase."""
+    """A unit sine that sweeps up and down, with no jump in phase.
+
+    At a steady `pace` it spends equally long in each octave.
+    """
 
     low_hz: float
     log_span: float
     sweep_s: float
+    pace: float = 1.0
     phase: float = stored("phase", 0.0)  # in turns
     position: float = stored("position", 0.0)  # 0 to 1 on the way up, 1 to 2 on the way down
 
@@ -21,7 +25,7 @@ class Chirp(Block):
         self.low_hz, self.log_span, self.sweep_s = low_hz, log(high_hz / low_hz), sweep_s
 
     def update(self, step_s: float) -> float:
-        self.position += step_s / self.sweep_s
+        self.position += self.pace * step_s / self.sweep_s
         self.position -= 2.0 * floor(0.5 * self.position)
         self.phase += step_s * self.low_hz * exp(self.log_span * self.place())
         self.phase -= floor(self.phase)

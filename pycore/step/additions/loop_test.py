@@ -5,13 +5,18 @@ from math import cos, fabs, pi
 from pycore.step.additions.experiment import Player
 from pycore.step.baseline.diagram import Baseline
 from pycore.step.block import Block, stored, zeros
-from pycore.step.common.table import Table
+from pycore.step.common.saturation import approach
 from pycore.step.machine import Doubles
 from pycore.step.safety.supervisor import PRODUCTION
 
 PITCH, TORQUE, TILT, YAW = range(4)
 NO_REGION, BELOW_RATED, ABOVE_RATED = range(3)
 _CALM_S, _AVERAGING_S = 5.0, 3.0
+# The chirp's shape has so many rows, evenly spread over its band, of amplitude and pace.
+SHAPE_ROWS = 48
+SHAPE_SIZE = 2 * SHAPE_ROWS
+# The amplitude changes no faster than this share of the wanted or the present one, in a second.
+_SWELL_PER_S = 0.7
 # A pitch rate with this share of its limit as RMS is an oscillation.
 _BUSY_SHARE = 0.75
 
@@ -43,7 +48,7 @@ class Bounds(Block):
 
 
 class LoopTest(Block):
-    """Adds `signal` to the demand of one `loop`. `amplitudes` go by the chirp's `place`.
+    """Adds `signal` to the demand of one `loop`. The `shape` goes by the chirp's `place`.
 
     It plays only in one `region`, which for the torque is the first that it meets. A bound that is
     passed counts among the `alarms`. The test's own `speed_swing` is no gust, so the pitch loop's
@@ -52,7 +57,6 @@ class LoopTest(Block):
 
     enabled: bool
     loop: int
-    amplitudes: Table
     least_pitch: float
     rated_torque: float
     boost_from: float
@@ -66,6 +70,8 @@ class LoopTest(Block):
     calm_s: float = stored("calm_s", 0.0)
     alarmed: bool = stored("alarmed", False)
     alarms: int = stored("alarms", 0)
+    shape: list[float] = stored("shape", zeros(SHAPE_SIZE))
+    amplitude: float = stored("amplitude", 0.0)
     signal: float = 0.0
     torque: float = 0.0
     pitch: list[float] = zeros(3)
@@ -80,8 +86,8 @@ class LoopTest(Block):
         is_fit = region == self.region and region != NO_REGION and not self.alarmed
         self.calm_s = self.calm_s + step_s if is_fit else 0.0
         allowed = self.calm_s >= _CALM_S and self.alarms < self.most_alarms
-        self.amplitudes.look_up(self.player.chirp.place())
-        amplitude = self.amplitudes.found[0]
+        self._follow_shape(step_s)
+        amplitude = self.amplitude
         if self.loop == TORQUE:
             amplitude = min(amplitude, 0.25 * baseline.limits.torque)
         self.signal = self.player.update(amplitude, allowed, self.alarmed, step_s)
@@ -89,6 +95,14 @@ class LoopTest(Block):
         self.torque = self.signal if self.loop == TORQUE else 0.0
         for blade in range(3):
             self.pitch[blade] = self.signal * _share(self.loop, blade, baseline.loads.azimuth)
+
+    def _follow_shape(self, step_s: float) -> None:
+        place = self.player.chirp.place() * (SHAPE_ROWS - 1)
+        row = int(min(place, SHAPE_ROWS - 2.0))
+        wanted = (row + 1 - place) * self.shape[2 * row] + (place - row) * self.shape[2 * row + 2]
+        swell = _SWELL_PER_S * step_s * max(wanted, self.amplitude)
+        self.amplitude = approach(self.amplitude, wanted, swell)
+        self.player.chirp.pace = self.shape[2 * row + 1]
 
     def _region(self, baseline: Baseline) -> int:
         load = (baseline.limits.torque - self.torque) / self.rated_torque

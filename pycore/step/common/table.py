@@ -19,14 +19,8 @@ class Table(Block):
     found: list[float] = zeros(_WIDTH)
 
     def __init__(self, rows: Sequence[Sequence[float]]) -> None:
-        self.count = len(rows)
-        for at, row in enumerate(rows):
-            self.knots[at] = row[0]
-            for column in range(1, len(row)):
-                self.values[_WIDTH * at + column - 1] = row[column]
-                if at + 1 < len(rows):
-                    rise = rows[at + 1][column] - row[column]
-                    self.slopes[_WIDTH * at + column - 1] = rise / (rows[at + 1][0] - row[0])
+        stride = len(rows[0]) if len(rows) else 1
+        self.fill([float(cell) for row in rows for cell in row], len(rows), stride, 1, stride - 1)
 
     def fill(self, cells: list[float], count: int, stride: int, first: int, width: int) -> None:
         """From rows `stride` apart, each with its argument first and its values from `first`."""

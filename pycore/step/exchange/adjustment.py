@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pycore.step.additions.damper import SETTING_SIZE
+from pycore.step.additions.loop_test import SHAPE_SIZE
 from pycore.step.additions.plugin_demands import NOTHING
 from pycore.step.additions.retuning import GAINS_SIZE
 from pycore.step.block import Block, stored, zeros
@@ -55,12 +56,15 @@ class Adjustment(Block):
     sets_loop_test: bool = stored("sets_loop_test", False, added=True)
     loop_test_s: float = stored("loop_test_s", 0.0, added=True)
 
+    sets_shape: bool = stored("sets_shape", False, added=True)
+    shape: list[float] = stored("shape", zeros(SHAPE_SIZE), added=True)
+
     sets_gains: bool = stored("sets_gains", False, added=True)
     gains: list[float] = stored("gains", zeros(GAINS_SIZE), added=True)
     fallback_gains: list[float] = stored("fallback_gains", zeros(GAINS_SIZE), added=True)
 
     def is_pending(self) -> bool:
-        if self.sets_loop_test or self.sets_gains:
+        if self.sets_loop_test or self.sets_shape or self.sets_gains:
             return True
         if self.sets_damper or self.sets_experiment or self.sets_correction or self.sets_vane_doubt:
             return True
@@ -69,7 +73,7 @@ class Adjustment(Block):
     def withdraw(self) -> None:
         self.sets_damper = self.sets_experiment = self.sets_correction = self.sets_orders = False
         self.sets_trim = self.sets_restraint = self.sets_plugin = self.sets_vane_doubt = False
-        self.sets_loop_test = self.sets_gains = False
+        self.sets_loop_test = self.sets_shape = self.sets_gains = False
 
     def merge(self, later: Adjustment) -> None:
         """Take over its time, and the parts that it sets."""
@@ -99,6 +103,9 @@ class Adjustment(Block):
             self.sets_orders = True
         if later.sets_loop_test:
             self.loop_test_s, self.sets_loop_test = later.loop_test_s, True
+        if later.sets_shape:
+            self.shape[:] = later.shape
+            self.sets_shape = True
         if later.sets_gains:
             self.gains[:] = later.gains
             self.fallback_gains[:] = later.fallback_gains
@@ -128,6 +135,8 @@ class Adjustment(Block):
         if self.sets_loop_test:
             controller.additions.loop_test.player.remaining_s = self.loop_test_s
             controller.additions.loop_test.alarms = 0
+        if self.sets_shape:
+            controller.additions.loop_test.shape[:] = self.shape
         if self.sets_gains:
             controller.additions.retuning.switch(self.gains, self.fallback_gains)
         self.withdraw()
