@@ -269,7 +269,10 @@ class Module:
         given = node.args.args[1:]
         typed = "".join(f", {self._type(a.annotation)} {a.arg}" for a in given if a.annotation)
         call = f"(<{block}>block).{node.name}({', '.join(one.arg for one in given)})"
-        return f"cdef int {function}(void* block{typed}) noexcept nogil:\n    return {call}\n"
+        head = f'cdef int {function} "{function}"(void* block{typed}) noexcept nogil'
+        # With every call inlined, blocks share registers and nothing is loaded twice.
+        flat = f'cdef extern from *:\n    "FLATTENED static int {function}(void*, float*);"\n'
+        return f"{flat * (block == 'Controller')}{head}:\n    return {call}\n"
 
 
 def _check_signature(source: Source) -> None:

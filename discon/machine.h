@@ -4,6 +4,12 @@
 #include <stdint.h>
 #include <string.h>
 
+#ifdef __GNUC__
+#define FLATTENED __attribute__((flatten))
+#else
+#define FLATTENED
+#endif
+
 /* Python's % and //, whose results differ from C's when the signs do. */
 static inline long long modulo(long long dividend, long long divisor) {
     const long long rest = dividend % divisor;

@@ -32,6 +32,10 @@ foreach(module IN LISTS modules)
   install(TARGETS ${target} DESTINATION "${folder}")
 endforeach()
 
+if(NOT MSVC)
+  target_compile_options(pycore_step__compiled PRIVATE -ftree-vectorize -fno-tree-slp-vectorize)
+endif()
+
 add_custom_command(
   OUTPUT "${translated}/stamp"
   BYPRODUCTS ${translations}

@@ -181,7 +181,7 @@ def _experiment(config: Config, low_hz: float, high_hz: float) -> Experiment:
     )
     chirp, prbs = Chirp(low_hz, high_hz, CHIRP_SWEEP_S), Prbs(high_hz)
     player = Player(use_prbs=settings.signal == "prbs", chirp=chirp, prbs=prbs)
-    return Experiment(amplitude=amplitude, player=player, gate=gate)
+    return Experiment(enabled=settings.enabled, amplitude=amplitude, player=player, gate=gate)
 
 
 def _plugin_demands(config: Config, channels: int | None) -> PluginDemands:

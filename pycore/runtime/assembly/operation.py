@@ -40,6 +40,7 @@ def make_operation(setup: Setup, shared: tuple[Sensors, Supervisor, Limits]) -> 
             stop_at_s=inf if plan.stop_at_s is None else plan.stop_at_s,
             emergency_at_s=inf if plan.emergency_stop_at_s is None else plan.emergency_stop_at_s,
             power_rate=0.95 / plan.power_ramp_s,
+            reads_file=plan.orders_file is not None,
             filed=FarmOrders().row(config),
         ),
         storm=Storm(

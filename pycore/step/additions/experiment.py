@@ -125,6 +125,7 @@ class Player(Block):
 class Experiment(Block):
     """The drivetrain's test, which pauses whenever the gate closes."""
 
+    enabled: bool
     amplitude: float
     player: Player = stored("")
     gate: Gate = stored("gate")
@@ -138,6 +139,8 @@ class Experiment(Block):
 
     def update(self, sensors: Sensors, torque: float, stopping: bool, step_s: float) -> float:
         """The test torque, given the `torque` of the baseline law."""
+        if not self.enabled:
+            return 0.0
         allowed = self.gate.update(sensors, torque, step_s) and not stopping
         if self.player.playing and self.gate.alarmed:
             self.aborts += 1

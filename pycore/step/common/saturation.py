@@ -2,10 +2,9 @@
 
 
 def clamp(value: float, low: float, high: float) -> float:
-    """NaN gives `low`."""
-    if value > high:
-        return high
-    return value if value >= low else low
+    """NaN gives `low`. In this form, each line is one instruction and no branch."""
+    value = value if value > low else low
+    return value if value < high else high
 
 
 def approach(value: float, target: float, most: float) -> float:

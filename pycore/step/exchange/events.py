@@ -20,7 +20,8 @@ def handle_events(controller: Controller) -> None:
         controller.additions.damper.settle(controller.sensors.speed)
         if controller.sensors.accepted <= 2:
             controller.baseline.start()
-    if controller.clock.time_s >= controller.adjustment.due_s - 0.5 * step_s:
+    is_due = controller.clock.time_s >= controller.adjustment.due_s - 0.5 * step_s
+    if is_due and controller.adjustment.is_pending():
         controller.adjustment.apply(controller)
 
 

@@ -83,6 +83,12 @@ class Demodulator(Block):
             sin_part += value * _SINE[sector]
         self.mean, self.cos_part, self.sin_part = mean / 24.0, cos_part, sin_part
 
+    def mean_of(self, signal: int) -> float:
+        total = 0.0
+        for sector in range(SECTORS):
+            total += self.sectors[24 * signal + sector]
+        return total / 24.0
+
     def resolve_smoothly(self, signal: int) -> None:
         """As `resolve`, under a triangle over two revolutions. Call it once in each.
 
@@ -102,15 +108,15 @@ class Demodulator(Block):
     def resolve_blades(self, first: int) -> None:
         """As `resolve`, averaged over three blades' signals, each against its own azimuth."""
         mean = cos_part = sin_part = 0.0
-        for sector in range(SECTORS):
-            value = (
-                self.sectors[24 * first + sector]
-                + self.sectors[24 * first + 24 + (sector + 16) % 24]
-                + self.sectors[24 * first + 48 + (sector + 8) % 24]
-            )
-            mean += value
-            cos_part += value * _COSINE[sector]
-            sin_part += value * _SINE[sector]
+        for third in range(3):
+            own = 24 * first + 8 * third
+            second = 24 * first + 24 + 8 * ((third + 2) % 3)
+            last = 24 * first + 48 + 8 * ((third + 1) % 3)
+            for at in range(8):
+                value = self.sectors[own + at] + self.sectors[second + at] + self.sectors[last + at]
+                mean += value
+                cos_part += value * _COSINE[8 * third + at]
+                sin_part += value * _SINE[8 * third + at]
         self.mean, self.cos_part, self.sin_part = mean / 72.0, cos_part / 3.0, sin_part / 3.0
 
     def change(self, signal: int) -> float:

@@ -29,24 +29,23 @@ class OperatingPoint(Block):
     def update(self, rotor: Demodulator) -> None:
         rotor.resolve_blades(SLOT["pitch_1"])
         self.pitch = rotor.mean
-        rotor.resolve(SLOT["air_density"])
-        self.density = rotor.mean if 0.7 < rotor.mean < 1.6 else self.default_density
+        density = rotor.mean_of(SLOT["air_density"])
+        self.density = density if 0.7 < density < 1.6 else self.default_density
         if self.fixed_density > 0.0:
             self.density = self.fixed_density
-        rotor.resolve(SLOT["generator_speed"])
-        self.speed = rotor.mean
-        rotor.resolve(SLOT["generator_torque"])
+        self.speed = rotor.mean_of(SLOT["generator_speed"])
+        braking = rotor.mean_of(SLOT["generator_torque"])
         place = (self.pitch - self.table.first_pitch) / self.table.pitch_step
         self.producing = (
             self.speed > self.min_speed
-            and rotor.mean > self.min_torque
+            and braking > self.min_torque
             and place < self.table.pitches - 1
         )
         if not self.producing:
             return
 
         gained = rotor.change(SLOT["generator_speed"])
-        torque = rotor.mean + self.inertia * gained / (rotor.period_s() * 23.0 / 24.0)
+        torque = braking + self.inertia * gained / (rotor.period_s() * 23.0 / 24.0)
         wanted = torque / (self.density * self.speed * self.speed)
         place = clamp(place, 0.0, self.table.pitches - 1.000001)
         below, ratio = 0.0, self.table.ratios - 1.0

@@ -1,6 +1,6 @@
 """What the turbine is told to do: by the clock, the host's records or a farm controller's file."""
 
-from math import fabs
+from math import fabs, isfinite
 
 from pycore.step.block import Block, stored, zeros
 from pycore.step.common.saturation import approach, clamp
@@ -25,6 +25,9 @@ class Orders(Block):
     stop_at_s: float
     emergency_at_s: float
     power_rate: float
+    reads_file: bool
+
+    scheduled: bool = False
 
     filed: list[float] = stored("filed", zeros(3), added=True)
     recorded_power: float = stored("recorded_power", 1.0, added=True)
@@ -32,8 +35,15 @@ class Orders(Block):
     yaw_offset: float = 0.0
     mixing_amplitude: float = 0.0
 
+    def __post_init__(self) -> None:
+        records = self.command_record, self.power_record, self.yaw_record, self.mixing_record
+        times = self.start_at_s, self.stop_at_s, self.emergency_at_s
+        self.scheduled = any(records) or any(map(isfinite, times)) or any(self.filed)
+
     def update(self, records: Records, time_s: float, step_s: float) -> int:
         """Returns the cause that is ordered."""
+        if not (self.scheduled or self.reads_file):
+            return NO_CAUSE
         power = records[self.power_record - 1] if self.power_record else -1.0
         if power >= 0.0:
             # Hosts leave unused records at zero, which must not mean no power.
