@@ -3,11 +3,7 @@
 The public Python API is the names in `__all__`. Everything else may change between releases.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
 from pycore.errors import PydisconError
-from pycore.installation import library_path
 
 __all__ = [
     "Addition",
@@ -20,9 +16,11 @@ __all__ = [
     "library_path",
 ]
 
+TYPE_CHECKING = False  # `typing` would slow the library's first call
 if TYPE_CHECKING:
     from pycore.api.controller import Controller
     from pycore.api.measurements import Demands, Measurements
+    from pycore.installation import library_path
     from pycore.runtime.plugins.interface import Addition, Plugin
     from pycore.runtime.plugins.signals import Signals
 else:
@@ -34,9 +32,12 @@ else:
         "Measurements": "api.measurements",
         "Plugin": "runtime.plugins.interface",
         "Signals": "runtime.plugins.signals",
+        "library_path": "installation",
     }
 
     def __getattr__(name: str) -> object:
+        from importlib import import_module
+
         if name not in _MODULE_OF:
             raise AttributeError(f"module 'pycore' has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"pycore.{_MODULE_OF[name]}"), name)

@@ -15,12 +15,13 @@ from pycore.config.schema import Config, RealTime, Setup, make_setup, read_setup
 from pycore.errors import PydisconError
 from pycore.files.documents import require_finite, validate
 from pycore.runtime.checkpoint import read_checkpoint
+from pycore.runtime.embedded import RAISED
 from pycore.runtime.plugins.interface import Plugin
 from pycore.runtime.session import Session, restore_from, start_from
 from pycore.sim.library import blank_records
 from pycore.step.host.clock import LONGEST_STEP_S, SHORTEST_STEP_S
 from pycore.step.host.records import PITCH_DEMANDS, Record
-from pycore.step.machine import RAISED, STEP_FAILED
+from pycore.step.machine import STEP_FAILED
 
 PathLike = str | os.PathLike[str]
 

@@ -37,6 +37,14 @@ class Analysis(Strict, frozen=True):
     state_file: Annotated[str, Meta(min_length=1), about("Where learned state is kept.")] = (
         "learned.json"
     )
+    instant_start: Annotated[
+        bool,
+        about(
+            "Keep an image of the started step beside this file, so that later starts return at "
+            "once and load the analyses on another thread. Use it if the host's first call has a "
+            "deadline."
+        ),
+    ] = False
 
     def __post_init__(self) -> None:
         require_rising(self, "latency_s", "window_s")
@@ -157,6 +165,12 @@ class Config(FeatureSections, frozen=True):
             if number in taken:
                 raise ValueError(f"`{key}` is a record with another meaning; choose a free one")
             taken.add(number)
+        foreign = self.wrap.controller or self.plugin.class_name or self.real_time.enabled
+        if self.analysis.instant_start and foreign:
+            raise ValueError(
+                "`analysis.instant_start` does not go with a wrapped controller, a plug-in or real "
+                "time, whose first step needs the whole runtime"
+            )
         self._check_baseline()
         if self.self_tuning.enabled:
             self._check_self_tuning()

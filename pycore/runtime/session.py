@@ -33,7 +33,10 @@ from pycore.step.common.rows import filled
 _running: weakref.WeakValueDictionary[str, "Session"] = weakref.WeakValueDictionary()
 
 
-def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session":
+def start(
+    config_path: Path, outname: str, records: Sequence[float], folder: Path = Path()
+) -> "Session":
+    """`folder` is the host's working directory."""
     if not config_path.exists():
         raise PydisconError(
             f"the configuration {config_path} does not exist; correct the host's input file "
@@ -41,12 +44,16 @@ def start(config_path: Path, outname: str, records: Sequence[float]) -> "Session
         )
     outname, others = own_outname(outname, _running), [one.setup for one in _running.values()]
     setup = with_own_files(read_setup(config_path), outname, others)
-    _running[outname] = session = start_from(setup, outname, records)
+    _running[outname] = session = start_from(setup, outname, records, folder=folder)
     return session
 
 
 def start_from(
-    setup: Setup, outname: str, records: Sequence[float], plugin: Plugin | None = None
+    setup: Setup,
+    outname: str,
+    records: Sequence[float],
+    plugin: Plugin | None = None,
+    folder: Path = Path(),
 ) -> "Session":
     config = setup.config
     if setup.turbine.scaled and (config.damper.enabled or config.supervises):
@@ -55,9 +62,9 @@ def start_from(
             "Make a configuration from a deck with `discon init --from`, or name the turbine's own "
             "controller as `wrap.controller`, leave `damper.enabled` false and give no orders."
         )
-    host = survey_host(records, setup)
+    host, name = survey_host(records, setup), _output_name(setup, outname, folder)
     with _wrapping(setup, outname) as wrapping:
-        return Session(setup, host, outname, _output_name(setup, outname), wrapping, None, plugin)
+        return Session(setup, host, outname, name, wrapping, None, plugin)
 
 
 def restore(path: Path, outname: str, records: Sequence[float]) -> "Session":
@@ -101,11 +108,11 @@ def _wrapping(setup: Setup, outname: str) -> Iterator[Wrapping | None]:
         raise
 
 
-def _output_name(setup: Setup, outname: str) -> str:
+def _output_name(setup: Setup, outname: str, folder: Path = Path()) -> str:
     if setup.config.log.name is not None:
         return str(setup.path(setup.config.log.name))
     name = outname.removesuffix(".SrvD")
-    return str(Path(name).absolute() if name else setup.path("controller"))
+    return str((folder / name).absolute() if name else setup.path("controller"))
 
 
 class Session:

@@ -15,8 +15,6 @@ Text: TypeAlias = Any
 
 # What a step gives the shim, as in `discon/link.h`.
 STEP_FAILED, STEP_DONE, STEP_SERVICE, STEP_WARNS = range(-1, 3)
-# Only a plain step can raise.
-RAISED = "the step raised an exception as plain Python; its traceback is on stderr."
 
 
 def doubles(array: Any) -> Doubles:

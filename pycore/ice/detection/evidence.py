@@ -171,7 +171,9 @@ class Examiner:
         if len(turns) >= _LEAST_REVOLUTIONS:
             found.wind_m_s = wind = _middle(turns["rotor_wind"])
             density = turns["density"].mean()
-            steady = np.median(np.abs(np.diff(turns["rotor_wind"]))) < _LEAST_GUSTS * wind
+            # NumPy's median would import its masked arrays, which takes longer than all else here.
+            gusts = np.sort(np.abs(np.diff(turns["rotor_wind"])))
+            steady = gusts[len(gusts) // 2] < _LEAST_GUSTS * wind
             if self._blades == 3:
                 found.lacking = self._read_gauges(turns, sensors, found)
                 self._add_sway(turns, sensors, found)

@@ -20,6 +20,7 @@ from pycore.config.schema import Config
 from pycore.errors import PydisconError
 from pycore.runtime.assembly.controller import row_spacing_s
 from pycore.runtime.checkpoint import restore_state, state_of
+from pycore.runtime.embedded import NOT_RUNNING
 from pycore.runtime.session import Session
 from pycore.step.block import compiled, entry_point, state_size
 from pycore.step.controller import Controller
@@ -94,6 +95,13 @@ class RealTime:
             raise PydisconError(notice)
         self._news = f"{notice} {self._session.news()}".strip()
         self._worker.start()
+
+    def service(self) -> None:
+        """The step never asks for it."""
+
+    def save(self, path: Path, records: Sequence[float]) -> None:
+        """The step saves by itself, so the shim comes here only after it has failed."""
+        raise PydisconError(NOT_RUNNING)
 
     def stop(self, records: Sequence[float]) -> None:
         """Waits, so that the files are whole."""

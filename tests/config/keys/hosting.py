@@ -42,6 +42,11 @@ CONTROLLER, FUNCTION = 'wrap.controller = ["wrapped", "its.in"]', 'wrap.function
 LAST_CPU = max(os.sched_getaffinity(0))
 
 
+def images_kept(config):
+    drive(config, 1)
+    return len(list(Path().rglob("*.start")))
+
+
 def is_refused_as_too_new(config):
     try:
         drive(config, 1)
@@ -116,6 +121,8 @@ EFFECTS = [
            ADDING + "plugin.settings = {torque_nm = 1e9}"),
     Effect("plugin.max_pitch_deg = 2", added, (100, 2),
            ADDING + "plugin.settings = {pitch_rad = 1}"),
+
+    Effect("analysis.instant_start = true", images_kept, 1),
 
     Effect(REAL_TIME.strip(), timing("steps"), 51),
     Effect("real_time.budget_s = 1e-12", timing("overruns"), 51, REAL_TIME),
