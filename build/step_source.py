@@ -22,6 +22,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NUMBERS = {"float": "double", "int": "long long", "bool": "bint"}
 POINTERS = {"Records": "float*", "Doubles": "double*", "Text": "unsigned char*"}
 ARRAYS = {"list[float]": "double", "list[int]": "long long"}
+FLATTENED = "enter_Controller_update", "enter_RealTimeStep_update"
 HEAD = """\
 # Made by build/step_source.py. Edit pycore/step instead.
 cimport cython
@@ -31,6 +32,7 @@ cdef extern from "machine.h" nogil:
     long long load_acquire(long long* count)
     void store_release(long long* count, long long value)
     long long monotonic_ns()
+    void prefetch(long long address)
     long long text_length(unsigned char* words)
     int call_discon(long long, float*, unsigned char*, unsigned char*, unsigned char*)
     long long floor_divide(long long dividend, long long divisor)
@@ -272,7 +274,7 @@ class Module:
         head = f'cdef int {function} "{function}"(void* block{typed}) noexcept nogil'
         # With every call inlined, blocks share registers and nothing is loaded twice.
         flat = f'cdef extern from *:\n    "FLATTENED static int {function}(void*, float*);"\n'
-        return f"{flat * (block == 'Controller')}{head}:\n    return {call}\n"
+        return f"{flat * (function in FLATTENED)}{head}:\n    return {call}\n"
 
 
 def _check_signature(source: Source) -> None:

@@ -6,8 +6,10 @@
 
 #ifdef __GNUC__
 #define FLATTENED __attribute__((flatten))
+#define prefetch(address) __builtin_prefetch((const void *)(intptr_t)(address), 0, 2)
 #else
 #define FLATTENED
+#define prefetch(address) (void)(address)
 #endif
 
 /* Python's % and //, whose results differ from C's when the signs do. */

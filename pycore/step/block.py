@@ -162,6 +162,20 @@ def _twin(block: T, made: dict[int, Any]) -> T:
     return made[id(block)]  # type: ignore[no-any-return]
 
 
+def twins_of(root: Any) -> list[Any]:
+    """Each compiled block under `root` once, in an order that never changes."""
+    twins = [root]
+    for twin in twins:
+        twins += dict.fromkeys(one for one in held_by(twin).values() if one not in twins)
+    return twins
+
+
+def held_by(twin: Any) -> dict[str, Any]:
+    """The twins in its fields."""
+    fields = {key: getattr(twin, key, None) for key in twin.plain.FIELDS}
+    return {key: one for key, one in fields.items() if hasattr(one, "plain")}
+
+
 def entry(method: T) -> T:
     """Marks a method that C calls, with the host's records and perhaps a text."""
     return method

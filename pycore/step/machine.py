@@ -53,6 +53,10 @@ def _single(value: float) -> float:
     return float(FFI.cast("float", value))
 
 
+def prefetch(address: int) -> None:
+    """Ask the processor to bring this address into its cache, without waiting. Any will do."""
+
+
 def load_acquire(count: list[int]) -> int:
     """What another thread stored, and with it all that it wrote before."""
     return count[0]

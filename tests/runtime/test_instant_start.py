@@ -57,6 +57,7 @@ def rows_in(folder):
 
 def test_it_steps_before_numpy_loads_and_gives_the_same_results(tmp_path):
     inputs = records_of(read_log(FIXTURES / "turbulent_18.outb").between(0, 70), 130)
+    inputs[:, [32, 33]] = inputs[:, [3]]  # the recording has one blade's pitch
     wanted = play(tmp_path, CONFIG, inputs)[0]
     findings, rows = findings_in(tmp_path), rows_in(tmp_path)
     (tmp_path / "run.pydiscon.out").unlink()

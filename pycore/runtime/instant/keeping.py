@@ -16,7 +16,7 @@ from pycore.runtime.host import survey_host
 from pycore.runtime.instant.starting import SUFFIX, Part, build_mark, content_of
 from pycore.runtime.parameter_file import configuration_path
 from pycore.runtime.session import Session
-from pycore.step.block import Block
+from pycore.step.block import Block, held_by, twins_of
 from pycore.step.machine import FFI
 
 
@@ -57,19 +57,11 @@ def keep_image(session: Session, infile: str, outname: str, records: Sequence[fl
         session.journal.say(f"The next start will not be instant, since we {error}")
 
 
-def twins_of(root: Any) -> list[Any]:
-    """Each compiled block under `root` once, in an order that never changes."""
-    twins = [root]
-    for twin in twins:
-        twins += dict.fromkeys(one for one in _held(twin).values() if one not in twins)
-    return twins
-
-
 def parts_of(twins: list[Any]) -> list[Part]:
     parts = []
     for twin in twins:
         numbers = {key: getattr(twin, key) for key, one in twin.plain.FIELDS.items() if one.number}
-        places = {key: twins.index(one) for key, one in _held(twin).items()}
+        places = {key: twins.index(one) for key, one in held_by(twin).items()}
         memory = {key: bytes(buffer) for key, buffer in buffers_of(twin).items()}
         filled = {key: (len(cells), cells.rstrip(b"\0")) for key, cells in memory.items()}
         parts.append((type(twin).__name__, numbers, places, filled))
@@ -92,11 +84,6 @@ def _flat(parts: list[Part]) -> tuple[list[object], Floats]:
             np.frombuffer(one.ljust(size + -size % 8, b"\0")) for size, one in filled.values()
         )
     return form, np.hstack(cells, dtype=float)
-
-
-def _held(twin: Any) -> dict[str, Any]:
-    fields = {key: getattr(twin, key, None) for key in twin.plain.FIELDS}
-    return {key: one for key, one in fields.items() if hasattr(one, "plain")}
 
 
 def buffers_of(twin: Any) -> dict[str, Any]:

@@ -129,7 +129,8 @@ class Early:
             raise self._loaded
         from pathlib import Path
 
-        from pycore.runtime.instant.keeping import are_alike, buffers_of, parts_of, twins_of
+        from pycore.runtime.instant.keeping import are_alike, buffers_of, parts_of
+        from pycore.step.block import twins_of
 
         twins = twins_of(self._loaded.controller)
         if not are_alike(parts_of(twins), self._parts):

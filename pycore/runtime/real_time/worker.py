@@ -26,6 +26,7 @@ from pycore.step.block import compiled, entry_point, state_size
 from pycore.step.controller import Controller
 from pycore.step.exchange.adjustment import Adjustment
 from pycore.step.machine import FFI, address_of
+from pycore.step.real_time.cache_warming import keep_warm
 from pycore.step.real_time.message_buffer import MESSAGE_BYTES, MessageBuffer
 from pycore.step.real_time.result import Result
 from pycore.step.real_time.ring import Ring
@@ -71,6 +72,7 @@ class RealTime:
         self._message_text, self._result_text = step.message.words, result.message.words
         self._path_text = path.words
         self._step, self._result, self._path = compiled(step), compiled(result), compiled(path)
+        keep_warm(self._step.warming, self._step)
         self._answers: deque[_Answer] = deque()
         self._forgotten = self._posted = 0  # how many answers came before those, and have gone
         self._news = ""

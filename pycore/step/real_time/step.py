@@ -13,6 +13,7 @@ from pycore.step.machine import (
     text,
     text_length,
 )
+from pycore.step.real_time.cache_warming import CacheWarming
 from pycore.step.real_time.message_buffer import MessageBuffer
 from pycore.step.real_time.result import Result
 from pycore.step.real_time.ring import Ring
@@ -27,6 +28,7 @@ class RealTimeStep(Block):
 
     controller: Controller
     timer: StepTimer
+    warming: CacheWarming
     queue: StateQueue
     results: Ring
     result: Result
@@ -40,7 +42,7 @@ class RealTimeStep(Block):
 
     def __init__(self, queue: StateQueue, results: Ring, wrapped_name: bytes) -> None:
         self.controller, self.timer, self.queue = queue.controller, queue.timer, queue
-        self.results, self.result = results, Result()
+        self.results, self.result, self.warming = results, Result(), CacheWarming()
         self.message, self.path = MessageBuffer(), MessageBuffer(PATH_BYTES)
         self.says = text(wrapped_name + b" says:")
         self.stops = text(wrapped_name + b" stopped the run:")
@@ -53,6 +55,7 @@ class RealTimeStep(Block):
     def update(self, records: Records) -> int:
         """One call of the host."""
         began_ns = monotonic_ns()
+        self.warming.update()
         self.message.clear()
         if self.results.has_item():
             self._take_result()
