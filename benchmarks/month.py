@@ -39,8 +39,8 @@ def _play(scratch: Path, inputs: Path) -> tuple[float, list[tuple[int, float]]]:
     host, source = scratch / "step_host", ROOT / "benchmarks" / "step_host.c"
     subprocess.run(["cc", "-O2", source, "-o", host, "-ldl"], check=True)
     (config := scratch / "controller.toml").write_text(_CONFIG)
-    steps, log = DAYS * 24 * _HOUR_STEPS, scratch / "month.pydiscon.out"
-    command = [host, library_path(), config, scratch / "month", inputs, str(steps)]
+    laps, log = DAYS * 24 - 1, scratch / "month.pydiscon.out"  # the host adds one
+    command = [host, library_path(), config, scratch / "month", inputs, laps, 1024]
     samples = []
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, env={}) as running:
         process = psutil.Process(running.pid)

@@ -1,16 +1,21 @@
 """The cost of a step, of the first call and of memory, beside ROSCO, from a C host.
 
-We run with our defaults, and as `discon init` tunes ROSCO's deck with every block then switched on.
-Each and ROSCO get the same recorded inputs, turn about. Times include the host's two clock reads.
+We run with our defaults, with an instant start, and as `discon init` tunes ROSCO's deck with every
+block then switched on. Each and ROSCO get the same recorded inputs, turn about. A library that does
+nothing shows the host's own share. All is done idle, and with a spinning process on each core.
 """
 
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -27,10 +32,14 @@ from pycore.sim import rosco
 from pycore.sim.open_loop import records_of
 from pycore.sim.preparation import merged
 from pycore.sim.run import run_case
+from pycore.step.host.records import Record
 from pycore.turbine.description import built_in_turbine
 
 ROUNDS = 7
-STEPS = 288_000  # an hour at 80 Hz
+_RECORD_S, _LAPS = 660, 4
+# ROSCO's step grows with the host's message buffer, so a short one is the harder comparison.
+_SHORT_MESSAGE, _OPENFAST_MESSAGE = 1024, 8197
+_TIMES = "median_ns", "mean_ns", "first_call_ms", "whole_run_ms"
 _WIDTH = 130
 _OFF_AFTER_INIT = {
     "exclusion": {"enabled": True},
@@ -57,14 +66,29 @@ def _with_every_block(scratch: Path) -> Path:
     return path
 
 
-def _recorded_hour(config: Path) -> Path:
+def _recorded(config: Path) -> Path:
     """In closed loop, so that the inputs answer this configuration's demands when played back."""
     tables = {"controller": {"config": str(config)}, "turbine": {"yaw_drive": True}}
-    case = job("turbulent_18", "builtin", duration_s=3631, output_step_s=0.0125, **tables).case
+    case = job(
+        "turbulent_18", "builtin", duration_s=30 + _RECORD_S, output_step_s=0.0125, **tables
+    ).case
     result = run_case(case, "inputs", CASES, config.with_suffix(".run"), "builtin")
     log = read_log(Path(result.output)).between(30)
     records_of(log, _WIDTH).tofile(path := config.with_suffix(".bin"))
     return path
+
+
+def _winding_up(inputs: Path) -> Path:
+    """With the mean speed a little over the set point, as a recording's may be by chance.
+
+    In open loop, ROSCO's pitch then winds up until its wind estimator drops out, part of the way
+    through. That halves its step, and so is the harder comparison.
+    """
+    rows = np.fromfile(inputs, np.float32).reshape(-1, _WIDTH)
+    speeds = rows[:, Record.GENERATOR_SPEED.at]
+    speeds += 1.0001 * Config().pitch.set_point_rad_s - speeds.mean(dtype=float)
+    rows.tofile(inputs)
+    return inputs
 
 
 def _seconds_of(command: list[str]) -> float:
@@ -81,56 +105,85 @@ def _plant_speed(scratch: Path) -> float:
     return case.duration_s / (time.process_time() - began)
 
 
+@contextmanager
+def _busy_machine() -> Iterator[None]:
+    spin = [sys.executable, "-c", "while True: pass"]
+    spinners = [subprocess.Popen(spin) for _ in range(os.cpu_count() or 1)]
+    try:
+        yield
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()
+
+
+def _compared(
+    measure: Callable[[str], dict[str, float]], peers: dict[str, str]
+) -> dict[str, dict[str, object]]:
+    """Each ratio is the median of those of the rounds."""
+    names = dict.fromkeys(name for pair in peers.items() for name in pair)
+    rounds = [{name: measure(name) for name in names} for _ in range(ROUNDS)]
+    figures: dict[str, dict[str, object]] = {
+        name: {key: float(np.median([one[name][key] for one in rounds])) for key in rounds[0][name]}
+        for name in names
+    }
+    for name, peer in peers.items():
+        figures[name]["times_faster"] = {
+            key: float(np.median([one[peer][key] / one[name][key] for one in rounds]))
+            for key in _TIMES
+        }
+    return figures
+
+
 def main(scratch: Path) -> None:
-    host = scratch / "step_host"
+    host, empty = scratch / "step_host", scratch / "empty.so"
     source = ROOT / "benchmarks" / "step_host.c"
     subprocess.run(["cc", "-O2", source, "-o", host, "-ldl"], check=True)
+    subprocess.run(["cc", "-O2", "-DEMPTY", "-shared", "-fPIC", source, "-o", empty], check=True)
     (defaults := scratch / "controller.toml").write_text("# the defaults\n")
+    (instant := scratch / "instant.toml").write_text("analysis.instant_start = true\n")
     full, peer = _with_every_block(scratch), (rosco.rosco_library(), _rosco_without_log(scratch))
-    plain_hour, full_hour = _recorded_hour(defaults), _recorded_hour(full)
+    plain_inputs, full_inputs = _winding_up(_recorded(defaults)), _recorded(full)
     libraries = {
-        "pydiscon": (library_path(), defaults, plain_hour),
-        "rosco": (*peer, plain_hour),
-        "every_block": (library_path(), full, full_hour),
-        "rosco_beside_it": (*peer, full_hour),
+        "pydiscon": (library_path(), defaults, plain_inputs),
+        "instant_start": (library_path(), instant, plain_inputs),
+        "empty": (empty, defaults, plain_inputs),
+        "rosco": (*peer, plain_inputs),
+        "every_block": (library_path(), full, full_inputs),
+        "rosco_beside_it": (*peer, full_inputs),
     }
 
-    def measure(name: str, steps: int) -> dict[str, float]:
+    def measure(name: str, laps: int = _LAPS, message: int = _SHORT_MESSAGE) -> dict[str, float]:
         (scratch / f"{name}.pydiscon.out").unlink(missing_ok=True)
         (scratch / "learned.json").unlink(missing_ok=True)
         library, config, inputs = libraries[name]
-        command: list[str | Path] = [host, library, config, scratch / name, inputs, str(steps)]
+        command = list(map(str, (host, library, config, scratch / name, inputs, laps, message)))
         done = subprocess.run(command, check=True, capture_output=True, text=True, env={})
         figures: dict[str, float] = json.loads(re.findall(r"\{.*\}", done.stdout)[-1])
         return figures
 
-    rounds = [{name: measure(name, STEPS) for name in libraries} for _ in range(ROUNDS)]
-    ours, theirs, every_block, beside_it = (
-        {key: float(np.median([one[name][key] for one in rounds])) for key in rounds[0][name]}
-        for name in libraries
-    )
+    def messages_of(name: str) -> list[str]:
+        findings = json.loads((scratch / f"{name}.pydiscon.json").read_text())
+        return [message["text"] for message in findings["messages"]]
+
+    peers = dict.fromkeys(("pydiscon", "instant_start", "empty"), "rosco")
+    idle = _compared(measure, peers | {"every_block": "rosco_beside_it"})
+    # A stopped turbine would make a cheaper step.
+    messages = {name: messages_of(name) for name in ("pydiscon", "every_block")}
+    with _busy_machine():
+        busy = _compared(measure, peers)
     imports = [_seconds_of([sys.executable, "-c", "import numpy"]) for _ in range(ROUNDS)]
-    numpy_ms = 1e3 * float(np.median(imports))
-    times = "median_ns", "mean_ns", "p999_ns"
     publish(
         "step",
         {
-            "pydiscon": ours,
-            "rosco": theirs,
-            "times_faster": {key: theirs[key] / ours[key] for key in times},
-            "every_block": every_block,
-            "rosco_beside_it": beside_it,
-            "times_faster_with_every_block": {k: beside_it[k] / every_block[k] for k in times},
-            # A stopped turbine would make a cheaper step.
-            "messages_with_every_block": [
-                message["text"]
-                for message in json.loads((scratch / "every_block.pydiscon.json").read_text())[
-                    "messages"
-                ]
-            ],
-            "import_numpy_ms": numpy_ms,
-            "first_call_over_import_numpy": ours["first_call_ms"] / numpy_ms,
-            "peak_mb_at_ten_times_the_length": measure("pydiscon", 10 * STEPS)["peak_mb"],
+            "idle": idle,
+            "busy": busy,
+            "with_openfast_s_message_buffer": _compared(
+                partial(measure, message=_OPENFAST_MESSAGE), {"pydiscon": "rosco"}
+            ),
+            "messages": messages,
+            "import_numpy_ms": 1e3 * float(np.median(imports)),
+            "at_ten_times_the_length": measure("pydiscon", 10 * _LAPS),
             "built_in_turbine_times_real_time": float(
                 np.median([_plant_speed(scratch) for _ in range(ROUNDS)])
             ),

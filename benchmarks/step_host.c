@@ -1,9 +1,12 @@
 /* Replays recorded inputs through a DISCON library and times it.
 
-   usage: step_host LIBRARY CONFIG OUTNAME INPUTS STEPS
-   INPUTS holds rows of the first 130 records as float32; they are played in a loop, and read one
-   by one so that they do not count as memory.
-   Prints one JSON object. */
+   usage: step_host LIBRARY CONFIG OUTNAME INPUTS LAPS MESSAGE_BYTES
+   INPUTS holds rows of the first 130 records as float32. LAPS of them give the mean step, and one
+   more the percentiles. Every time includes filling the array, as a host must.
+   Prints one JSON object. Compiled with -DEMPTY, it is a library that does nothing. */
+#ifdef EMPTY
+void DISCON(float *records, int *outcome) { *outcome = records ? 0 : -1; }
+#else
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <stdio.h>
@@ -11,14 +14,17 @@
 #include <string.h>
 #include <time.h>
 
-enum { WIDTH = 130, SLOWEST_NS = 100000, FIRST_OUTPUT = 40, OUTPUTS = 8 };
+enum { WIDTH = 130, FIRST_OUTPUT = 40, OUTPUTS = 8, MOST_MESSAGE_BYTES = 8197 };
 
-typedef void discon_function(float *, int *, const char *, char *, char *);
+static void (*discon)(float *, int *, const char *, char *, char *);
+static float records[3300], *inputs, lengths[3];
+static char *config, outname[12601], message[MOST_MESSAGE_BYTES];
+static long rows;
 
-static long long now_ns(void) {
+static double now_ns(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000000000LL + now.tv_nsec;
+    return 1e9 * (double)now.tv_sec + (double)now.tv_nsec;
 }
 
 static double peak_megabytes(void) {
@@ -30,55 +36,60 @@ static double peak_megabytes(void) {
     return kilobytes / 1024;
 }
 
-/* A histogram, so that the host's own memory does not grow with the run. */
-static int counts[SLOWEST_NS + 1];
+static void call(float status, long step) {
+    const float *row = inputs + step % rows * WIDTH;
+    const int after = FIRST_OUTPUT + OUTPUTS;
+    memcpy(records, row, FIRST_OUTPUT * sizeof *row);
+    memcpy(records + after, row + after, (size_t)(WIDTH - after) * sizeof *row);
+    records[0] = status;
+    records[1] = (float)((double)step * records[2]);
+    memcpy(records + 48, lengths, sizeof lengths);
+    int outcome = 0;
+    discon(records, &outcome, config, outname, message);
+    if (outcome < 0) fprintf(stderr, "%s\n", message), exit(1);
+}
 
-static int percentile(double share, long steps) {
-    long seen = 0;
-    int ns = 0;
-    while (ns < SLOWEST_NS && (double)(seen += counts[ns]) < share * (double)steps) ns++;
-    return ns;
+static int by_size(const void *one, const void *other) {
+    const double difference = *(const double *)one - *(const double *)other;
+    return (difference > 0) - (difference < 0);
 }
 
 int main(int argc, char **argv) {
-    if (argc != 6) return 2;
-    FILE *file = fopen(argv[4], "rb");
-    if (!file) return 2;
-    const long steps = atol(argv[5]);
+    FILE *file = argc == 7 ? fopen(argv[4], "rb") : NULL;
+    if (!file || atoi(argv[6]) > MOST_MESSAGE_BYTES) return 2;
+    fseek(file, 0, SEEK_END);
+    rows = ftell(file) / (long)(WIDTH * sizeof *inputs);
+    rewind(file);
+    inputs = calloc((size_t)rows, WIDTH * sizeof *inputs);
+    if (fread(inputs, WIDTH * sizeof *inputs, (size_t)rows, file) != (size_t)rows) return 2;
+    lengths[0] = (float)atoi(argv[6]);
+    lengths[1] = (float)strlen(config = argv[2]) + 1;
+    lengths[2] = (float)strlen(strcpy(outname, argv[3])) + 1;
 
-    static float records[3300], outputs[OUTPUTS];
-    static char outname[12601], message[8197];
-    discon_function *discon = NULL;
-    long long first_ns = 0, total_ns = 0;
-    for (long step = 0; step <= steps + 1; step++) {
-        if (fread(records, sizeof(float), WIDTH, file) != WIDTH) {
-            rewind(file);
-            if (fread(records, sizeof(float), WIDTH, file) != WIDTH) return 2;
-        }
-        memcpy(records + FIRST_OUTPUT, outputs, sizeof outputs);
-        records[0] = step == 0 ? 0.0f : step > steps ? -1.0f : 1.0f;
-        records[1] = (float)((double)step * records[2]);
-        records[48] = sizeof message;
-        records[49] = (float)strlen(argv[2]) + 1;
-        records[50] = (float)strlen(strcpy(outname, argv[3])) + 1;
-        int outcome = 0;
+    double began = now_ns();
+    void *library = dlopen(argv[1], RTLD_LAZY);
+    if (!library) return fprintf(stderr, "%s\n", dlerror()), 1;
+    *(void **)&discon = dlsym(library, "DISCON");
+    call(0, 0);
+    const double first_ns = now_ns() - began;
 
-        const long long began = now_ns();
-        if (step == 0) {
-            void *library = dlopen(argv[1], RTLD_LAZY);
-            if (!library) return fprintf(stderr, "%s\n", dlerror()), 1;
-            *(void **)&discon = dlsym(library, "DISCON");
-        }
-        discon(records, &outcome, argv[2], outname, message);
-        const long long took = now_ns() - began;
+    const long steps = rows * atol(argv[5]);
+    began = now_ns();
+    for (long step = 1; step <= steps; step++) call(1, step);
+    const double steps_ns = now_ns() - began;
 
-        if (outcome < 0) return fprintf(stderr, "%s\n", message), 1;
-        memcpy(outputs, records + FIRST_OUTPUT, sizeof outputs);
-        if (step == 0) first_ns = took;
-        else total_ns += took, counts[took < SLOWEST_NS ? took : SLOWEST_NS]++;
+    double *each = calloc((size_t)rows, sizeof *each);
+    for (long at = 0; at < rows; at++) {
+        began = now_ns();
+        call(1, steps + 1 + at);
+        each[at] = now_ns() - began;
     }
-    printf("\n{\"first_call_ms\": %g, \"median_ns\": %d, \"mean_ns\": %g, \"p999_ns\": %d, "
-           "\"peak_mb\": %g}\n", (double)first_ns / 1e6, percentile(0.5, steps),
-           (double)total_ns / (double)steps, percentile(0.999, steps), peak_megabytes());
+    call(-1, steps + rows + 1);
+    qsort(each, (size_t)rows, sizeof *each, by_size);
+    printf("\n{\"first_call_ms\": %g, \"median_ns\": %g, \"mean_ns\": %g, \"p999_ns\": %g, "
+           "\"whole_run_ms\": %g, \"peak_mb\": %g}\n", first_ns / 1e6, each[rows / 2],
+           steps_ns / (double)steps, each[rows * 999 / 1000], (first_ns + steps_ns) / 1e6,
+           peak_megabytes());
     return 0;
 }
+#endif
