@@ -36,8 +36,10 @@ def run_farm(
     pace_s *= -1 if spinning else 1
     command = [host, "controller.toml", "farm", first_number, len(inputs[0]), pace_s, *libraries]
     done = subprocess.run(
-        list(map(str, command)), cwd=folder, env={}, capture_output=True, text=True, timeout=1800
+        list(map(str, command)), cwd=folder, env={}, capture_output=True, text=True, timeout=7200
     )
     if done.returncode:
         raise PydisconError(f"the farm ended with status {done.returncode}: {done.stdout}")
-    return json.loads(done.stdout), [(folder / f"{name}.demands").read_bytes() for name in names]
+    return json.loads(done.stdout.splitlines()[-1]), [
+        (folder / f"{name}.demands").read_bytes() for name in names
+    ]

@@ -1,16 +1,20 @@
 """The step in real time while the damper tunes itself, and what a plug-in costs.
 
-usage: python -m benchmarks.real_time [SECONDS]
+usage: python -m benchmarks.real_time [SECONDS | hour]
 
 A C host plays back a closed-loop tuning at 100 Hz by the clock, so the record answers the test
 signal and the analysis is a real one. It waits by spinning, and then again by sleeping, which lets
-the caches go cold. Only the full five minutes are stored.
+the caches go cold. ROSCO and a library that does nothing are paced likewise, for a fifth as long.
+Only the full five minutes are stored. `hour` sleeps between steps for an hour, at a real-time
+priority if it may have one.
 """
 
 import json
+import os
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +22,11 @@ import numpy as np
 import pycore
 from benchmarks.campaign import publish
 from benchmarks.farm import INPUT_WIDTH, build_host, run_farm
+from benchmarks.step import empty_library, rosco_without_log
 from pycore.arrays import Floats
 from pycore.files.documents import validate
 from pycore.logs.reader import read_log
+from pycore.sim import rosco
 from pycore.sim.case import Case
 from pycore.sim.open_loop import records_of
 from pycore.sim.run import run_case
@@ -81,6 +87,14 @@ def _paced(
     }
 
 
+def _peers(host: Path, scratch: Path, rows: Floats, spinning: bool) -> dict[str, object]:
+    config, rows = rosco_without_log(scratch).read_text(), rows[: len(rows) // 5]
+    return {
+        name: run_farm(host, scratch, [library], [rows], config, 1, STEP_S, spinning)[0]
+        for name, library in (("rosco", rosco.rosco_library()), ("empty", empty_library(scratch)))
+    }
+
+
 def _plugin_costs(host: Path, scratch: Path, rows: Floats) -> dict[str, float]:
     """Median steps, called back to back."""
     (file := scratch / "plugins.py").write_text(_PLUGINS)
@@ -115,8 +129,9 @@ def main(scratch: Path, duration_s: float) -> None:
     host, test_s = build_host(scratch), max(60.0, 0.4 * duration_s)
     rows = _recorded_tuning(scratch, duration_s, test_s)
     figures = {
-        "paced": _paced(host, scratch, rows, test_s, spinning=True),
-        "paced_by_sleeping": _paced(host, scratch, rows, test_s, spinning=False),
+        name: _paced(host, scratch, rows, test_s, spinning) | _peers(host, scratch, rows, spinning)
+        for name, spinning in (("paced", True), ("paced_by_sleeping", False))
+    } | {
         "plugin_step_us": _plugin_costs(host, scratch, rows),
         "python_object_step_us": _object_step_us(scratch),
     }
@@ -126,6 +141,18 @@ def main(scratch: Path, duration_s: float) -> None:
         print(json.dumps(figures, indent=1))
 
 
+def an_hour(scratch: Path) -> None:
+    host, rows = build_host(scratch), _recorded_tuning(scratch, 3600, 120)
+    with suppress(PermissionError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
+    figures = _paced(host, scratch, rows, 120, spinning=False)
+    has_priority = os.sched_getscheduler(0) == os.SCHED_FIFO
+    publish("real_time_hour", figures | {"priority": has_priority, "load": os.getloadavg()[2]})
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder), float(sys.argv[1]) if len(sys.argv) > 1 else FULL_S)
+        if sys.argv[1:] == ["hour"]:
+            an_hour(Path(folder))
+        else:
+            main(Path(folder), float(sys.argv[1]) if len(sys.argv) > 1 else FULL_S)

@@ -40,7 +40,7 @@ _RECORD_S, _LAPS = 660, 4
 # ROSCO's step grows with the host's message buffer, so a short one is the harder comparison.
 _SHORT_MESSAGE, _OPENFAST_MESSAGE = 1024, 8197
 _TIMES = "median_ns", "mean_ns", "first_call_ms", "whole_run_ms"
-_WIDTH = 130
+_WIDTH, _HOST_SOURCE = 130, ROOT / "benchmarks" / "step_host.c"
 _OFF_AFTER_INIT = {
     "exclusion": {"enabled": True},
     "individual_pitch": {"enabled": True},
@@ -49,7 +49,7 @@ _OFF_AFTER_INIT = {
 }
 
 
-def _rosco_without_log(scratch: Path) -> Path:
+def rosco_without_log(scratch: Path) -> Path:
     deck = rosco.deck_path(scratch, rosco.DEFAULT_DECK).parent
     shutil.copy(deck / "Cp_Ct_Cq.NREL5MW.txt", scratch)
     text, found = re.subn(r"\d+(\s+! LoggingLevel)", r"0\1", (deck / "DISCON.IN").read_text())
@@ -135,14 +135,18 @@ def _compared(
     return figures
 
 
+def empty_library(scratch: Path) -> Path:
+    command = ["cc", "-O2", "-DEMPTY", "-shared", "-fPIC", str(_HOST_SOURCE), "-o", "empty.so"]
+    subprocess.run(command, check=True, cwd=scratch)
+    return scratch / "empty.so"
+
+
 def main(scratch: Path) -> None:
-    host, empty = scratch / "step_host", scratch / "empty.so"
-    source = ROOT / "benchmarks" / "step_host.c"
-    subprocess.run(["cc", "-O2", source, "-o", host, "-ldl"], check=True)
-    subprocess.run(["cc", "-O2", "-DEMPTY", "-shared", "-fPIC", source, "-o", empty], check=True)
+    host, empty = scratch / "step_host", empty_library(scratch)
+    subprocess.run(["cc", "-O2", _HOST_SOURCE, "-o", host, "-ldl"], check=True)
     (defaults := scratch / "controller.toml").write_text("# the defaults\n")
     (instant := scratch / "instant.toml").write_text("analysis.instant_start = true\n")
-    full, peer = _with_every_block(scratch), (rosco.rosco_library(), _rosco_without_log(scratch))
+    full, peer = _with_every_block(scratch), (rosco.rosco_library(), rosco_without_log(scratch))
     plain_inputs, full_inputs = _winding_up(_recorded(defaults)), _recorded(full)
     libraries = {
         "pydiscon": (library_path(), defaults, plain_inputs),
