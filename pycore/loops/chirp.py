@@ -97,7 +97,8 @@ def _largest_pitch(setup: Setup, frequency_hz: Floats) -> Floats:
 
 def _within_swings(setup: Setup, speed: Floats, tower: Floats) -> Floats:
     """The amplitude, given the speed and the tower's acceleration for each unit of it."""
-    return np.minimum(_speed_swing(setup) / speed, setup.config.loop_test.tower_m_s2 / tower)
+    most_m_s2 = setup.config.loop_test.tower_m_s2
+    return np.asarray(np.minimum(_speed_swing(setup) / speed, most_m_s2 / tower))
 
 
 def _per_pitch(described: Described, frequency_hz: Floats) -> tuple[Floats, Floats]:

@@ -215,7 +215,7 @@ def _edges(
         smooth = np.convolve(density, np.ones(3), "same")
         covered.append(np.flatnonzero(smooth > _COVERED_SHARE * np.quantile(smooth, 0.6))[end])
     bands = np.array(edges[covered[0] + 1 : covered[1]])
-    bands = bands[frequency_hz[bands] >= lowest_hz]
+    bands = np.compress(frequency_hz[bands] >= lowest_hz, bands)
     if len(bands) < 20:
         raise PoorRecordError("the test signal covers too narrow a band; widen it, or test longer.")
     return bands

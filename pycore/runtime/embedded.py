@@ -86,7 +86,7 @@ def make_entry(ffi: Any) -> Callable[[Any, int, Any], int]:
     """The body of the C function `pydiscon_call`."""
     sessions: dict[int, Served | Early] = {}
     keys = itertools.count(1)
-    turn = _thread.RLock()  # type: ignore[attr-defined]
+    turn = _thread.RLock()
     raised = ffi.new("char[]", RAISED.encode())
     is_ours = not sys.orig_argv  # the interpreter, which a Python host would have given arguments
     if is_ours:
