@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from pycore.api.measurements import RECORD_OF, RECORDS_OF_BLADES, Demands, Measurements
 from pycore.config.schema import Config, RealTime, Setup, make_setup, read_setup
 from pycore.errors import PydisconError
-from pycore.files.documents import require_finite, validate
+from pycore.files.documents import require_sound, validate
 from pycore.runtime.checkpoint import read_checkpoint
 from pycore.runtime.embedded import RAISED
 from pycore.runtime.plugins.interface import Plugin
@@ -63,7 +63,7 @@ class Controller:
                 f"`step_s` is {step_s}; set it between {SHORTEST_STEP_S:g} and {LONGEST_STEP_S:g}."
             )
         if isinstance(config, Mapping):
-            require_finite(content := dict(config), "the configuration")
+            require_sound(content := dict(config), "the configuration")
             setup = make_setup(validate(content, Config, "the configuration"), Path())
         else:
             setup = read_setup(None if config is None else Path(config))

@@ -26,7 +26,8 @@ def ice(
     sd: Annotated[float, typer.Option(help="SD of each iced/clean frequency ratio, in %.")] = 0.1,
     modes: Annotated[int, typer.Option(min=1, max=7, help="To use if none is measured.")] = 7,
     method: Annotated[
-        Literal["inversion", "network"], typer.Option(help="How zones are found.")
+        Literal["inversion", "network"],
+        typer.Option(case_sensitive=False, help="How zones are found."),
     ] = "inversion",
     rpm: Annotated[float | None, typer.Option(help="For frequencies. Default: rated.")] = None,
     pitch: Annotated[float, typer.Option(help="For frequencies, in degrees.")] = 0.0,

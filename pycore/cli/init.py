@@ -58,7 +58,10 @@ def init(
         float | None, typer.Option(min=0.05, max=5, help="The first fore-aft mode, if known.")
     ] = None,
     law: Annotated[
-        Law, typer.Option(help="With a deck or ratings: all blocks, or the NREL law.")
+        Law,
+        typer.Option(
+            case_sensitive=False, help="With a deck or ratings: all blocks, or the NREL law."
+        ),
     ] = Law.FULL,
     wrap: Annotated[
         Path | None, typer.Option(help="A DISCON library to wrap, with the deck's DLL_InFile.")

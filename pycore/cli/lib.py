@@ -19,7 +19,10 @@ def lib(
     ] = None,
     bridge: Annotated[
         System | None,
-        typer.Option(help="Make the copy a bridge, with no Python in it. Bladed needs win32."),
+        typer.Option(
+            case_sensitive=False,
+            help="Make the copy a bridge, with no Python in it. Bladed needs win32.",
+        ),
     ] = None,
     server: Annotated[
         str | None,

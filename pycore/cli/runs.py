@@ -35,7 +35,9 @@ def run(
     case_file: Annotated[Path, typer.Argument(metavar="CASE.toml")],
     simulator: Annotated[
         Literal["builtin", "openfast"] | None,
-        typer.Option(help="Default: the case's, else OpenFAST where it is installed."),
+        typer.Option(
+            case_sensitive=False, help="Default: the case's, else OpenFAST where it is installed."
+        ),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The run's folder. Default: out/CASE.")] = None,
     workers: Workers = None,

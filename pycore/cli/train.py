@@ -15,7 +15,9 @@ def train(
         Path | None, typer.Option(help="A TOML file of logs and their winds. Default: simulate.")
     ] = None,
     deck: Annotated[Path | None, typer.Option(help="The turbine to simulate.")] = None,
-    simulator: Literal["builtin", "openfast"] = "builtin",
+    simulator: Annotated[
+        Literal["builtin", "openfast"], typer.Option(case_sensitive=False)
+    ] = "builtin",
     quasi_steady: Annotated[
         bool, typer.Option("--quasi-steady", help="In OpenFAST, as the key of a case.")
     ] = False,

@@ -3,6 +3,7 @@
 Each key's description here is also its comment in `discon init` and its line in the manual.
 """
 
+import os
 from math import radians, tau
 from pathlib import Path
 from typing import Annotated, Any
@@ -304,7 +305,8 @@ class Setup(Strict, frozen=True):
 
 def path_from(folder: Path, name: str) -> Path:
     """A path that a user's file names, perhaps with Windows' separators."""
-    return folder / Path(name.replace("\\", "/")).expanduser()
+    # Unlike Path's, it leaves the ~ of an unknown user as it is.
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
 
 
 def make_setup(config: Config, folder: Path, with_observer: bool = True) -> Setup:

@@ -7,6 +7,7 @@ the field `format_version`. A file of a later version is refused.
 import math
 import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -21,6 +22,12 @@ T = TypeVar("T")
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 NotNegative = Annotated[float, msgspec.Meta(ge=0)]
 
+# Far more than any of our formats has, and far less than Python's recursion can follow.
+MOST_LEVELS = 50
+_MOST_JSON_BYTES = 1_000_000_000  # the record of a sweep grows with its cases
+# tomllib's time and memory go with the square of a dotted key's length, so it must not see one.
+_LONG_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MOST_LEVELS}}}"""
+
 
 class Strict(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Base of everything that is read from a file: a misspelt key is an error."""
@@ -28,8 +35,14 @@ class Strict(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 def parse_toml(path: Path, kind: str) -> dict[str, Any]:
     text = read_text(path, kind)
+    if any(
+        line.count(".") >= MOST_LEVELS and re.search(_LONG_KEY, line) for line in text.split("\n")
+    ):
+        raise _too_deep(path)
     try:
         content = tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(path) from None
     except tomllib.TOMLDecodeError as error:
         if text.lstrip().startswith("!"):
             remedy = "it looks like a ROSCO input file, so write ours with `discon init DIR`"
@@ -45,13 +58,38 @@ def parse_toml(path: Path, kind: str) -> dict[str, Any]:
         else:
             remedy = "complete its last line"
         raise PydisconError(f"{path} is not valid TOML ({error}); {remedy}.") from None
-    require_finite(content, str(path))
+    except ValueError:  # Python converts no more than 4,300 digits
+        raise PydisconError(f"{path} has a number with thousands of digits; correct it.") from None
+    require_sound(content, str(path))
     return content
 
 
-def require_finite(content: dict[str, Any], source: str) -> None:
-    if (key := _first_not_finite(content, "")) is not None:
-        raise PydisconError(f"{source}: `{key}` is not a finite number; give it one.")
+def _too_deep(source: Path | str) -> PydisconError:
+    return PydisconError(
+        f"{source} has tables or lists nested over {MOST_LEVELS} deep, which none of pydiscon's "
+        "formats has; check that it is the right one."
+    )
+
+
+def _require_shallow(content: Any, source: Path | str) -> None:
+    level = [[content]]
+    for _ in range(MOST_LEVELS + 1):
+        parts = (one.values() if isinstance(one, dict) else one for one in level)
+        if not (level := [one for part in parts for one in part if type(one) in (dict, list)]):
+            return
+    raise _too_deep(source)
+
+
+def require_sound(content: dict[str, Any], source: str) -> None:
+    """Refuse what no key can take, whatever its schema says."""
+    _require_shallow(content, source)
+    for key, value in _values(content, ""):
+        if isinstance(value, float) and not math.isfinite(value):
+            raise PydisconError(f"{source}: `{key}` is not a finite number; give it one.")
+        if isinstance(value, int) and not -(2**63) <= value < 2**63:
+            raise PydisconError(f"{source}: `{key}` is too large a whole number; correct it.")
+        if isinstance(value, str) and "\0" in value:
+            raise PydisconError(f"{source}: `{key}` holds a null character; remove it.")
 
 
 def read_json(path: Path, kind: str, schema: type[T]) -> T:
@@ -59,9 +97,11 @@ def read_json(path: Path, kind: str, schema: type[T]) -> T:
 
 
 def parse_json(path: Path, kind: str) -> Any:
-    text = read_text(path, kind).encode()
+    text = read_text(path, kind, _MOST_JSON_BYTES).encode()
     try:
-        return msgspec.json.decode(text)
+        content = msgspec.json.decode(text)
+    except RecursionError:
+        raise _too_deep(path) from None
     except msgspec.DecodeError as error:
         cause = str(error).removeprefix("JSON is malformed: ")
         if place := re.search(r" \(byte (\d+)\)", cause):
@@ -70,6 +110,8 @@ def parse_json(path: Path, kind: str) -> Any:
         raise PydisconError(
             f"the {kind} {path} is not valid JSON ({cause}); correct it or restore a copy."
         ) from None
+    _require_shallow(content, path)
+    return content
 
 
 def write_json(path: Path, document: object, *, durable: bool = True) -> None:
@@ -80,7 +122,10 @@ def write_json(path: Path, document: object, *, durable: bool = True) -> None:
 
 
 def validate(content: Any, schema: type[T], source: str) -> T:
-    """`content` as `schema`, or an error that names the `source`, the key and the remedy."""
+    """`content` as `schema`, or an error that names the `source`, the key and the remedy.
+
+    Enumerated values may be in any letter case.
+    """
     version = content.get("format_version") if isinstance(content, dict) else None
     if isinstance(version, int) and version > getattr(schema, "VERSION", 1):
         raise PydisconError(
@@ -89,21 +134,24 @@ def validate(content: Any, schema: type[T], source: str) -> T:
     try:
         return msgspec.convert(content, schema)
     except msgspec.ValidationError as error:
+        from pycore.files.choices import respelt
         from pycore.files.explain import explain
 
+        if "Invalid enum value" in str(error) and (listed := respelt(content, schema)) != content:
+            return validate(listed, schema, source)
         raise PydisconError(f"{source}: {explain(str(error), content, schema)}.") from None
 
 
-def _first_not_finite(content: Any, key: str) -> str | None:
-    if isinstance(content, float):
-        return None if math.isfinite(content) else key
+def _values(content: Any, key: str) -> Iterator[tuple[str, Any]]:
+    """Each with its dotted key."""
     if isinstance(content, dict):
-        children = [(f"{key}.{name}".lstrip("."), child) for name, child in content.items()]
+        for name, child in content.items():
+            yield from _values(child, f"{key}.{name}".lstrip("."))
     elif isinstance(content, list):
-        children = [(key, child) for child in content]
+        for child in content:
+            yield from _values(child, key)
     else:
-        return None
-    return next(filter(None, (_first_not_finite(child, name) for name, child in children)), None)
+        yield key, content
 
 
 def rounded(value: Any, digits: int) -> Any:

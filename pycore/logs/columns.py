@@ -11,6 +11,7 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta
 
 from pycore.errors import PydisconError
+from pycore.files.choices import as_listed
 from pycore.files.documents import Positive, Strict, parse_toml, validate
 from pycore.files.explain import nearest
 from pycore.logs.channels import CHANNELS, READ_CHANNELS, Channel
@@ -18,6 +19,8 @@ from pycore.logs.units import UNITS, is_unit, to_si
 
 _OPENING, _CLOSING = r"\[(\uff08\uff3b\u3010\u3014", r"\])\uff09\uff3d\u3011\u3015"
 _NAME_AND_UNIT = re.compile(rf"(.+?)[\s_]*[{_OPENING}]([^{_OPENING}{_CLOSING}]*)[{_CLOSING}]")
+# A longer heading is damage, and matching it would take the square of its length.
+_LONGEST_HEADING = 1000
 
 
 class Mapped(Strict, frozen=True):
@@ -43,7 +46,9 @@ OUR_NAMES: ChannelMap = {"wind_speed": Mapped(CHANNELS["wind_speed"].column)}
 def read_channel_map(path: Path, channels: Mapping[str, Channel] = READ_CHANNELS) -> ChannelMap:
     """A TOML file of `signal = "column"`, `signal = 3` or `signal = {column = "…", unit = "…"}`."""
     channel_map = {}
-    for signal, entry in parse_toml(path, "channel map").items():
+    for written, entry in parse_toml(path, "channel map").items():
+        if (signal := as_listed(written, channels)) in channel_map:
+            raise PydisconError(f"{path} names `{signal}` twice; remove one.")
         if signal not in channels:
             raise PydisconError(
                 f"{path}: `{signal}` is not a known signal; the nearest valid key is "
@@ -74,7 +79,7 @@ def _mistake_in(mapped: Mapped, signal: str, quantity: str) -> str:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """`Speed [rpm]`, `Speed_[rpm]` or `Speed (rpm)` as a name and a unit; full-width too."""
-    match = _NAME_AND_UNIT.fullmatch(heading.strip())
+    match = len(heading) <= _LONGEST_HEADING and _NAME_AND_UNIT.fullmatch(heading.strip())
     return (match[1], match[2].strip()) if match else (heading.strip(), "")
 
 

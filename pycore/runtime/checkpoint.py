@@ -57,10 +57,17 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
 
 def read_checkpoint(path: Path) -> Checkpoint:
     envelope = read_json(path, "checkpoint", _Envelope)
-    stored = msgspec.json.decode(path.read_bytes(), type=dict[str, msgspec.Raw])["checkpoint"]
-    if zlib.crc32(bytes(stored)) != envelope.crc32:
+    try:
+        stored = msgspec.json.decode(path.read_bytes(), type=dict[str, msgspec.Raw])["checkpoint"]
+    except msgspec.DecodeError:  # `read_json` forgives stray bytes, and the CRC must not
+        stored = None
+    if stored is None or zlib.crc32(bytes(stored)) != envelope.crc32:
         raise PydisconError(f"the checkpoint {path} is damaged; restart from an earlier one.")
-    return validate(envelope.checkpoint, Checkpoint, str(path))
+    checkpoint = validate(envelope.checkpoint, Checkpoint, str(path))
+    # These size the host's array, before `restore_state` has checked the rest.
+    kinds = {key: type(checkpoint.step.get(key)) for key in ("clock.count", "clock.step_s")}
+    _refuse("lacks state", {key for key, kind in kinds.items() if kind not in (int, float)})
+    return checkpoint
 
 
 def pack(values: Floats) -> bytes:
@@ -80,9 +87,9 @@ def fill_columns(rows: Floats, names: Sequence[str], columns: Mapping[str, bytes
     unknown = {name for name in columns.keys() - set(names) if not name.startswith("plugin.")}
     _refuse("has columns that this release does not know", unknown)
     for name in columns.keys() & set(names):
-        if len(values := unpack(columns[name])) != len(rows):
+        if len(columns[name]) != 8 * len(rows):
             _refuse("has a column of the wrong length", {name})
-        rows[:, names.index(name)] = values
+        rows[:, names.index(name)] = unpack(columns[name])
 
 
 def _refuse(fault: str, keys: Set[str]) -> None:

@@ -4,7 +4,9 @@ from math import inf
 from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, field
+from msgspec.structs import force_setattr
 
+from pycore.files.choices import as_listed
 from pycore.files.documents import (
     NotNegative,
     Positive,
@@ -36,6 +38,7 @@ ON_BLADE = {
     for blade in (1, 2, 3)
 }
 SENSED = [name for name in MEASURED if name in CHANNELS] + list(ON_BLADE)
+_LIBRARIES = "pydiscon", "rosco"
 
 
 class Wind(Strict, frozen=True):
@@ -124,10 +127,16 @@ class Control(Strict, frozen=True):
     settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.settings and self.library not in ("pydiscon", "rosco"):
+        force_setattr(self, "library", as_listed(self.library, _LIBRARIES))
+        if self.settings and self.library not in _LIBRARIES:
             raise ValueError("`settings` are for pydiscon and ROSCO; edit the library's `config`")
-        if self.library not in ("pydiscon", "rosco") and self.config is None:
+        if self.library not in _LIBRARIES and self.config is None:
             raise ValueError("another library needs its input file as `config`")
+
+
+def library_in(controller: dict[str, Any], default: str = "pydiscon") -> Any:
+    """That of a `[controller]` table which has not been validated yet."""
+    return as_listed(controller.get("library", default), _LIBRARIES)
 
 
 class Actuators(Strict, frozen=True):
@@ -153,6 +162,7 @@ class Sensor(Strict, frozen=True):
     delay_s: Delay = 0.0
 
     def __post_init__(self) -> None:
+        force_setattr(self, "signal", as_listed(self.signal, SENSED))
         if self.signal not in SENSED:
             raise ValueError(
                 f"`{self.signal}` is not a sensor; the nearest is `{nearest(self.signal, SENSED)}`"

@@ -132,6 +132,7 @@ def read_field(path: Path) -> WindField:
     from weio.turbsim_file import TurbSimFile
 
     try:
+        _require_whole(path)
         file = TurbSimFile(str(path))
         velocity = np.ascontiguousarray(np.moveaxis(file["u"], 0, -1), np.float32)
         grid = file.dt, file.dy, file.dz, file.z[0], file["zRef"], file["uRef"]
@@ -143,6 +144,14 @@ def read_field(path: Path) -> WindField:
     step_s, spacing_y, spacing_z, bottom, hub, mean = map(float, grid)
     periodic = file["ID"] == _PERIODIC_ID
     return WindField(velocity, step_s, spacing_y, spacing_z, bottom, hub, mean, periodic)
+
+
+def _require_whole(path: Path) -> None:
+    """weio would set memory aside for as many points as the header claims."""
+    heights, columns, on_tower, steps = np.fromfile(path, "<i4", 4, offset=2).tolist()
+    claimed = 6 * steps * (heights * columns + on_tower)
+    if min(heights, columns, on_tower + 1, steps) < 1 or claimed > path.stat().st_size:
+        raise ValueError(f"it is too short for {steps:,} steps of {columns} by {heights} points")
 
 
 def check_covers(field: WindField, turbine: Turbine, duration_s: float, path: Path) -> None:

@@ -35,8 +35,8 @@ def _open(path: Path, wanted: Wanted) -> Table:
 def _chosen(path: Path, sheets: list[Any], wanted: Wanted) -> Any:
     """The sheet that the map names, or else the one whose header names the most signals."""
     titles = ", ".join(repr(sheet.title) for sheet in sheets)
-    if named := {mapped.sheet for mapped in wanted.channel_map.values()} - {""}:
-        sheets = [sheet for sheet in sheets if {sheet.title} == named]
+    if named := {mapped.sheet.casefold() for mapped in wanted.channel_map.values()} - {""}:
+        sheets = [sheet for sheet in sheets if {sheet.title.casefold()} == named]
     else:
         filled = [sheet for sheet in sheets if next(_lines_of(sheet), None)] or sheets[:1]
         scores = [names_in(_lines_of(sheet), wanted) for sheet in filled]

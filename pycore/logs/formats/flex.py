@@ -11,6 +11,8 @@ from pycore.logs.columns import Mapped, Wanted
 from pycore.logs.size import require_whole_file
 from pycore.logs.tables.table import Column, Format, Table
 
+_SENSOR_COUNT_AT = 76  # bytes
+
 
 def _is_flex(path: Path, head: bytes) -> bool:
     return path.suffix.lower() in (".res", ".int") and b"\0\0" in head[:100]
@@ -28,6 +30,10 @@ def _open(path: Path, wanted: Wanted) -> Table:
 
     if not wanted.any_size:
         require_whole_file(path, 2 * path.stat().st_size)  # its 16 bits become 32
+    # weio would set memory aside for as many sensors as the header claims.
+    [claimed] = np.fromfile(path, "<i4", 1, offset=_SENSOR_COUNT_AT)
+    if not 0 < claimed < path.stat().st_size / 8:
+        raise ValueError(f"it claims {claimed:,} sensors")
     data, start_s, step_s, *_ = read_flex_res(str(path))
     (rows, count), listing = data.shape, _files_of(path)[1:]
     sensors = [[f"sensor {n + 1}", "", ""] for n in range(count)]

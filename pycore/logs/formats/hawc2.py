@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pycore.files.text import read_text
 from pycore.logs.columns import ChannelMap, Mapped, Wanted
 from pycore.logs.tables.table import Column, Format, Table
 
@@ -46,12 +47,23 @@ def _is_hawc2(path: Path, head: bytes) -> bool:
     return path.suffix == ".sel" or (path.suffix == ".dat" and path.with_suffix(".sel").is_file())
 
 
+def _require_scans(listing: Path, values: Path) -> None:
+    """weio would set memory aside for as many as the list claims."""
+    text, size = read_text(listing, "HAWC2 list of channels"), values.stat().st_size
+    if counts := re.search(r"(?im)^[ \t]*scans\b.*\n\s*(\d+)\s+(\d+)", text):
+        scans, channels = map(int, counts.groups())
+        if scans < 2 or not 0 < 2 * scans * channels <= size:
+            raise ValueError(
+                f"it claims {scans:,} scans of {channels:,} channels in {size:,} bytes"
+            )
+
+
 def _open(path: Path, wanted: Wanted) -> Table:
     from weio.wetb.hawc2.Hawc2io import ReadHawc2
 
+    _require_scans(*_files_of(path))
     results = ReadHawc2(str(path.with_suffix(".sel")))
     names, units, descriptions = results.ChInfo
-    path.with_suffix(".dat").stat()  # so that its absence is named
 
     def read(positions: Mapping[int, str]) -> Iterator[Column]:
         if results.FileFormat == "HAWC2_BINARY":
@@ -59,7 +71,11 @@ def _open(path: Path, wanted: Wanted) -> Table:
         else:
             values = (one for one in results.ReadAscii(list(positions)).T)
         for at, one in zip(positions, values, strict=False):
-            if results.FileFormat == "HAWC2_BINARY" and names[at] == "Time":
+            if (
+                results.FileFormat == "HAWC2_BINARY"
+                and names[at] == "Time"
+                and np.isfinite(one).all()
+            ):
                 # Sixteen bits are too few for the times of a long run, so only their trend is used.
                 rows = np.arange(len(one))
                 one = np.polyval(np.polyfit(rows, one, 1), rows)

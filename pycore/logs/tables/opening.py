@@ -131,8 +131,13 @@ def _in_precision(column: Column, single: bool) -> Column:
 def _explained(path: Path, kind: str) -> Iterator[None]:
     try:
         yield
-    except (PydisconError, MemoryError):
+    except PydisconError:
         raise
+    except MemoryError:
+        raise PydisconError(
+            f"{path} takes more memory than there is to read as {kind}; if it is a small file, the "
+            "counts in its header are damaged, so copy or save it again."
+        ) from None
     except ModuleNotFoundError as error:
         library = str(error.name).partition(".")[0]
         raise PydisconError(

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from pycore.errors import PydisconError
 from pycore.files.documents import validate
-from pycore.sim.case import Case
+from pycore.sim.case import Case, library_in
 from pycore.sim.iec_winds import AVERAGE_WIND_M_S
 from pycore.sim.load_cases.catalogue import EVENT_S, LOAD_CASES, LoadCase, Scenario
 from pycore.sim.load_cases.orders import orders_for
@@ -34,7 +34,7 @@ def plan_load_cases(content: dict[str, Any], source: str, folder: Path) -> Plan:
     _refuse_clashes(sweep, base, source)
     controlled = {
         name: with_controller(base, changes) for name, changes in sweep.controller.items()
-    } or {base["controller"].get("library", "pydiscon"): base}
+    } or {library_in(base["controller"]): base}
     first = merged(next(iter(controlled.values())), {"wind": {"mean_m_s": 10}})
     basis = _basis(table, validate(first, Case, source), folder, source)
     if "mean_wind_m_s" not in content["sweep"].get("site", {}):
@@ -152,6 +152,6 @@ def _content(
         "openfast": _aerodynamics(scenario),
         **(timing._asdict() if (timing := load_case.timing_for(basis)) else {}),
     }
-    library = base["controller"].get("library", "pydiscon")
+    library = library_in(base["controller"])
     orders = orders_for(library, scenario, basis.pitch_rate_deg_s)
     return merged(merged(base, tables), orders)

@@ -9,7 +9,7 @@ from msgspec import Meta, field
 
 from pycore.errors import PydisconError
 from pycore.files.documents import Positive, Strict, validate
-from pycore.sim.case import Case, Speed
+from pycore.sim.case import Case, Speed, library_in
 from pycore.sim.preparation import merged
 
 MOST_CASES = 100_000
@@ -125,8 +125,8 @@ def split(content: dict[str, Any], source: str) -> tuple[Sweep, dict[str, Any]]:
 
 def with_controller(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     # One library's configuration means nothing to another.
-    library = base["controller"].get("library", "pydiscon")
-    same_library = changes.get("library", library) == library
+    library = library_in(base["controller"])
+    same_library = library_in(changes, library) == library
     return base | {"controller": merged(base["controller"], changes) if same_library else changes}
 
 

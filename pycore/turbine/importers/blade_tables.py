@@ -48,6 +48,8 @@ def polar_in_use(aero: DeckText, file: DeckText, reynolds: float) -> Floats:
     Tables for flaps are taken at a setting of zero.
     """
     mode, count = aero.number("AFTabMod", 1), int(file.number("NumTabs"))
+    if count < 1:
+        raise PydisconError(f"{file.path}: `NumTabs` is {count}; make it 1 or more.")
     if mode == 1 or count == 1:
         return _polar(aero, file, 0)
     if mode == _BY_REYNOLDS:

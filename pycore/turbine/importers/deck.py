@@ -10,7 +10,7 @@ import numpy as np
 from pycore.arrays import Floats
 from pycore.errors import PydisconError
 from pycore.files.explain import nearest
-from pycore.files.text import encoding_of, read_bytes, read_text
+from pycore.files.text import MOST_BYTES, encoding_of, read_bytes, read_text
 from pycore.turbine.importers.deck_entries import Entry, find_entries
 from pycore.turbine.importers.deck_words import (
     as_flag,
@@ -22,7 +22,8 @@ from pycore.turbine.importers.deck_words import (
 from pycore.turbine.importers.deck_words import plain_label as plain_label
 
 # `@file`, `@12 in file` or `@12-40 in file`
-_INCLUDE = re.compile(r"\s*@\s*(?:(\d+)(?:-(\d+))?\s+in\s+)?(.+)", re.IGNORECASE)
+_INCLUDE = re.compile(r"\s*@\s*(?:(\d{1,9})(?:-(\d{1,9}))?\s+in\s+)?(.+)", re.IGNORECASE)
+_MOST_LEVELS, _MOST_FILES = 20, 1000
 
 
 def resolve(folder: Path, name: str) -> Path:
@@ -30,19 +31,32 @@ def resolve(folder: Path, name: str) -> Path:
     return folder / name.strip("\"'").replace("\\", "/")
 
 
-def read_lines(path: Path, kind: str, including: tuple[Path, ...] = ()) -> list[str]:
+def read_lines(path: Path, kind: str) -> list[str]:
     """With the files that it includes put in. `os.fsencode` gives a line's bytes back."""
+    return _with_included(path, kind, (), [])
+
+
+def _with_included(
+    path: Path, kind: str, including: tuple[Path, ...], sizes: list[int]
+) -> list[str]:
+    """`sizes` gathers those of all the files read, since files that include others multiply."""
     content = read_bytes(path, kind)
     is_plain = encoding_of(content) == "utf-8" and b"\0" not in content
     text = os.fsdecode(content) if is_plain else read_text(path, kind)
     if path.resolve() in including:
         raise PydisconError(f"{path} includes itself; remove that `@` line.")
+    sizes.append(len(content))
+    if len(including) > _MOST_LEVELS or len(sizes) > _MOST_FILES or sum(sizes) > MOST_BYTES:
+        raise PydisconError(
+            f"{including[0]} includes too much: the limits are {_MOST_LEVELS} levels, "
+            f"{_MOST_FILES:,} files and {MOST_BYTES // 10**6} MB; check its `@` lines."
+        )
     lines = []
     for line in re.split(r"\r*\n|\r", text):
         include = _INCLUDE.match(line)
         names = words_of(include[3]) if include else []
         if include and names and os.path.isfile(named := resolve(path.parent, names[0].text)):  # noqa: PTH113
-            whole = read_lines(named, "included file", (*including, path.resolve()))
+            whole = _with_included(named, "included file", (*including, path.resolve()), sizes)
             part = whole[max(int(include[1] or 1), 1) - 1 : int(include[2] or 0) or None]
             lines += part[:-1] if part[-1:] == [""] else part
         else:
@@ -97,7 +111,7 @@ class DeckText:
         if default is not None and (not self.has(label) or is_default(self.word(label, nth))):
             return default
         if not (numbers := leading_numbers([text := self.word(label, nth)])):
-            raise PydisconError(f"{self.path}: `{label}` is {text!r}; make it a number.")
+            raise PydisconError(f"{self.path}: `{label}` is {text[:60]!r}; make it a number.")
         return numbers[0]
 
     def flag(self, label: str, default: bool | None = None) -> bool:
@@ -105,7 +119,7 @@ class DeckText:
         if default is not None and not self.has(label):
             return default
         if (flag := as_flag(text := self.word(label))) is None:
-            raise PydisconError(f"{self.path}: `{label}` is {text!r}; make it True or False.")
+            raise PydisconError(f"{self.path}: `{label}` is {text[:60]!r}; make it True or False.")
         return flag
 
     def lines_after(self, at: int) -> list[int]:

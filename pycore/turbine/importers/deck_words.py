@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from math import isfinite
 from typing import NamedTuple
 
 # A comment, or the dash before a description, ends the words.
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'|([!#%]|(?<!\S)-(?!\S))|([^\s,;"'!#%]+)""")
 _NUMBER = re.compile(
-    r"(?:(\d+)\*)?([-+]?(?:\d+\.?\d*|\.\d+))(?:(?:[edq]|(?=[-+]))([-+]?\d+))?/?", re.I
+    r"(?:(\d{1,9})\*)?([-+]?(?:\d++\.?\d*+|\.\d+))(?:(?:[edq]|(?=[-+]))([-+]?\d+))?/?", re.I
 )
+_MOST_IN_A_ROW = 10_000
 
 
 class Word(NamedTuple):
@@ -39,7 +41,9 @@ def leading_numbers(texts: Iterable[str]) -> list[float]:
     for text in texts:
         if not (match := _NUMBER.fullmatch(text.strip())):
             break
-        numbers += [float(f"{match[2]}e{match[3] or 0}")] * min(int(match[1] or 1), 1000)
+        if not isfinite(number := float(f"{match[2]}e{match[3] or 0}")):
+            break  # Fortran refuses it too
+        numbers += [number] * min(int(match[1] or 1), _MOST_IN_A_ROW - len(numbers))
     return numbers
 
 
@@ -51,7 +55,8 @@ def is_plain_row(line: str) -> bool:
 def numbers_on(line: str) -> list[float]:
     if is_plain_row(line):
         with suppress(ValueError):
-            return list(map(float, line.split()))
+            if isfinite(sum(numbers := list(map(float, line.split())))):
+                return numbers
     return leading_numbers(word.text for word in words_of(line))
 
 
