@@ -13,7 +13,7 @@ from pycore.logs import size
 from pycore.logs.formats import delimited
 from pycore.logs.formats import openfast_binary as binary
 from pycore.logs.reader import read_log
-from pycore.logs.sampling import grid
+from pycore.logs.sampling import grid, wild
 from pycore.logs.text import rows as text_rows
 
 ROWS = [f"{t:.2f},{rpm:.3f},{torque:.4f}" for t, rpm, torque in zip(TIME, RPM, TORQUE, strict=True)]
@@ -352,3 +352,15 @@ def test_every_form_of_openfast_binary_reads_as_in_weio(tmp_path, as_if_long, fo
     log, (theirs, _) = read_log(path, bridge_wild=False), load_binary_output(str(path), True)
     assert log.time == pytest.approx(theirs[:, 0])
     assert log["generator_torque"] == pytest.approx(1e3 * theirs[:, 2], rel=1e-6)
+
+
+@pytest.mark.parametrize("count", [60, 101, 3000])
+def test_wild_samples_are_the_same_whether_few_or_many_rows_stand_out(monkeypatch, count):
+    random = np.random.default_rng(count)
+    values = np.sin(np.arange(count) / 9) + 0.05 * random.standard_cauchy(count)
+    values[count // 2] += 30
+    found = []
+    for share in (0.0, 1.0):
+        monkeypatch.setattr(wild, "_FEW_SHARE", share)
+        found.append(wild.wild_samples(values).tolist())
+    assert found[0] == found[1] and found[0][count // 2]

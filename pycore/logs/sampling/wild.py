@@ -1,9 +1,10 @@
 """Finds the isolated wild samples that a sensor or a logger leaves in a recording."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from pycore.arrays import Floats, Mask
+from pycore.arrays import Floats, Indices, Mask
 
 LONGEST_RUN = 3
 _NEIGHBOURS = 101
@@ -11,6 +12,9 @@ _NEIGHBOURS = 101
 _STEPS_AWAY = 8.0
 # and this share of the signal's size, so that a flickering last digit is not wild.
 _LEAST_SHARE = 0.005
+# For more of the rows than this, a filter over all of them takes less time.
+_FEW_SHARE = 0.1
+_BLOCK_ROWS = 500
 
 
 def wild_samples(values: Floats, circular: bool = False) -> Mask:
@@ -27,10 +31,25 @@ def wild_samples(values: Floats, circular: bool = False) -> Mask:
         # Against the range, since a test signal's short pulses reach no further than its long.
         above = values - ndimage.maximum_filter1d(usual, _NEIGHBOURS)
         away = np.maximum(above, ndimage.minimum_filter1d(usual, _NEIGHBOURS) - values)
-    larger_step = ndimage.percentile_filter(np.abs(steps), 80, min(_NEIGHBOURS, len(steps)))
-    wild[present] = away > np.maximum(_STEPS_AWAY * larger_step, _LEAST_SHARE * np.abs(usual).max())
+    far = away > _LEAST_SHARE * np.abs(usual).max()
+    far[far] = _beyond_steps(away, np.abs(steps), np.flatnonzero(far))
+    wild[present] = far
     wild[-LONGEST_RUN:] = False  # the log ends before it shows whether these come back
     return wild
+
+
+def _beyond_steps(away: Floats, steps: Floats, rows: Indices) -> Mask:
+    """Against the 80th percentile of the steps around each of `rows`, which are seldom many."""
+    size = min(_NEIGHBOURS, len(steps))
+    if len(rows) > _FEW_SHARE * len(steps):
+        larger = ndimage.percentile_filter(steps, 80, size)[rows]
+    else:
+        padded = np.pad(steps, (size // 2, (size - 1) // 2), "symmetric")
+        rank = int(0.8 * size + 1e-9)
+        around = sliding_window_view(padded, size)
+        blocks = np.array_split(rows, len(rows) // _BLOCK_ROWS + 1)
+        larger = np.concatenate([np.sort(around[some])[:, rank] for some in blocks])
+    return np.asarray(away[rows] > _STEPS_AWAY * larger)
 
 
 def _wrapped(angle_rad: Floats) -> Floats:

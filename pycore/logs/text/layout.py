@@ -2,10 +2,9 @@
 
 import csv
 import re
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from statistics import median_low
 
@@ -20,8 +19,10 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
 # A number or a timestamp.
 _VALUE = re.compile(r"[-+−]?[.,]?\d[-+−\d.,:/ eEdDTZ]*([AP]M)?")
+_ONLY_VALUES = re.compile(r'[-+\d.,:;/|"\seETZ]*')
 # The last row is judged against so many before it.
 _COMPARED_ROWS = 49
+_PIECE_LINES = 1000
 
 
 @dataclass(frozen=True)
@@ -42,19 +43,25 @@ class Layout:
 
     def rows(self) -> Iterator[Line]:
         """Without comments, repeats of the header, and a last line that is prose or cut off."""
-        before: deque[str] = deque(maxlen=_COMPARED_ROWS)
-        held = None
-        for row in self.lines():
-            number, line = row
-            if number > self.last_of_head and line != self.header and line.lstrip()[:1] != "#":
-                if held:
-                    before.append(held[1])
-                    yield held
-                held = row
-        if held and not (before and self._is_cut_off(held[1], before)):
-            yield held
+        return chain.from_iterable(self._pieces())
 
-    def _is_cut_off(self, line: str, lines_before: deque[str]) -> bool:
+    def _pieces(self) -> Iterator[list[Line]]:
+        """The last rows are held back, until it is known whether one of them ends the file."""
+        lines, held = self.lines(), list[Line]()
+        while some := list(islice(lines, _PIECE_LINES)):
+            held += [
+                row
+                for row in some
+                if row[0] > self.last_of_head
+                and row[1] != self.header
+                and not ("#" in row[1] and row[1].lstrip()[0] == "#")
+            ]
+            yield held[: -_COMPARED_ROWS - 1]
+            del held[: -_COMPARED_ROWS - 1]
+        texts = [line for _, line in held]
+        yield held[:-1] if held[1:] and self._is_cut_off(texts[-1], texts[:-1]) else held
+
+    def _is_cut_off(self, line: str, lines_before: list[str]) -> bool:
         last, before = self.cells(line), list(map(self.cells, lines_before))
         narrow = not line.endswith("\n") and len(last[-1]) < min(len(row[-1]) for row in before)
         prose = last[0][:1].isalpha() and all(_VALUE.match(row[0]) for row in before)
@@ -110,7 +117,12 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _best_header(lines: list[str], wanted: Wanted) -> tuple[int, int, int]:
     """Its known names, its place and minus its delimiter's rank; the later line on a tie."""
     best = (0, 0, 0)
+    # Most of these lines are rows, which only a map could find a name in.
+    mapped = [str(one.column) for one in wanted.channel_map.values() if one.column]
+    numbers_may_name = any(map(_ONLY_VALUES.fullmatch, mapped))
     for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
+        if _ONLY_VALUES.fullmatch(line) and not numbers_may_name:
+            continue
         for rank, delimiter in enumerate(_DELIMITERS):
             if words := _words(line, delimiter):
                 best = max(best, (len(wanted.match(words)), at, -rank))

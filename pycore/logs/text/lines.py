@@ -2,11 +2,12 @@
 
 import gzip
 import io
-import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import IO, cast
+
+import numpy as np
 
 from pycore.errors import PydisconError
 from pycore.files.text import PADDING, STRAY_BYTES, encoding_of
@@ -56,5 +57,12 @@ def estimated_rows(path: Path) -> float:
         for place in range(0, size, max(size // _SAMPLES, _SAMPLE_BYTES)):
             file.seek(place)
             samples.append(file.read(_SAMPLE_BYTES))
-    ends = sum(len(re.findall(rb"[^\r\n\0]\0*[\r\n]", sample)) for sample in samples)
+    ends = sum(map(_line_ends, samples))
     return ends * size / max(sum(map(len, samples)), 1)
+
+
+def _line_ends(sample: bytes) -> int:
+    """Of lines that are not empty, in any encoding."""
+    codes = np.frombuffer(sample.replace(b"\0", b""), np.uint8)
+    breaks = (codes == ord("\r")) | (codes == ord("\n"))
+    return int(np.count_nonzero(breaks[1:] & ~breaks[:-1]))

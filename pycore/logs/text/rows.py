@@ -34,7 +34,7 @@ class _Block:
 
     def __init__(self, layout: Layout, rows: list[Line], width: int) -> None:
         self._layout, self._rows, self._width = layout, rows, width
-        self._text = "".join(line for _, line in rows)
+        self._text = "".join([line for _, line in rows])
         self.lines = [number for number, _ in rows]
 
     @cached_property
@@ -57,7 +57,7 @@ class _Block:
         path, delimiter = self._layout.path, self._layout.delimiter
         try:
             table = pd.read_csv(
-                io.StringIO(self._text),
+                io.BytesIO(self._text.encode(errors="replace")),
                 sep=r"\s+" if delimiter == " " else delimiter,
                 header=None,
                 names=range(max(self._width, len(self._layout.cells(self._rows[0][1])))),
