@@ -93,9 +93,11 @@ wine: .venv/installed
 	BRIDGE_SYSTEMS="win32 win64" OPENBLAS_NUM_THREADS=1 \
 		$(BIN)/pytest tests/bridge/test_bridge.py tests/ports.py
 
-# Both ends' message parsers under coverage-guided fuzzers, for FUZZ_S seconds each.
+# The readers of files on damaged ones, and then both ends' message parsers under coverage-guided
+# fuzzers, for FUZZ_S seconds each.
 FUZZ_S ?= 60
 fuzz: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/fuzzing_files.py $(FUZZ_S)
 	dpkg -s clang libclang-rt-dev >/dev/null 2>&1 || { $(AS_ROOT) apt-get update && \
 		$(AS_ROOT) apt-get install -y --no-install-recommends clang libclang-rt-dev; }
 	$(BIN)/pip install --quiet atheris
@@ -109,7 +111,7 @@ fuzz: .venv/installed
 # Takes hours. RESUME=1 keeps the runs that an earlier call finished.
 CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series field_logs field_loops inflow ice healthy_hours \
 	ice_study other_turbine loop_margins self_tuning harmonic_notches against_rosco smooth floating every_deck load_cases manoeuvres operations wrapped_rosco performance_tables \
-	all_features under_ice ice_without_gauges scada sweep long_log month installs fast_farm fixtures
+	all_features under_ice ice_without_gauges scada sweep long_log replay month installs fast_farm fixtures
 campaigns: openfast
 	$(if $(RESUME),,rm -rf out/campaigns)
 	for name in $(CAMPAIGNS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$$name || exit 1; done

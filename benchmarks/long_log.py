@@ -37,9 +37,11 @@ CASE = {
 Table = dict[str, Floats]
 
 
-def stretch(folder: Path) -> Table:
+def stretch(folder: Path, **changes: Any) -> Table:
     """Whole revolutions, so that repeats join up. In the files' units, and without time."""
-    result = run_case(validate(CASE, Case, "case"), "case", folder, folder / "run", "builtin")
+    result = run_case(
+        validate(CASE | changes, Case, "case"), "case", folder, folder / "run", "builtin"
+    )
     log = read_output(Path(result.output)).between(60)
     first, *_, last = np.flatnonzero(np.diff(log["azimuth"]) < -np.pi) + 1
     signals = dict(log.signals) | {"temperature": np.full(len(log.time), 5.0)}

@@ -10,11 +10,16 @@ _LAST_WORDS = 60
 
 @dataclass(frozen=True)
 class Call:
-    """`function` must pickle. `preload` names the modules that it would import late."""
+    """`function` must pickle. `preload` names the modules that it would import late.
+
+    One that loads no library, leaves no state and has no time limit need not be `forked`. It then
+    runs in the worker itself, which for a short call takes far less time.
+    """
 
     function: Callable[[], Any]
     preload: tuple[str, ...] = ()
     time_limit_s: float | None = None
+    forked: bool = True
 
 
 @dataclass(frozen=True)

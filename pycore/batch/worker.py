@@ -1,15 +1,17 @@
-"""A worker's process. It forks for each call, so no library can crash it or leave state in it.
+"""A worker's process. It forks for a call, so no library can crash it or leave state in it.
 
 It leads a process group, and ends the whole group, OpenFAST included, when its owner is gone.
 """
 
 import importlib
+import io
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import time
+from contextlib import redirect_stderr
 from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from tempfile import TemporaryFile
@@ -30,6 +32,10 @@ def serve(owner: Connection) -> None:
 
 
 def _run(call: Call, owner: Connection) -> Outcome:
+    began = time.monotonic()
+    if not call.forked:
+        with redirect_stderr(io.StringIO()):
+            return replace(_outcome_of(call), wall_s=time.monotonic() - began)
     for module in call.preload:
         importlib.import_module(module)
     with TemporaryFile() as answer, TemporaryFile() as console:
@@ -56,15 +62,19 @@ def _answer(call: Call, owner: Connection, answer: IO[bytes], console: IO[bytes]
     for stream in (1, 2):
         os.dup2(console.fileno(), stream)
     signal.setitimer(signal.ITIMER_REAL, call.time_limit_s or 0)
-    try:
-        outcome = Outcome(call.function())
-    except (PydisconError, OSError) as error:
-        outcome = Outcome(cause=str(error))
-    except Exception as error:  # whatever one call raises, the others must go on
-        outcome = Outcome(cause=cause_of(error))
+    outcome = _outcome_of(call)
     signal.setitimer(signal.ITIMER_REAL, 0)
     pickle.dump(outcome, answer)
     answer.flush()
+
+
+def _outcome_of(call: Call) -> Outcome:
+    try:
+        return Outcome(call.function())
+    except (PydisconError, OSError) as error:
+        return Outcome(cause=str(error))
+    except Exception as error:  # whatever one call raises, the others must go on
+        return Outcome(cause=cause_of(error))
 
 
 def _unanswered(call: Call, exit_code: int, printed: str) -> Outcome:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing import Pipe
 
 from pycore.batch.calls import Call, Outcome
@@ -73,6 +74,7 @@ class WorkerPool:
                     worker.end()
             if not outcome.killed:
                 break
+            call = replace(call, forked=True)  # so that, if it killed the worker, we learn how
         return outcome
 
     def dismiss(self) -> None:

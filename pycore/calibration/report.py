@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pycore.feature.report import ReportPart, Result
+from pycore.feature.trend import Quantity
 from pycore.logs.log import Log
 from pycore.report.page import Scene
 from pycore.report.tables import rounded, table_lines
@@ -16,6 +17,12 @@ _HEADLINES = {
 
 class Report(ReportPart):
     headings = ("Sensors",)
+    title = "Sensors"
+    quantities = (
+        Quantity("Blade 1 up, °", "azimuth_up_deg", "azimuth_up_sd_deg", 1, circular=True),
+        Quantity("Edge gain", "edge_gain", "edge_gain_sd", 3),
+        Quantity("Flap gain", "flap_gain", "flap_gain_sd", 3),
+    )
 
     def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene | None:
         if result["verdict"] == "exact":

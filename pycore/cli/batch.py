@@ -2,15 +2,16 @@
 
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import ceil, inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
+import msgspec
 import typer
 
 from pycore.cli.output import progress, show
-from pycore.report.tables import table_lines
+from pycore.report.tables import duration_text
 
 if TYPE_CHECKING:
     from pycore.batch.calls import Call, Outcome
@@ -28,6 +29,7 @@ KeptResults = Annotated[
 
 # Between the lines of progress that go to a file or a pipe.
 _QUIET_S = 10.0
+_MOST_LINES = 50  # of the logs' warnings
 
 
 class Place(NamedTuple):
@@ -51,14 +53,8 @@ class BatchProgress:
     def text(self, elapsed_s: float) -> str:
         text = f"{self.done} of {self.total} done" + f", {self.failed} failed" * bool(self.failed)
         if self.done == self.total:
-            return f"{text}, in {_duration(elapsed_s)}"
-        return text + f", about {_duration(self._left_s)} left" * bool(self.done)
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+            return f"{text}, in {duration_text(elapsed_s)}"
+        return text + f", about {duration_text(self._left_s)} left" * bool(self.done)
 
 
 def run_with_progress(
@@ -102,45 +98,84 @@ def run_with_progress(
         pool.run(calls, listen)
 
 
+class Results(Mapping[Path, dict[str, Any]]):
+    """By log. Each is held as JSON, which for thousands takes a fraction of the memory."""
+
+    def __init__(self, encoded: dict[Path, bytes]) -> None:
+        self._encoded = encoded
+
+    def __getitem__(self, path: Path) -> dict[str, Any]:
+        return msgspec.json.decode(self._encoded[path], type=dict[str, Any])
+
+    def __iter__(self) -> Iterator[Path]:
+        return iter(self._encoded)
+
+    def __len__(self) -> int:
+        return len(self._encoded)
+
+
 class Analysed(NamedTuple):
     """By log, in the order given. `reused` counts results that an earlier command had kept."""
 
-    results: dict[Path, dict[str, Any]]
+    results: Mapping[Path, dict[str, Any]]
     causes: dict[Path, str]
     reused: int
 
 
-def analyse_logs(analysis: "Analysis", paths: Sequence[Path], out: Path, place: Place) -> Analysed:
-    """One log's failure is raised, and one log is analysed in this process if it can be."""
+def analyse_logs(
+    analysis: "Analysis",
+    paths: Sequence[Path],
+    out: Path,
+    place: Place,
+    take: Callable[[Path, dict[str, Any]], None] = lambda path, result: None,
+) -> Analysed:
+    """One log's failure is raised, and one log is analysed in this process if it can be.
+
+    `take` sees each result as it comes, and may remove from it what need not be held.
+    """
     from pycore.errors import PydisconError
 
     if len(paths) == 1 and not place.scheduler:
-        return Analysed({paths[0]: analysis.of(paths[0])}, {}, 0)
-    distinct, ended = list(dict.fromkeys(paths)), dict[int, "Outcome"]()
+        take(paths[0], result := analysis.of(paths[0]))
+        return Analysed({paths[0]: result}, {}, 0)
+    distinct, reused = list(dict.fromkeys(paths)), 0
+    encoded, causes, warnings = dict[Path, bytes](), dict[Path, str](), dict[Path, list[str]]()
+
+    def keep(position: int, outcome: "Outcome") -> None:
+        nonlocal reused
+        path = distinct[position]
+        if outcome.cause:
+            causes[path] = outcome.cause
+            return
+        found, was_kept = outcome.value
+        take(path, found.result)
+        encoded[path], warnings[path] = msgspec.json.encode(found.result), found.warnings
+        reused += was_kept
+
     calls = [analysis.call(path, out) for path in distinct]
-    run_with_progress(calls, list(map(str, distinct)), place, ended.__setitem__)
-    results, causes, reused = {}, {}, 0
-    for position, path in enumerate(distinct):
-        if cause := ended[position].cause:
-            causes[path] = cause
-            continue
-        found, was_kept = ended[position].value
-        results[path], reused = found.result, reused + was_kept
-        for warning in found.warnings:
-            progress(warning)
+    run_with_progress(calls, list(map(str, distinct)), place, keep)
+    said = [warning for path in distinct for warning in warnings.get(path, ())]
+    for warning in said[:_MOST_LINES]:
+        progress(warning)
+    if said[_MOST_LINES:]:
+        progress(f"{len(said) - _MOST_LINES:,} more warnings are with the logs' results in {out}.")
     if len(paths) == 1 and causes:
         raise PydisconError(causes[paths[0]])
-    return Analysed(results, causes, reused)
+    results = Results({path: encoded[path] for path in distinct if path in encoded})
+    return Analysed(results, {path: causes[path] for path in distinct if path in causes}, reused)
 
 
-def show_many(as_json: bool, analysed: Analysed, table: list[list[str]], *notes: str) -> None:
-    """And fail, if any log did."""
-    failed = [{"log": path, "cause": cause} for path, cause in analysed.causes.items()]
-    logs = [{"log": path, **result} for path, result in analysed.results.items()]
-    lines = [f"{len(logs)} logs analysed, {analysed.reused} of them earlier; {len(failed)} failed."]
-    lines += table_lines(table) if logs else []
-    lines += ["", *notes] if notes else []
-    lines += ["", "Failed:"] * bool(failed) + ["  {log}: {cause}".format(**one) for one in failed]
-    show(as_json, {"logs": logs, "failed": failed, "reused": analysed.reused}, lines)
+def show_many(as_json: bool, analysed: Analysed, lines: Iterable[str], **more: object) -> None:
+    """And fail, if any log did. `lines` are for the summary, and `more` for the JSON."""
+    results, causes, reused = analysed
+    failed = [{"log": path, "cause": cause} for path, cause in causes.items()]
+    if as_json:
+        each = (msgspec.json.encode({"log": str(path), **one}) for path, one in results.items())
+        logs = list(map(msgspec.Raw, each))
+        show(True, {"logs": logs, "failed": failed, "reused": reused} | more, ())
+    else:
+        head = f"{len(results)} logs analysed, {reused} of them earlier; {len(failed)} failed."
+        tail = ["", "Failed:"] * bool(failed) + ["  {log}: {cause}".format(**one) for one in failed]
+        show(False, None, [head, *lines, *tail])
     if failed:
         raise typer.Exit(1)

@@ -60,13 +60,15 @@ def identify(
     from pycore.drivetrain.report import tuning_lines, tunings_table, write_tunings
     from pycore.feature.turbine_check.checks import assumed_line
     from pycore.replay.many_logs import Analysis
+    from pycore.report.tables import table_lines
 
-    setup, preload = read_setup(config), ("pycore.drivetrain.offline", "pycore.drivetrain.analysis")
-    analysis = Analysis(identified, (setup,), *reading(channels, start, end), preload)
+    setup = read_setup(config)
+    analysis = Analysis(identified, (setup,), *reading(channels, start, end))
     place = Place(workers, scheduler)
     found = analyse_logs(analysis, log_files, out or Path("out", "identify"), place)
     if report:
         write_tunings(report, setup.turbine.name, found.results, found.causes)
+    found = found._replace(results=dict(found.results))
     for result in found.results.values():
         del result["curves"]
     if len(log_files) == 1:
@@ -75,7 +77,8 @@ def identify(
     else:
         notes = [f"{path}: {note}" for path, one in found.results.items() for note in one["notes"]]
         assumed = {assumed_line(one["turbine"]) for one in found.results.values()}
-        show_many(as_json, found, tunings_table(found.results), *assumed, *notes)
+        lines = [*table_lines(tunings_table(found.results)), "", *assumed, *notes]
+        show_many(as_json, found, lines if found.results else [])
 
 
 def margins(
@@ -87,11 +90,16 @@ def margins(
     ] = None,
     loop: Annotated[
         Literal["pitch", "torque", "tilt", "yaw"] | None,
-        typer.Option(help="To test in a case. Default: its configuration's, which is pitch."),
+        typer.Option(
+            case_sensitive=False,
+            help="To test in a case. Default: its configuration's, which is pitch.",
+        ),
     ] = None,
     simulator: Annotated[
         Literal["builtin", "openfast"] | None,
-        typer.Option(help="Default: the case's, else OpenFAST where it is installed."),
+        typer.Option(
+            case_sensitive=False, help="Default: the case's, else OpenFAST where it is installed."
+        ),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="For a case's runs. Default: out/CASE.")] = None,
     config: ConfigFile = None,

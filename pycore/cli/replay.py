@@ -1,7 +1,7 @@
 """`discon replay`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -23,13 +23,29 @@ def replay(
     scheduler: Scheduler = None,
     out: KeptResults = None,
     as_json: Json = False,
+    trend: Annotated[
+        bool, typer.Option("--trend", help="Give each monitor's trend, even for a single log.")
+    ] = False,
+    report: Annotated[Path | None, typer.Option(help="Also plot the trends on this page.")] = None,
+    time_from_name: Annotated[
+        str | None,
+        typer.Option(metavar="PATTERN", help="Each log's start, by its name: WT7_%Y%m%d_%H%M."),
+    ] = None,
 ) -> None:
-    """Run the monitors over each recording."""
+    """Run the monitors over each recording, and follow them over time."""
+    import msgspec
+
     from pycore.config.schema import read_setup
+    from pycore.logs.reader import read_stretches
     from pycore.replay.many_logs import Analysis
     from pycore.replay.monitors import Healthy, Replay, as_learned, replayed
-    from pycore.replay.summary import replays_table, summary_lines, turbine_notes
+    from pycore.replay.periods import LogPeriods, replayed_by_period
+    from pycore.replay.summary import logs_lines, summary_lines
+    from pycore.replay.timeline import make_timeline, times_in_names
+    from pycore.replay.trend import make_trend
+    from pycore.replay.trend_report import trend_lines, write_trend_page
 
+    starts = times_in_names(log_files, time_from_name) if time_from_name else {}
     setup, healthy = read_setup(config), Healthy({})
     if baseline:
         healthy = Replay(setup).learn(open_log(path, channels, None, None) for path in baseline)
@@ -37,11 +53,26 @@ def replay(
         healthy, trouble = as_learned(setup)
         if trouble:
             progress(trouble)
-    analysis = Analysis(replayed, (setup, healthy), *reading(channels, start, end))
-    place = Place(workers, scheduler)
-    found = analyse_logs(analysis, log_files, out or Path("out", "replay"), place)
-    if len(log_files) == 1:
-        [result] = found.results.values()
+    given = (setup, healthy), *reading(channels, start, end)
+    out, place = out or Path("out", "replay"), Place(workers, scheduler)
+    if len(log_files) == 1 and not (trend or report or starts):
+        [result] = analyse_logs(Analysis(replayed, *given), log_files, out, place).results.values()
         show(as_json, result, summary_lines(result))
-    else:
-        show_many(as_json, found, replays_table(found.results), *turbine_notes(found.results))
+        return
+
+    periods = {}
+
+    def take(path: Path, result: dict[str, Any]) -> None:
+        periods[path] = msgspec.convert(result.pop("periods"), LogPeriods)
+
+    analysis = Analysis(replayed_by_period, *given, read_stretches)
+    found = analyse_logs(analysis, log_files, out, place, take)
+    if not periods:
+        show_many(as_json, found, [], trend=None)
+    paths = list(dict.fromkeys(log_files))
+    trends = make_trend(make_timeline(paths, periods, found.causes, starts))
+    lines = [] if as_json else [*logs_lines(found.results), "", *trend_lines(trends)]
+    if report:
+        write_trend_page(report, trends, setup.turbine.name, found.causes)
+        lines += ["", f"Report: {report}"]
+    show_many(as_json, found, lines, trend=trends)

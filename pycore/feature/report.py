@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from pycore.feature.trend import Quantity
 from pycore.logs.log import Log
 from pycore.report.page import Scene
 
@@ -11,9 +12,15 @@ Result = Mapping[str, Any]
 
 
 class ReportPart(ABC):
-    """`headings` are those of its columns in the table of many replayed logs."""
+    """`headings` are those of its columns in the table of many replayed logs.
+
+    With `quantities` it has a trend, under its `title`. `alarms` are the verdicts to act on.
+    """
 
     headings: ClassVar[tuple[str, ...]] = ()
+    title: ClassVar[str] = ""
+    quantities: ClassVar[tuple[Quantity, ...]] = ()
+    alarms: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene | None:
@@ -29,3 +36,7 @@ class ReportPart(ABC):
     def cells(self, result: Result) -> list[str]:
         """Of one replayed log, under `headings`."""
         return []
+
+    def verdict(self, result: Result) -> str:
+        """Of one period of a trend."""
+        return str(result["verdict"])

@@ -1,6 +1,6 @@
 """The ice monitor over a recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import chain, pairwise
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from pycore.feature.learned import Learned
 from pycore.feature.offline import NoBaselineError, OfflinePart, Recording
 from pycore.feature.plant import Plant
+from pycore.feature.trend import Judged
 from pycore.ice.detection.baseline import learn
 from pycore.ice.detection.evidence import Evidence, Examiner
 from pycore.ice.detection.monitor import Assessment, MonitorState
@@ -55,12 +56,34 @@ class Offline(OfflinePart):
         warmth_c: list[float | None] = [None] * len(ends_s)
         if temperature is not None:
             warmth_c = np.interp(ends_s, log.time, temperature).tolist()
+
+        def assess(time_s: float) -> None:
+            found.append(monitor.assess(time_s, log.step_s, recording.sensor_errors))
+            recording.ice_history.append((time_s - config.ice.measure_s, time_s, state.ice_status))
+
         for start_s, end_s, now_c in zip(starts_s.tolist(), ends_s.tolist(), warmth_c, strict=True):
             turns, rows = recording.between(start_s, end_s)
             shaken = self._examiner.accelerations(log.between(start_s, end_s))
             if monitor.add(turns, rows, end_s - start_s, now_c, shaken):
-                found.append(monitor.assess(end_s, log.step_s, recording.sensor_errors))
+                assess(end_s)
         if not found or state.gathered_s > 0.2 * config.ice.measure_s:
-            found.append(monitor.assess(last_s, log.step_s, recording.sensor_errors))
+            assess(last_s)
         recording.ice_status = state.ice_status
-        return asdict(found[-1]) | {"history": list(map(history_entry, found))}
+        history = [history_entry(one) | {"reason": one.reason} for one in found]
+        return asdict(found[-1]) | {"history": history}
+
+    def by_period(
+        self,
+        recording: Recording,
+        whole: dict[str, Any],
+        baselines: Sequence[Any],
+        learned: Learned,
+    ) -> Iterator[Judged]:
+        """Each assessment stands for the time since the one before."""
+        first_s, last_s = recording.log.time[[0, -1]].tolist()
+        history = whole["history"] or [whole]
+        # The first has half a measurement and no persistence, and the second takes it in.
+        if history[1:] and history[1]["verdict"] != "unknown":
+            history = history[1:]
+        edges_s = [first_s, *(one["time_s"] for one in history[:-1]), last_s]
+        return map(Judged, edges_s, edges_s[1:], history)

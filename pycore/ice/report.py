@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from pycore.feature.ice_status import ICED_VERDICTS
 from pycore.feature.report import ReportPart, Result
+from pycore.feature.trend import Quantity
 from pycore.logs.log import Log
 from pycore.report.page import Scene
 from pycore.report.plots import BLUE, GREEN, GREY, ORANGE, panels
@@ -15,6 +17,8 @@ _SHADES = {"warning": "#fdeccf", "stop": "#f8d3d0"}
 
 class Report(ReportPart):
     headings = "Ice", "Masses, kg"
+    title, alarms = "Ice", ICED_VERDICTS
+    quantities = (Quantity("Added mass, kg", "mass_kg", "mass_sd_kg", 0),)
 
     def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene:
         return _scene(result, log)

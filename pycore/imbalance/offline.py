@@ -14,6 +14,10 @@ from pycore.turbine.asymmetry.estimate import ROOT_SOURCES, Estimate, NoEstimate
 
 
 class Offline(OfflinePart):
+    @property
+    def period_s(self) -> float:
+        return self._setup.config.imbalance.measure_s
+
     def learn(self, recording: Recording) -> list[Estimate]:
         try:
             return measure(recording.turns, self._plant, recording.sensor_errors)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pycore.feature.report import ReportPart, Result
+from pycore.feature.trend import Quantity
 from pycore.logs.log import Log
 from pycore.report.page import Scene
 from pycore.report.plots import BLUE, GREEN, ORANGE, panels
@@ -13,6 +14,11 @@ from pycore.report.tables import numbers_cell, rounded, table_lines
 
 class Report(ReportPart):
     headings = "Imbalance", "Pitch errors, °"
+    title, alarms = "Rotor balance", ("pitch", "mass", "both")
+    quantities = (
+        Quantity("Pitch error, °", "pitch_error_deg", "pitch_error_sd_deg", 2),
+        Quantity("Mass, kg", "mass_kg", "mass_sd_kg", 0),
+    )
 
     def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene:
         return _scene(result, log)
@@ -54,7 +60,7 @@ def _scene(result: Result, log: Log) -> Scene:
     trims.legend(ncols=3, loc="lower left")
     caption = "Each blade's one-minute out-of-plane moment less the rotor's mean, and its trim."
     return Scene(
-        "Rotor balance",
+        Report.title,
         [finding],
         [(figure, caption)],
         [_table(result)],
@@ -82,10 +88,7 @@ def _headline(result: Result) -> str:
 
 def _table(verdict: Result) -> list[list[str]]:
     rows = [["", "Blade 1", "Blade 2", "Blade 3", "±"]]
-    for label, key, sd_key, digits in (
-        ("Pitch error, °", "pitch_error_deg", "pitch_error_sd_deg", 2),
-        ("Mass, kg", "mass_kg", "mass_sd_kg", 0),
-    ):
+    for label, key, sd_key, digits, _ in Report.quantities:
         if verdict[key]:
             values = [rounded(value, digits) for value in verdict[key]]
             rows.append([label, *values, f"{verdict[sd_key]:.{digits}f}"])

@@ -7,6 +7,7 @@ import numpy as np
 
 from pycore.feature.ice_status import clean_until_s
 from pycore.feature.report import ReportPart, Result
+from pycore.feature.trend import Quantity
 from pycore.logs.log import Log
 from pycore.report.page import Scene
 from pycore.report.plots import BLUE, ORANGE, panels
@@ -21,6 +22,13 @@ _UNSTATED = {"yaw_sd_deg": np.nan, "upflow_sd_deg": np.nan}
 
 class Report(ReportPart):
     headings = ("Yaw, °",)
+    title = "Inflow"
+    quantities = (
+        Quantity("Yaw, °", "yaw_deg", "yaw_sd_deg", 1),
+        Quantity("Upflow, °", "upflow_deg", "upflow_sd_deg", 1),
+        Quantity("Shear up", "vertical_shear", "vertical_shear_sd", 3),
+        Quantity("Shear left", "horizontal_shear", "horizontal_shear_sd", 3),
+    )
 
     def scene(self, result: Result, log: Log, findings: Mapping[str, Result]) -> Scene:
         scene, until_s = _scene(result, log), clean_until_s(findings)
@@ -34,6 +42,9 @@ class Report(ReportPart):
 
     def cells(self, result: Result) -> list[str]:
         return [numbers_cell([result["yaw_deg"]] if result["in_range"] else None, 1)]
+
+    def verdict(self, result: Result) -> str:
+        return "measured" if result["in_range"] else "unknown"
 
 
 def _scene(mean: Result, log: Log) -> Scene:

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import numpy as np
 
-from pycore.arrays import Floats
+from pycore.arrays import Floats, Indices, Mask
 from pycore.errors import PydisconError
 from pycore.logs.channels import READ_CHANNELS
 
@@ -22,6 +23,7 @@ class Log:
     With `gauges_in_blade_frame`, the root moments were turned by the measured pitch from
     `root_flap_N` and `root_edge_N`, which are also there. `computed` signals come from others by
     the turbine's description, and so are no check of it. `advice` is for a signal that is missing.
+    `origin` is the date and time at which `time` is zero, if the file's stamps leave no doubt.
     """
 
     source: str
@@ -32,6 +34,7 @@ class Log:
     gauges_in_blade_frame: bool = False
     computed: frozenset[str] = frozenset()
     advice: str = ""
+    origin: datetime | None = None
 
     @property
     def time(self) -> Floats:
@@ -58,7 +61,7 @@ class Log:
         missing = ~np.isfinite(values)
         if not missing.any():
             return values
-        edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+        edges = runs_of(missing)
         first, end = edges[np.argmax(edges[:, 1] - edges[:, 0])]
         if (end - first) * self.step_s > LONGEST_BRIDGE_S or missing.all():
             raise PydisconError(
@@ -98,6 +101,11 @@ class Log:
         if absent := [name for name in names if name not in self.unusable]:
             reasons.append("; ".join(filter(None, (missing_channels(*absent), self.advice))))
         return ". Also, ".join(dict.fromkeys(reasons))
+
+
+def runs_of(mask: Mask) -> Indices:
+    """For each run of true values: its first row, and the row after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def missing_channels(*names: str) -> str:

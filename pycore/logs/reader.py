@@ -1,7 +1,10 @@
 """The one log reader: from a file of any format to evenly sampled signals in SI units."""
 
 import logging
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +14,14 @@ from pycore.logs.channels import READ_CHANNELS
 from pycore.logs.columns import ChannelMap, Wanted
 from pycore.logs.derived import WIND_COMPONENTS, in_rotor_frame, with_wind_speed
 from pycore.logs.log import Log, missing_channels
-from pycore.logs.sampling.clock import check_time, spread
+from pycore.logs.sampling.clock import between_gaps, check_time, spread
 from pycore.logs.sampling.grid import Samples, on_grid
 from pycore.logs.tables.in_si import in_si
 from pycore.logs.tables.opening import read_columns
 from pycore.logs.tables.table import DAY_S, Column
+
+# A slow channel's samples from so far outside a part of the log still give its ends.
+_OWN_CLOCK_REACH_S = 600.0
 
 
 def read_log(
@@ -33,6 +39,69 @@ def read_log(
     lifts the limits on length.
     """
     wanted = Wanted(READ_CHANNELS, channel_map or {}, any_size)
+    return _as_log(path, wanted, _read_rows(path, wanted, start_s, end_s), bridge_wild)
+
+
+def read_stretches(
+    path: Path, channel_map: ChannelMap | None, start_s: float, end_s: float
+) -> list[Log]:
+    """As `read_log`, but rows that are missing only part the log, which gives one for each part."""
+    wanted = Wanted(READ_CHANNELS, channel_map or {})
+    rows = _read_rows(path, wanted, start_s, end_s)
+    parts = between_gaps(path, rows.time)
+    if len(rows.time[parts[0]]) == len(rows.time):  # whole, so that it is never held twice
+        return [_as_log(path, wanted, rows, True)]
+    return [_as_log(path, wanted, rows.part(part), True) for part in parts]
+
+
+def read_output(path: Path) -> Log:
+    """What a run of ours wrote, however long."""
+    return read_log(path, bridge_wild=False, any_size=True)
+
+
+class _Rows(NamedTuple):
+    """A file's signals as they were sampled, with what the `Log` says of them."""
+
+    time: Floats
+    sampled: dict[str, Samples]
+    unusable: dict[str, str]
+    advice: str
+    origin: datetime | None
+
+    def part(self, rows: slice) -> "_Rows":
+        time, sampled = self.time[rows], {}
+        for name, (own_s, values) in self.sampled.items():
+            if own_s is self.time:
+                sampled[name] = Samples(time, values[rows])
+            else:
+                near = (own_s > time[0] - _OWN_CLOCK_REACH_S) & (
+                    own_s < time[-1] + _OWN_CLOCK_REACH_S
+                )
+                sampled[name] = Samples(own_s[near], values[near])
+        return self._replace(time=time, sampled=sampled)
+
+
+def _as_log(path: Path, wanted: Wanted, rows: _Rows, bridge_wild: bool) -> Log:
+    check_time(path, rows.time)
+    signals, own_steps_s = on_grid(path, rows.time, rows.sampled, bridge_wild)
+    step_s = float(signals["time"][1] - signals["time"][0])
+    log = Log(
+        str(path),
+        step_s,
+        signals,
+        rows.unusable,
+        own_steps_s,
+        advice=rows.advice,
+        origin=rows.origin,
+    )
+    log = with_wind_speed(in_rotor_frame(log, wanted.channel_map))
+    # The monitors do without a signal that they can spare, so nothing else would say this.
+    for name in sorted(log.unusable.keys() & {*wanted.channel_map, "temperature"}):
+        logging.getLogger(__name__).warning(f"{path}: {name} is left out: {log.unusable[name]}.")
+    return log
+
+
+def _read_rows(path: Path, wanted: Wanted, start_s: float, end_s: float) -> _Rows:
     found, advice = read_columns(path, wanted)
     if "wind_speed" in found:
         found = {name: one for name, one in found.items() if name not in WIND_COMPONENTS}
@@ -43,27 +112,6 @@ def read_log(
             "`time = {step_s = 0.04}`"
         )
         raise PydisconError(f"{path}: {reason}.")
-    time, sampled = _between(columns, start_s, end_s)
-    check_time(path, time)
-    signals, own_steps_s = on_grid(path, time, sampled, bridge_wild)
-    step_s = float(signals["time"][1] - signals["time"][0])
-    log = Log(str(path), step_s, signals, unusable, own_steps_s, advice=advice)
-    log = with_wind_speed(in_rotor_frame(log, wanted.channel_map))
-    # The monitors do without a signal that they can spare, so nothing else would say this.
-    for name in sorted(log.unusable.keys() & {*wanted.channel_map, "temperature"}):
-        logging.getLogger(__name__).warning(f"{path}: {name} is left out: {log.unusable[name]}.")
-    return log
-
-
-def read_output(path: Path) -> Log:
-    """What a run of ours wrote, however long."""
-    return read_log(path, bridge_wild=False, any_size=True)
-
-
-def _between(
-    columns: dict[str, Column], start_s: float, end_s: float
-) -> tuple[Floats, dict[str, Samples]]:
-    """The rows' times and each signal's samples. It uses up `columns`."""
     clock = columns.pop("time")
     time = _seconds(clock)
     origin_s = time[np.argmax(np.isfinite(time))] if clock.stamps and len(time) else 0.0
@@ -81,7 +129,15 @@ def _between(
         else:
             own_s = _seconds(column.time) - (origin_s if column.time.stamps else 0.0)
             sampled[name] = Samples(own_s, column.values)
-    return time, sampled
+    return _Rows(time, sampled, unusable, advice, _date_of(clock, origin_s))
+
+
+def _date_of(clock: Column, stamp_s: float) -> datetime | None:
+    if clock.stamps in ("utc", "local") and not clock.date_doubt:
+        with suppress(OverflowError, ValueError):  # a year that no calendar has
+            epoch = datetime(1970, 1, 1, tzinfo=UTC if clock.stamps == "utc" else None)
+            return epoch + timedelta(seconds=float(stamp_s))
+    return None
 
 
 def _seconds(clock: Column) -> Floats:

@@ -31,22 +31,22 @@ class LogResult(Strict, frozen=True, kw_only=True):
 
 @dataclass(frozen=True)
 class Analysis:
-    """`function` takes a log and then `settings`. Workers must be able to import it."""
+    """`function` takes what `read` gives and then `settings`. Workers must import both."""
 
     function: Callable[..., dict[str, Any]]
     settings: tuple[Any, ...]
     channel_map: ChannelMap | None
     start_s: float = -inf
     end_s: float = inf
-    preload: tuple[str, ...] = ()
+    read: Callable[[Path, ChannelMap | None, float, float], Any] = read_log
 
     def of(self, path: Path) -> dict[str, Any]:
-        log = read_log(path, self.channel_map, self.start_s, self.end_s)
+        log = self.read(path, self.channel_map, self.start_s, self.end_s)
         return self.function(log, *self.settings)
 
     def call(self, path: Path, out: Path) -> Call:
         """Its value is a `LogResult`, and whether that was found in `out`."""
-        return Call(partial(self._once, path.absolute(), out.absolute()), self.preload)
+        return Call(partial(self._once, path.absolute(), out.absolute()), forked=False)
 
     def _once(self, path: Path, out: Path) -> tuple[LogResult, bool]:
         stamps = list(map(stamp_of, files_of(path)))
@@ -56,9 +56,12 @@ class Analysis:
         with suppress(PydisconError):
             return read_json(kept, "result", LogResult), True
         logging.getLogger("pycore").addHandler(heard := BufferingHandler(10_000))
-        # Through JSON, so that a fresh result is the same as a kept one.
-        result = msgspec.json.decode(msgspec.json.encode(self.of(path), enc_hook=str))
-        warnings = [record.getMessage() for record in heard.buffer]
+        try:
+            # Through JSON, so that a fresh result is the same as a kept one.
+            result = msgspec.json.decode(msgspec.json.encode(self.of(path), enc_hook=str))
+        finally:
+            logging.getLogger("pycore").removeHandler(heard)
+        warnings = list(dict.fromkeys(record.getMessage() for record in heard.buffer))
         found = LogResult(log=str(path), warnings=warnings, result=result)
         try:
             require_unchanged(stamps)

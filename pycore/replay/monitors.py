@@ -18,6 +18,7 @@ from pycore.feature.journal import Findings, Journal
 from pycore.feature.learned import Learned
 from pycore.feature.offline import NoBaselineError, Recording
 from pycore.feature.plant import Plant
+from pycore.feature.trend import Judged
 from pycore.feature.turbine_check.checks import TurbineCheck, check_turbine
 from pycore.feature.vibration import VibrationRows
 from pycore.logs.log import Log
@@ -30,6 +31,9 @@ from pycore.step.common.rows import filled
 from pycore.step.host.records import Record
 from pycore.step.monitors.playback import play
 
+Periods = dict[str, Iterable[Judged]]
+
+NEEDED = "azimuth", "generator_speed", "generator_torque", "pitch_1"
 _CHUNK_ROWS = 50_000
 _RECORDS = [Record[name.upper()] for name in DEMODULATED]
 
@@ -92,29 +96,39 @@ class Replay:
 
     def against(self, log: Log, healthy: Healthy) -> dict[str, Any]:
         """The check of the turbine, and each feature's result by its name."""
+        return self.by_period(log, healthy)[0]
+
+    def by_period(self, log: Log, healthy: Healthy) -> tuple[dict[str, Any], Periods]:
+        """Those results, and each feature's periods, which are worked out as they are taken."""
         if (setup := as_supported(self.plant.setup, log)) is not self.plant.setup:
-            return Replay(setup).against(log, healthy)
+            return Replay(setup).by_period(log, healthy)
+        periods: Periods = {}
         if (turbine := self.check(log)).matches is False:
             results = {name: part.unknown(turbine.reason) for name, part in self._parts.items()}
             results["calibration"] = {"verdict": "unknown", "reason": turbine.reason}
         else:
-            results = self._analysed(log, healthy)
+            results, periods = self._analysed(log, healthy)
+        for name in results.keys() - periods.keys():
+            periods[name] = [Judged(float(log.time[0]), float(log.time[-1]), results[name])]
         ordered = {name: results[name] for name in FEATURES if name in results}
-        return ordered | {"turbine": asdict(turbine)}
+        return ordered | {"turbine": asdict(turbine)}, periods
 
     def check(self, log: Log) -> TurbineCheck:
         return check_turbine(completed(log, self.plant.setup), self.plant)
 
-    def _analysed(self, log: Log, healthy: Healthy) -> dict[str, Any]:
+    def _analysed(self, log: Log, healthy: Healthy) -> tuple[dict[str, Any], Periods]:
         surveys, ageing = healthy.surveys or healthy.learned[SURVEYS], not healthy.surveys
         log, calibration = Inspection(self._whole(log), self.plant.setup).calibrated(
             surveys, ageing
         )
         recording = self._play(log, calibration)
-        return {"calibration": calibration.summary} | {
-            name: part.analyse(recording, healthy.baselines.get(name, ()), healthy.learned)
-            for name, part in self._parts.items()
-        }
+        results = {"calibration": calibration.summary}
+        periods: Periods = {}
+        for name, part in self._parts.items():
+            known = healthy.baselines.get(name, ()), healthy.learned
+            results[name] = part.analyse(recording, *known)
+            periods[name] = part.by_period(recording, results[name], *known)
+        return results, periods
 
     def play(self, log: Log, density_kg_m3: float = 0.0) -> Recording:
         """With the sensors taken as they are."""
@@ -123,7 +137,7 @@ class Replay:
     def _whole(self, log: Log) -> Log:
         setup = self.plant.setup
         log = completed(without_coarse(log, setup), setup)
-        log.require("azimuth", "generator_speed", "generator_torque", "pitch_1")
+        log.require(*NEEDED)
         turn_s = setup.rated_turn_s
         if log.step_s > turn_s / LEAST_SAMPLES_A_TURN:
             raise PydisconError(

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from pycore.feature.report import Result
 from pycore.feature.turbine_check.checks import assumed_line
+from pycore.report.tables import table_lines
 from pycore.runtime.features import report_parts
 
 _FITS = {True: "fits", False: "does not fit", None: "not checked"}
+_MOST_ROWS = 50
 
 
 def summary_lines(results: Mapping[str, Result]) -> list[str]:
@@ -27,6 +29,13 @@ def summary_lines(results: Mapping[str, Result]) -> list[str]:
     return lines if turbine else lines[1:]
 
 
+def logs_lines(logs: Mapping[Path, Mapping[str, Result]]) -> list[str]:
+    """Of many logs: a row for each, unless there are so many that only the trend is read."""
+    if len(logs) > _MOST_ROWS:
+        return ["--json gives each log's own result.", *_turbine_notes(logs)[:_MOST_ROWS]]
+    return [*table_lines(replays_table(logs)), "", *_turbine_notes(logs)]
+
+
 def replays_table(logs: Mapping[Path, Mapping[str, Result]]) -> list[list[str]]:
     parts = report_parts()
     headings = (heading for part in parts.values() for heading in part.headings)
@@ -42,7 +51,7 @@ def replays_table(logs: Mapping[Path, Mapping[str, Result]]) -> list[list[str]]:
     return rows
 
 
-def turbine_notes(logs: Mapping[Path, Mapping[str, Result]]) -> list[str]:
+def _turbine_notes(logs: Mapping[Path, Mapping[str, Result]]) -> list[str]:
     """Under the table: the turbine that was assumed, and why any log does not fit it."""
     found = {path: results["turbine"] for path, results in logs.items() if "turbine" in results}
     assumed = set(map(assumed_line, found.values()))

@@ -1,16 +1,18 @@
 """The time of each row: its checks, and the even grid that it gives."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from pycore.arrays import Floats
+from pycore.arrays import Floats, Indices
 from pycore.errors import PydisconError
 from pycore.logs.log import LONGEST_BRIDGE_S
 
 _MOST_REPEATS = 0.1
 # Ticks that are a row out give the rate, and so every frequency, to 0.05 % over so many rows.
 _LEAST_ROWS = 2000
+_LEAST_PART_ROWS = 100
 
 
 def spread(time: Floats) -> Floats:
@@ -34,6 +36,23 @@ def spread(time: Floats) -> Floats:
 
 
 def check_time(path: Path, time: Floats) -> None:
+    if len(gaps := _gaps(path, time)):
+        at = gaps[np.argmax(time[gaps + 1] - time[gaps])]
+        raise PydisconError(
+            f"{path} has a gap from {time[at]:g} s to {time[at + 1]:g} s; choose the part before "
+            "or after it with --end or --start."
+        )
+
+
+def between_gaps(path: Path, time: Floats) -> list[slice]:
+    """The rows of each part that is more than a few stray ones. Without any, all the rows."""
+    edges = [0, *(_gaps(path, time) + 1).tolist(), len(time)]
+    parts = [slice(*ends) for ends in pairwise(edges) if ends[1] - ends[0] >= _LEAST_PART_ROWS]
+    return parts or [slice(None)]
+
+
+def _gaps(path: Path, time: Floats) -> Indices:
+    """The row before each."""
     if len(time) < 2:
         raise PydisconError(f"{path} has under two rows in the time asked for; check the range.")
     steps = np.diff(time)
@@ -43,12 +62,7 @@ def check_time(path: Path, time: Floats) -> None:
             f"{path}: time does not rise after {at:g} s; sort the rows, and save time with "
             "enough digits."
         )
-    if steps.max() > longest_step_s(float(np.median(steps))):
-        at = np.argmax(steps)
-        raise PydisconError(
-            f"{path} has a gap from {time[at]:g} s to {time[at + 1]:g} s; choose the part before "
-            "or after it with --end or --start."
-        )
+    return np.flatnonzero(steps > longest_step_s(float(np.median(steps))))
 
 
 def longest_step_s(usual_s: float) -> float:
