@@ -63,16 +63,20 @@ def replay(
     periods = {}
 
     def take(path: Path, result: dict[str, Any]) -> None:
-        periods[path] = msgspec.convert(result.pop("periods"), LogPeriods)
+        if own := result.pop("periods", None):  # a result of an earlier release has none
+            periods[path] = msgspec.convert(own, LogPeriods)
 
     analysis = Analysis(replayed_by_period, *given, read_stretches)
     found = analyse_logs(analysis, log_files, out, place, take)
-    if not periods:
-        show_many(as_json, found, [], trend=None)
-    paths = list(dict.fromkeys(log_files))
-    trends = make_trend(make_timeline(paths, periods, found.causes, starts))
-    lines = [] if as_json else [*logs_lines(found.results), "", *trend_lines(trends)]
-    if report:
-        write_trend_page(report, trends, setup.turbine.name, found.causes)
-        lines += ["", f"Report: {report}"]
+    lines, trends = list[str](), None
+    if periods:
+        paths = [
+            path for path in dict.fromkeys(log_files) if path in periods or path in found.causes
+        ]
+        trends = make_trend(make_timeline(paths, periods, found.causes, starts))
+        if not as_json:
+            lines = [*logs_lines(found.results), "", *trend_lines(trends)]
+        if report:
+            write_trend_page(report, trends, setup.turbine.name, found.causes)
+            lines += ["", f"Report: {report}"]
     show_many(as_json, found, lines, trend=trends)

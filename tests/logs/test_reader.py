@@ -13,7 +13,8 @@ from pycore.logs import size
 from pycore.logs.formats import delimited
 from pycore.logs.formats import openfast_binary as binary
 from pycore.logs.reader import read_log
-from pycore.logs.sampling import grid, wild
+from pycore.logs.sampling import grid
+from pycore.logs.sampling.wild import wild_samples
 from pycore.logs.text import rows as text_rows
 
 ROWS = [f"{t:.2f},{rpm:.3f},{torque:.4f}" for t, rpm, torque in zip(TIME, RPM, TORQUE, strict=True)]
@@ -361,6 +362,6 @@ def test_wild_samples_are_the_same_whether_few_or_many_rows_stand_out(monkeypatc
     values[count // 2] += 30
     found = []
     for share in (0.0, 1.0):
-        monkeypatch.setattr(wild, "_FEW_SHARE", share)
-        found.append(wild.wild_samples(values).tolist())
+        monkeypatch.setattr("pycore.logs.sampling.wild._FEW_SHARE", share)
+        found.append(wild_samples(values).tolist())
     assert found[0] == found[1] and found[0][count // 2]

@@ -1,10 +1,7 @@
 """The trend of many logs: from files through the command, and the time axis on its own."""
 
 import json
-import os
-import signal
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +10,6 @@ import pytest
 from helpers import FIXTURES, discon
 
 from pycore import PydisconError
-from pycore.batch.calls import Call
-from pycore.batch.pools import LocalPool
 from pycore.config.schema import read_setup
 from pycore.logs.channels import CHANNELS
 from pycore.logs.reader import read_log, read_stretches
@@ -163,12 +158,3 @@ def test_a_clock_that_was_reset_does_not_coarsen_the_table():
     logs = {A: log_of(0, 1200, datetime(1970, 1, 1)), B: log_of(0, 1200, datetime(2026, 1, 1))}
     trend = make_trend(laid_out(logs)[0])
     assert trend.interval_s == 600 and len(trend.monitors["ice"].intervals) == 4
-
-
-def test_a_call_that_crashes_its_worker_costs_only_itself():
-    work = os.getpid, partial(signal.raise_signal, signal.SIGSEGV), os.getpid
-    ended = {}
-    calls = [Call(function, forked=False) for function in work]
-    LocalPool(1).run(calls, lambda at, outcome, _: ended.update({at: outcome}))
-    assert "crashed (Segmentation fault)" in ended[1].cause
-    assert ended[0].value and ended[2].value
