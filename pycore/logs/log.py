@@ -23,7 +23,8 @@ class Log:
     With `gauges_in_blade_frame`, the root moments were turned by the measured pitch from
     `root_flap_N` and `root_edge_N`, which are also there. `computed` signals come from others by
     the turbine's description, and so are no check of it. `advice` is for a signal that is missing.
-    `origin` is the date and time at which `time` is zero, if the file's stamps leave no doubt.
+    `origins` are the date and time at which `time` is zero, by each order of year, month and day
+    that the file's stamps allow.
     """
 
     source: str
@@ -34,7 +35,7 @@ class Log:
     gauges_in_blade_frame: bool = False
     computed: frozenset[str] = frozenset()
     advice: str = ""
-    origin: datetime | None = None
+    origins: Mapping[str, datetime] = field(default_factory=dict)
 
     @property
     def time(self) -> Floats:

@@ -66,7 +66,7 @@ class _Rows(NamedTuple):
     sampled: dict[str, Samples]
     unusable: dict[str, str]
     advice: str
-    origin: datetime | None
+    origins: dict[str, datetime]
 
     def part(self, rows: slice) -> "_Rows":
         time, sampled = self.time[rows], {}
@@ -92,7 +92,7 @@ def _as_log(path: Path, wanted: Wanted, rows: _Rows, bridge_wild: bool) -> Log:
         rows.unusable,
         own_steps_s,
         advice=rows.advice,
-        origin=rows.origin,
+        origins=rows.origins,
     )
     log = with_wind_speed(in_rotor_frame(log, wanted.channel_map))
     # The monitors do without a signal that they can spare, so nothing else would say this.
@@ -129,15 +129,16 @@ def _read_rows(path: Path, wanted: Wanted, start_s: float, end_s: float) -> _Row
         else:
             own_s = _seconds(column.time) - (origin_s if column.time.stamps else 0.0)
             sampled[name] = Samples(own_s, column.values)
-    return _Rows(time, sampled, unusable, advice, _date_of(clock, origin_s))
+    return _Rows(time, sampled, unusable, advice, _dates_of(clock, origin_s))
 
 
-def _date_of(clock: Column, stamp_s: float) -> datetime | None:
-    if clock.stamps in ("utc", "local") and not clock.date_doubt:
+def _dates_of(clock: Column, stamp_s: float) -> dict[str, datetime]:
+    if clock.stamps in ("utc", "local"):
+        epoch = datetime(1970, 1, 1, tzinfo=UTC if clock.stamps == "utc" else None)
         with suppress(OverflowError, ValueError):  # a year that no calendar has
-            epoch = datetime(1970, 1, 1, tzinfo=UTC if clock.stamps == "utc" else None)
-            return epoch + timedelta(seconds=float(stamp_s))
-    return None
+            later = clock.days_later.items()
+            return {order: epoch + timedelta(days, float(stamp_s)) for order, days in later}
+    return {}
 
 
 def _seconds(clock: Column) -> Floats:

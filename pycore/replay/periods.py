@@ -37,10 +37,10 @@ class Period(msgspec.Struct, gc=False):
 class LogPeriods(msgspec.Struct):
     """Each monitor's periods run from `start_s` to `end_s` without a hole.
 
-    Times are the log's own, and `origin` is the date and time of their zero, if the log has one.
+    Times and `origins` are the log's own.
     """
 
-    origin: datetime | None
+    origins: dict[str, datetime]
     start_s: float
     end_s: float
     monitors: dict[str, list[Period]]
@@ -72,7 +72,7 @@ def replayed_by_period(stretches: Iterable[Log], setup: Setup, healthy: Healthy)
         )
     monitors = {name: list(_filled(periods, start_s, end_s)) for name, periods in found.items()}
     return results | {
-        "periods": msgspec.to_builtins(LogPeriods(longest.origin, start_s, end_s, monitors))
+        "periods": msgspec.to_builtins(LogPeriods(dict(longest.origins), start_s, end_s, monitors))
     }
 
 

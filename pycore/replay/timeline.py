@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from pycore.errors import PydisconError
+from pycore.logs.tables.table import DATE_ORDERS
 from pycore.replay.periods import LogPeriods, Period
 
 Clock = Literal["dates", "logged", "end_to_end"]
@@ -117,28 +118,48 @@ def _from(since_s: float, periods: Sequence[Period], shift_s: float, log: str) -
     return moved
 
 
+def _dates(logs: Mapping[Path, LogPeriods]) -> tuple[dict[Path, datetime], list[str]]:
+    """By the order of day and month that fits all the logs, and puts them closest together."""
+    readings = [
+        {path: log.origins[order] for path, log in logs.items()}
+        for order in DATE_ORDERS
+        if all(order in log.origins for log in logs.values())
+    ]
+    if not readings:
+        return {}, []
+    spans = [
+        max(days) - min(days) for days in ([x.date() for x in one.values()] for one in readings)
+    ]
+    first, *others = (one for one, span in zip(readings, spans, strict=True) if span == min(spans))
+    path = next(iter(logs))
+    note = f"Nothing shows which number in a date is the day; {path} is taken to be of "
+    note += f"{first[path]:%d %B %Y}."
+    return first, [note] * any(other != first for other in others)
+
+
 def _placed(
     logs: Mapping[Path, LogPeriods], starts: Mapping[Path, datetime]
 ) -> tuple[Clock, datetime | None, dict[Path, float], list[str]]:
     """The clock and its origin, what to add to each log's times, and a note if that is assumed."""
-    dates = starts or {path: log.origin for path, log in logs.items() if log.origin}
-    if dates.keys() >= logs.keys() and len({one.tzinfo is None for one in dates.values()}) == 1:
+    dates, notes = (starts, []) if starts else _dates(logs)
+    if len({one.tzinfo is None for one in dates.values()}) == 1:
         origin = min(dates.values()).replace(hour=0, minute=0, second=0, microsecond=0)
         shifts_s = {
             path: (dates[path] - origin).total_seconds() - log.start_s * bool(starts)
             for path, log in logs.items()
         }
-        return "dates", origin, shifts_s, []
+        return "dates", origin, shifts_s, notes
     spans = sorted((log.start_s, log.end_s) for log in logs.values())
-    if not dates and all(later[0] > first[1] - _SLACK_S for first, later in pairwise(spans)):
+    dated = [path for path, log in logs.items() if log.origins]
+    if not dated and all(later[0] > first[1] - _SLACK_S for first, later in pairwise(spans)):
         return "logged", None, dict.fromkeys(logs, 0.0), []
     shifts_s, until_s = {}, 0.0
     for path, log in logs.items():
         shifts_s[path], until_s = until_s - log.start_s, until_s + log.end_s - log.start_s
     why = "Their times overlap"
-    if dates:
-        undated = next((path for path in logs if path not in dates), None)
-        why = f"{undated} has no sure date" if undated else "Only some have a time zone"
+    if dated:
+        undated = next((path for path, log in logs.items() if not log.origins), None)
+        why = f"{undated} has no dates" if undated else "Their dates are not written alike"
     note = (
         f"The logs are laid end to end, in the order given. {why}; if their names hold the time, "
         "give --time-from-name."

@@ -12,6 +12,7 @@ from pycore.feature.report import ReportPart
 from pycore.feature.trend import Quantity
 from pycore.logs.log import runs_of
 from pycore.replay.periods import Period, Values, trended_parts
+from pycore.replay.timeline import FAILED
 from pycore.replay.trend import MonitorTrend, Total, Trend
 from pycore.report.page import Scene, write_page
 from pycore.report.plots import BLUE, GREEN, GREY, ORANGE, panels
@@ -78,6 +79,8 @@ def _sentence(trend: Trend, total: Total) -> str:
     if not total.duration_s:  # a failed log that left no hole between the others
         text = f"{total.verdict} "
     text += f"at {first}" if first == last else f"between {first} and {last}"
+    if total.periods > 1 and total.reason == FAILED:
+        return f"{text}: {total.periods:,} logs failed."
     if total.periods > 1 and total.reason:
         return f"{text}. In the last of {total.periods:,} periods, {total.reason}."
     return f"{text}: {total.reason}." if total.reason else f"{text}."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import FIXTURES, discon
+from log_files import read
 
 from pycore import PydisconError
 from pycore.config.schema import read_setup
@@ -89,7 +90,7 @@ def test_one_log_has_a_verdict_for_each_period_and_a_gap_costs_only_itself(tmp_p
 
 def log_of(start_s, end_s, origin=None, verdict="balanced", **values):
     monitors = {name: [Period(start_s, end_s, verdict, "so", dict(values))] for name in MONITORS}
-    return LogPeriods(origin, start_s, end_s, monitors)
+    return LogPeriods({"ymd": origin} if origin else {}, start_s, end_s, monitors)
 
 
 def laid_out(logs, paths=None, causes=None, starts=None):
@@ -108,8 +109,8 @@ def test_times_that_run_on_are_kept_and_a_hole_is_unknown():
     ("origins", "words"),
     [
         ((None, None), "times overlap"),
-        ((datetime(2026, 1, 1), None), "a has no sure date"),
-        ((datetime(2026, 1, 1), datetime(2026, 1, 2, tzinfo=UTC)), "time zone"),
+        ((datetime(2026, 1, 1), None), "a has no dates"),
+        ((datetime(2026, 1, 1), datetime(2026, 1, 2, tzinfo=UTC)), "not written alike"),
     ],
 )
 def test_logs_without_a_common_clock_follow_each_other_and_say_so(origins, words):
@@ -117,6 +118,26 @@ def test_logs_without_a_common_clock_follow_each_other_and_say_so(origins, words
     timeline, found = laid_out(logs, [B, C, A], {C: "it is empty."})
     assert found == [(0, 300, "b"), (300, 300, "c"), (300, 900, "a")]
     assert timeline.clock == "end_to_end" and words in timeline.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("dates", "origin", "hole_days", "doubted"),
+    [
+        (["03.04.2026", "04.04.2026"], "2026-04-03", 1, False),
+        (["03/04/2026", "03/05/2026"], "2026-03-04", 1, False),
+        (["03/04/2026", "13/04/2026"], "2026-04-03", 10, False),
+        (["03.04.2026"], "2026-04-03", 0, True),
+    ],
+)
+def test_the_logs_together_settle_day_and_month(tmp_path, dates, origin, hole_days, doubted):
+    logs = {}
+    for date in dates:
+        rows = "".join(f"{date} 00:00:0{second},1100\n" for second in range(5))
+        logs[Path(date)] = log_of(0, 5)
+        logs[Path(date)].origins = read(tmp_path, f"Time,GenSpeed [rpm]\n{rows}").origins
+    timeline, found = laid_out(logs)
+    assert timeline.origin == datetime.fromisoformat(origin) and bool(timeline.notes) == doubted
+    assert found[-1][0] == hole_days * 86_400
 
 
 def test_no_time_counts_twice_where_dated_logs_overlap():

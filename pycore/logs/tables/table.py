@@ -9,6 +9,7 @@ from pycore.arrays import Floats
 from pycore.logs.columns import ChannelMap, Wanted
 
 DAY_S = 86_400.0
+DATE_ORDERS = "ymd", "dmy", "mdy"
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,8 @@ class Column:
 
     A column that is not sampled on the table's rows has a `time` of its own. Timestamps are seconds
     since 1970, by UTC or by a local clock, or since midnight if `stamps` give only the clock. The
-    values of a column of `words` count into them.
+    values of a column of `words` count into them. `days_later` has each order of a date's parts
+    that may be the right one, with how much later it would put the first stamp.
     """
 
     values: Floats
@@ -27,6 +29,7 @@ class Column:
     stamps: Literal["", "clock", "local", "utc"] = ""
     date_doubt: str = ""
     words: tuple[str, ...] = ()
+    days_later: Mapping[str, int] = field(default_factory=lambda: dict.fromkeys(DATE_ORDERS, 0))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pycore.arrays import Floats, Indices
-from pycore.logs.tables.table import DAY_S, Column
+from pycore.logs.tables.table import DATE_ORDERS, DAY_S, Column
 from pycore.logs.text.cells import BadCellsError
 
 _ZONE = r"Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?"
@@ -51,11 +51,13 @@ class Stamps:
     def column(self, clock_s: Floats) -> Column:
         """From all that `clock_s` gave."""
         texts = list(self._dates)
-        days, doubt = _days(texts) if any(texts) else (None, "")
+        days, doubt, later = _days(texts) if any(texts) else (None, "", {})
         if days is None:
             return Column(clock_s, stamps="clock", date_doubt=doubt)
         clock_s += (np.array(days) * DAY_S)[np.concatenate(self._codes)]
-        return Column(clock_s, stamps="utc" if self._zoned else "local", date_doubt=doubt)
+        return Column(
+            clock_s, stamps="utc" if self._zoned else "local", date_doubt=doubt, days_later=later
+        )
 
     def _iso(self, cells: pd.Series) -> tuple[pd.Series, Floats] | None:
         """The quick way."""
@@ -97,22 +99,24 @@ def _ahead_s(zone: str) -> float:
     return int(offset[1] + "60") * (60 * int(offset[2]) + int(offset[3] or 0)) if offset else 0
 
 
-def _days(texts: list[str]) -> tuple[list[int] | None, str]:
-    """Days since 1970, and what makes them doubtful.
+def _days(texts: list[str]) -> tuple[list[int] | None, str, dict[str, int]]:
+    """Days since 1970, what makes them doubtful, and a column's `days_later`.
 
     Of the orders that fit every date, the right one has the most days that follow one another.
     """
-    orders = ("ymd", "dmy", "mdy")
-    tried = [[_day(text, order) or _day(text, "iso") for text in texts] for order in orders]
-    readings = list({tuple(days): days for days in tried if all(days)}.values())
-    if not readings:
-        nearest = min(tried, key=lambda days: days.count(0))
-        return None, f"{texts[nearest.index(0)]!r} is not a date like the others"
-    scores = [int((np.diff(np.unique(days)) == 1).sum()) for days in readings]
-    doubt = ""
-    if scores.count(max(scores)) > 1:
+    tried = {one: [_day(text, one) or _day(text, "iso") for text in texts] for one in DATE_ORDERS}
+    scores = {
+        one: (np.diff(np.unique(days)) == 1).sum() for one, days in tried.items() if all(days)
+    }
+    if not scores:
+        nearest = min(tried.values(), key=lambda days: days.count(0))
+        return None, f"{texts[nearest.index(0)]!r} is not a date like the others", {}
+    best = {one: tried[one] for one, score in scores.items() if score == max(scores.values())}
+    taken, doubt = next(iter(best.values())), ""
+    if any(days != taken for days in best.values()):
         doubt = f"nothing shows which of the numbers in {texts[-1]!r} is the day"
-    return [day - _EPOCH for day in readings[int(np.argmax(scores))]], doubt
+    later = {order: days[0] - taken[0] for order, days in best.items()}
+    return [day - _EPOCH for day in taken], doubt, later
 
 
 def _day(text: str, order: str) -> int:
