@@ -26,7 +26,7 @@ from pycore import Controller, PydisconError
 from pycore.config.schema import read_setup
 from pycore.files.documents import parse_toml
 from pycore.logs.columns import read_channel_map
-from pycore.logs.reader import read_log
+from pycore.logs.reader import read_stretches
 from pycore.logs.writer import write_binary
 from pycore.runtime.checkpoint import read_checkpoint
 from pycore.sim.rosco import rosco_folder
@@ -84,9 +84,9 @@ def restructured(content, random):
 
 
 def read_evenly(path):
-    log = read_log(path)
-    assert np.isfinite(log.time).all() and 0 < log.step_s < np.inf
-    assert {len(values) for values in log.signals.values()} == {len(log.time)}
+    for log in read_stretches(path, None, -np.inf, np.inf):
+        assert np.isfinite(log.time).all() and 0 < log.step_s < np.inf
+        assert {len(values) for values in log.signals.values()} == {len(log.time)}
 
 
 def logs(folder):

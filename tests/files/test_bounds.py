@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from helpers import discon
+from log_files import as_csv, read
 
 from pycore import Controller, PydisconError
 from pycore.config.schema import read_setup
@@ -80,6 +81,12 @@ def test_a_count_in_a_deck_that_is_no_number(tmp_path, word):
     with pytest.raises(PydisconError, match=r"`NumAlf` is .*make it a number") as raised:
         DeckFile(path).table("NumAlf", [0, 1])
     assert len(str(raised.value)) < 500
+
+
+@pytest.mark.parametrize("time", [[0, 0.01, 0.26], [0, 1e-12, 2e-12, 3e-12, 0.2]])
+def test_times_whose_even_grid_would_be_endless_or_none(tmp_path, time):
+    with pytest.raises(PydisconError, match="no steady sample rate"):
+        read(tmp_path, as_csv({"GenSpeed [rpm]": 1100}, time))
 
 
 def test_a_wind_file_that_claims_more_than_it_holds(tmp_path):

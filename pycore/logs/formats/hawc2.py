@@ -74,7 +74,7 @@ def _open(path: Path, wanted: Wanted) -> Table:
             if (
                 results.FileFormat == "HAWC2_BINARY"
                 and names[at] == "Time"
-                and np.isfinite(one).all()
+                and np.isfinite(one).sum() == len(one) > 1
             ):
                 # Sixteen bits are too few for the times of a long run, so only their trend is used.
                 rows = np.arange(len(one))

@@ -8,6 +8,7 @@ import numpy as np
 from pycore.arrays import Floats, Indices
 from pycore.errors import PydisconError
 from pycore.logs.log import LONGEST_BRIDGE_S
+from pycore.logs.size import MOST_ROWS
 
 _MOST_REPEATS = 0.1
 # Ticks that are a row out give the rate, and so every frequency, to 0.05 % over so many rows.
@@ -21,7 +22,7 @@ def spread(time: Floats) -> Floats:
     Only if every tick of the clock falls within a row of where one steady rate puts it.
     """
     ticks = np.flatnonzero(np.diff(time)) + 1
-    if not 3 <= len(ticks) < (1 - _MOST_REPEATS) * (len(time) - 1) or np.isnan(time).any():
+    if not 3 <= len(ticks) < (1 - _MOST_REPEATS) * (len(time) - 1) or not np.isfinite(time).all():
         return time
     if np.ptp(np.diff(ticks)) and np.ptp(ticks) < _LEAST_ROWS:
         return time
@@ -70,12 +71,17 @@ def longest_step_s(usual_s: float) -> float:
     return max(LONGEST_BRIDGE_S + usual_s, 1.5 * usual_s)
 
 
-def even_grid(time: Floats) -> tuple[Floats, bool]:
+def even_grid(path: Path, time: Floats) -> tuple[Floats, bool]:
     """The grid, and whether the rows are on it: times that are only rounded keep their rows."""
     steps = np.diff(time)
     usual = float(np.median(steps))
     even = np.linspace(time[0], time[-1], len(time))
     if np.abs(time - even).max() <= 0.3 * usual:
         return even, True
-    usual = float(steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)].mean())
-    return np.linspace(time[0], time[-1], round((time[-1] - time[0]) / usual) + 1), False
+    alike = steps[(steps > 0.5 * usual) & (steps < 1.5 * usual)]
+    if not len(alike) or not np.ptp(time) < alike.mean() * max(2 * len(time), MOST_ROWS):
+        raise PydisconError(
+            f"{path} has no steady sample rate: its time steps go from {steps.min():.3g} s to "
+            f"{steps.max():.3g} s; check the column of times."
+        )
+    return np.linspace(time[0], time[-1], round(np.ptp(time) / alike.mean()) + 1), False

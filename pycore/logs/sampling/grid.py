@@ -36,7 +36,7 @@ def on_grid(
 
     It uses up `sampled`, so that a long log is never held twice.
     """
-    even, rows_are_even = even_grid(time)
+    even, rows_are_even = even_grid(path, time)
     signals, own_steps_s = {"time": even}, {}
     # A controller holds its torque between calls; that is no slow logging unless speed is held too.
     speed = sampled.get("generator_speed")
