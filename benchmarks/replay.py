@@ -3,6 +3,8 @@
 Each log repeats ten minutes of the built-in turbine. The many files of a run are links to a few,
 and their names give their times; the command reads and analyses every one. It needs 2 GB of disk,
 and about a quarter of an hour of one core. The month's page is left in out/replay.html.
+
+usage: python -m benchmarks.replay [long_logs] [short_logs] [hourly_logs]
 """
 
 import json
@@ -21,7 +23,7 @@ from typing import Any
 import numpy as np
 import psutil
 
-from benchmarks.campaign import ROOT, publish
+from benchmarks.campaign import CASES, ROOT, publish
 from benchmarks.long_log import RATE_HZ as SIMULATED_HZ
 from benchmarks.long_log import Table, stretch, write_binary, write_text
 from pycore.logs.channels import CHANNELS
@@ -84,7 +86,17 @@ def replay(hours: float, *arguments: str | Path) -> tuple[dict[str, float], dict
     """Figures of the command and all its workers, from start to end; and what it printed."""
     program, began_s, own_mb = Path(sys.executable).with_name("discon"), time.monotonic(), 0.0
     with tempfile.TemporaryFile() as printed, tempfile.TemporaryDirectory() as kept:
-        command = [program, "replay", *arguments, "--trend", "--out", kept, "--json"]
+        command = [
+            program,
+            "replay",
+            *arguments,
+            "--trend",
+            "--workers",
+            "1",
+            "--out",
+            kept,
+            "--json",
+        ]
         pid = subprocess.Popen(command, stdout=printed, stderr=subprocess.DEVNULL).pid
         while not (ended := os.wait4(pid, os.WNOHANG))[0]:
             with suppress(psutil.Error):
@@ -117,21 +129,26 @@ def hours_by_verdict(result: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def main(folder: Path) -> None:
-    with ProcessPoolExecutor(1) as pool:
-        tables = {state: pool.submit(simulate, folder, state).result() for state in FAULTS}
-    table, one_core = tables["misaligned"], ("--workers", "1")
-    figures: dict[str, Any] = {"signals": len(table) + 1}
-
+def long_logs(folder: Path, tables: dict[str, Table]) -> dict[str, Any]:
+    figures = {}
     for kind in WRITERS:
         for hours in (2.4, 24):
-            path = write(folder / f"long.{kind}", table, hours)
+            path = write(folder / f"long.{kind}", tables["misaligned"], hours)
             figures[f"one {kind} of {hours} h"] = replay(hours, path)[0]
             path.unlink()
-        logs = [write(folder / f"short.{kind}", table, 1 / 6)] * 144
-        arguments = linked(folder / kind, logs, 1 / 6)
-        figures[f"144 {kind} of 10 min"] = replay(24, *arguments, *one_core)[0]
+    return figures
 
+
+def short_logs(folder: Path, tables: dict[str, Table]) -> dict[str, Any]:
+    figures = {}
+    for kind in WRITERS:
+        logs = [write(folder / f"short.{kind}", tables["misaligned"], 1 / 6)] * 144
+        figures[f"144 {kind} of 10 min"] = replay(24, *linked(folder / kind, logs, 1 / 6))[0]
+    return figures
+
+
+def hourly_logs(folder: Path, tables: dict[str, Table]) -> dict[str, Any]:
+    figures: dict[str, Any] = {}
     hourly = {state: write(folder / f"{state}.csv", tables[state], 1) for state in FAULTS}
     (corrupt := folder / "corrupt.csv").write_bytes(np.random.default_rng(1).bytes(100_000))
     month: list[Path | None] = [hourly["healthy"]] * MISALIGNED_FROM
@@ -139,17 +156,29 @@ def main(folder: Path) -> None:
     month[ICED.start : ICED.stop] = [hourly["iced"]] * len(ICED)
     month[MISSING.start : MISSING.stop], month[CORRUPT] = [None] * len(MISSING), corrupt
     arguments = linked(folder / "days", month[:72], 1)
-    figures["72 csv of 1 h"] = replay(72, *arguments, *one_core)[0]
+    figures["72 csv of 1 h"] = replay(72, *arguments)[0]
     arguments = [*linked(folder / "month", month, 1), "--report", ROOT / "out" / "replay.html"]
-    measured, result = replay(720 - len(MISSING) - 1, *arguments, *one_core)
+    measured, result = replay(720 - len(MISSING) - 1, *arguments)
     figures["a month of csv of 1 h"] = measured | {
         "logs": len(result["logs"]),
         "failed": [Path(one["log"]).name for one in result["failed"]],
         "trend": hours_by_verdict(result),
     }
+    return figures
+
+
+def main(folder: Path, chosen: Sequence[str]) -> None:
+    """The parts that are not `chosen` keep their stored figures."""
+    with ProcessPoolExecutor(1) as pool:
+        tables = {state: pool.submit(simulate, folder, state).result() for state in FAULTS}
+    figures = json.loads((CASES / "results" / "replay.json").read_text()) if chosen else {}
+    figures["signals"] = len(tables["healthy"]) + 1
+    parts = {part.__name__: part for part in (long_logs, short_logs, hourly_logs)}
+    for name in chosen or parts:
+        figures |= parts[name](folder, tables)
     publish("replay", figures)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(Path(scratch), sys.argv[1:])

@@ -16,6 +16,8 @@ _LEAST_TURN_DEG = -0.05, -0.35
 _LEFT_SHARE, _TORQUE_SCALE = 0.06, (0.88, 1.0)
 # As shares of gravity's moment.
 _GUSTY_SWING, _LEAST_SWING, _MOST_OFFSET, _MOST_TORQUE_LEFT = 0.3, 1e-3, 0.012, 0.015
+# The fit is row by row and holds many copies, so it takes no more of a long log.
+_ENOUGH_ROWS = 100_000
 
 
 def is_exact(log: Log, setup: Setup) -> bool:
@@ -39,6 +41,7 @@ def _is_simulated(log: Log, setup: Setup) -> bool:
     names = *GAUGES, "hub_moment_y", "hub_moment_z", "azimuth"
     if not all(map(log.has, names)):
         return False
+    log = log.thinned(len(log.time) // _ENOUGH_ROWS + 1)
     columns, unit_nm = (
         np.array([log.signals[name] for name in names], float),
         gravity_moment_nm(setup.turbine),

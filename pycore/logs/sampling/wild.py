@@ -48,7 +48,7 @@ def _beyond_steps(away: Floats, steps: Floats, rows: Indices) -> Mask:
         rank = int(0.8 * size + 1e-9)
         around = sliding_window_view(padded, size)
         blocks = np.array_split(rows, len(rows) // _BLOCK_ROWS + 1)
-        larger = np.concatenate([np.sort(around[some])[:, rank] for some in blocks])
+        larger = np.concatenate([np.sort(around[some])[:, rank].copy() for some in blocks])
     return np.asarray(away[rows] > _STEPS_AWAY * larger)
 
 
