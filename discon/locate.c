@@ -27,7 +27,13 @@ enum { LEVELS_ABOVE_PACKAGES = 3 };
 static const char *const LIBPYTHON_PLACES[] = {"../lib/" LIBPYTHON, "../Python"};
 #else
 #define LIBPYTHON "libpython" PYTHON_VERSION ".so.1.0"
-static const char *const LIBPYTHON_PLACES[] = {"../lib/" LIBPYTHON, "../lib64/" LIBPYTHON};
+#ifdef __aarch64__
+#define DEBIAN_LIB "../lib/aarch64-linux-gnu/"
+#else
+#define DEBIAN_LIB "../lib/x86_64-linux-gnu/"
+#endif
+static const char *const LIBPYTHON_PLACES[] = {DEBIAN_LIB LIBPYTHON, "../lib64/" LIBPYTHON,
+                                               "../lib/" LIBPYTHON};
 #endif
 #endif
 
@@ -78,6 +84,8 @@ static void find_interpreter(struct installation *found) {
     }
 }
 
+/* Never by its bare name. The system would then search the host's folders first, and OpenFAST
+   from conda may have another Python's library there, which lacks this one's built-in modules. */
 static void find_libpython(struct installation *found) {
     char base[PATH_SIZE], path[PATH_SIZE];
     if (!resolve_path(found->python, base)) return;
@@ -87,7 +95,6 @@ static void find_libpython(struct installation *found) {
         find_setting(settings, "home", base, PATH_SIZE);
     for (size_t at = 0; at < sizeof LIBPYTHON_PLACES / sizeof *LIBPYTHON_PLACES; at++)
         if (take_if_present(found->libpython, base, LIBPYTHON_PLACES[at])) return;
-    strcpy(found->libpython, LIBPYTHON);
 }
 
 bool locate(struct installation *found, char *message, size_t size) {

@@ -16,7 +16,7 @@
 struct installation {
     char packages[PATH_SIZE];  /* the folder that holds pycore */
     char python[PATH_SIZE];    /* its interpreter; empty if none was found */
-    char libpython[PATH_SIZE]; /* that interpreter's shared library, or a bare name to search */
+    char libpython[PATH_SIZE]; /* that interpreter's shared library; empty if it has none */
     char runtime[256];         /* the Python module that serves the calls */
 };
 
