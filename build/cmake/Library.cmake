@@ -23,7 +23,7 @@ add_library(discon MODULE
   ${entry} discon/embedded.c discon/loader.c discon/locate.c discon/dynamic_${family}.c)
 
 # Python's symbols stay undefined here: the loader supplies whichever libpython fits.
-add_library(discon_python MODULE discon/boot.c "${generated}/embedding.c")
+add_library(discon_python MODULE discon/boot.c discon/boot_cffi.c)
 target_link_libraries(discon_python PRIVATE Python::Module Threads::Threads)
 
 add_executable(discon_probe discon/probe.c discon/dynamic_${family}.c ${basics})
@@ -57,5 +57,6 @@ if(NOT MSVC)
     list(APPEND warnings -Werror)
   endif()
   file(GLOB_RECURSE own_sources "${shim}/*.c")
+  list(FILTER own_sources EXCLUDE REGEX "boot_cffi\\.c$")  # it includes generated code
   set_source_files_properties(${own_sources} PROPERTIES COMPILE_OPTIONS "${warnings}")
 endif()
