@@ -1,6 +1,7 @@
 """Where the compiled parts are, and how to make a copy of the library that works elsewhere."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -28,6 +29,22 @@ def probe_path() -> Path:
     return library_path().with_name(_PROBE)
 
 
+def cure_for_import(error: str) -> str:
+    """If a package failed on a library that the host had loaded first, what to do. Else nothing.
+
+    A process holds one library of each name, and conda's packages need conda's own libstdc++.
+    """
+    if not (found := re.search(r"(/[^:]+): version `[\w.]+' not found", error)):
+        return ""
+    loaded = Path(found[1])
+    if not (own := Path(sys.base_prefix, "lib", loaded.name)).is_file():
+        return ""
+    return (
+        f"The host loads {loaded}, which is too old for this Python's packages; start the host "
+        f"with LD_PRELOAD={own}, or use the bridge (`discon lib --bridge linux --copy PATH`)."
+    )
+
+
 def settings_path(library: Path) -> Path:
     """The small file beside a copy, which tells it where its controller is."""
     return library.with_name(library.name + ".pydiscon")
@@ -48,11 +65,16 @@ def copy_library(target: Path, runtime: str = "") -> Path:
 
     `runtime` names a module to serve the copy in place of the controller.
     """
+    import sysconfig  # late, since every start of the library imports this module
+
     library = library_path()
     target = place_for_copy(target, library.name)
+    # The library looks only in the usual folders, and Python knows if it has chosen another.
+    libpython = Path(*(name or "" for name in sysconfig.get_config_vars("LIBDIR", "INSTSONAME")))
     settings = {
         "packages": library.parents[2],
         "python": Path(sys.executable).as_posix(),
+        "libpython": libpython if ".so" in libpython.suffixes and libpython.is_file() else "",
         "runtime": runtime,
     }
     text = "# Leads the library beside this file to its Python. Move the two together.\n"

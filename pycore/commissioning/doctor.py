@@ -1,10 +1,16 @@
 """Checks an installation and a deck, and says what to change."""
 
 import os
+import re
+import shutil
 import subprocess
+import sys
+import sysconfig
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Literal
 
@@ -15,7 +21,7 @@ from pycore.commissioning.rotors import Deck, Place, file_identity
 from pycore.config.schema import Setup, read_setup
 from pycore.config.text import write_working_copy
 from pycore.errors import PydisconError
-from pycore.installation import library_path, probe_path, settings_path
+from pycore.installation import cure_for_import, library_path, probe_path, settings_path
 from pycore.runtime.library import RECORD_COUNT
 from pycore.runtime.parameter_file import configuration_path
 from pycore.sim.openfast.editing import InputFile
@@ -23,6 +29,13 @@ from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
 from pycore.sim.openfast.wiring import Demands, Rotor, find_faults
 from pycore.step.host.records import GUARANTEED_COUNT
 from pycore.turbine.importers.deck import plain_label
+
+# Loads the libraries that it is given, and then the packages that the analyses import.
+_IMPORT_AFTER = """
+import ctypes, sys
+libraries = [ctypes.CDLL(path) for path in sys.argv[1:]]
+import scipy.optimize, scipy.signal
+"""
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ def check_all(
     parts = [_check_deck(deck, keep) if deck else _check_library(library_path(), config)]
     if library:
         parts.append(_check_library(library, None if deck else config))
-    for part in (*parts, _check_openfast()):
+    for part in (*parts, _check_python(), _check_openfast()):
         try:
             for check in part:
                 checks.append(check)
@@ -60,6 +73,17 @@ def _check_library(library: Path, config: Path | None) -> Iterator[Check]:
     yield from _try_library(library, read_setup(configuration_path(config) if config else None))
 
 
+def supported_pythons() -> list[str]:
+    """As the package's classifiers name them."""
+    classifiers = metadata.metadata("pydiscon").get_all("Classifier") or []
+    return re.findall(r"Python :: (3\.\d+)", "\n".join(classifiers))
+
+
+def _check_python() -> Iterator[Check]:
+    if (version := sysconfig.get_python_version()) not in (known := supported_pythons()):
+        yield Check("note", f"Python {version} is not supported yet; {', '.join(known)} are.")
+
+
 def _check_openfast() -> Iterator[Check]:
     if program := find_openfast():
         yield Check("ok", f"OpenFAST is {program}.")
@@ -67,28 +91,53 @@ def _check_openfast() -> Iterator[Check]:
         yield Check("note", f"OpenFAST was not found, so cases run built in; {HOW_TO_GET}.")
 
 
+@cache  # once for a whole farm
+def _clash_with(program: Path) -> Check | None:
+    """A host loads its libstdc++ and the like first, and Python's packages must then use those."""
+    if not shutil.which("ldd"):
+        return None
+    listing = subprocess.run(["ldd", program], capture_output=True, text=True, errors="replace")
+    loaded = re.findall(r"(\S+) => (/.+) \(0x", listing.stdout)
+    pairs = [(Path(sys.base_prefix, "lib", name), path) for name, path in reversed(loaded)]
+    if not (rivals := [path for own, path in pairs if own.exists() and not own.samefile(path)]):
+        return None
+    command = [sys.executable, "-c", _IMPORT_AFTER, *rivals]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if not done.returncode:
+        return None
+    reason = cure_for_import(done.stderr) or done.stderr.strip()[-300:]
+    return Check("problem", f"The analyses cannot run inside {program}. {reason}")
+
+
 def _try_library(library: Path, setup: Setup) -> Iterator[Check]:
     """Run a few steps, writing only to scratch."""
     with tempfile.TemporaryDirectory() as folder:
-        scratch, bridged = Path(folder), is_bridge(library)
-        config = write_working_copy(setup, scratch)
+        config = write_working_copy(setup, Path(folder))
         # A wrapped library may count on OpenFAST's long array, as ROSCO does.
         records = RECORD_COUNT if setup.config.wrap.controller else GUARANTEED_COUNT
-        yield _probe(library_path() if bridged else library, config, records)
-        if bridged:
-            yield _try_bridge(library, scratch)
+        if is_bridge(library):
+            yield from _try_bridge(library, config, records)
+        else:
+            yield _probe(library, config, records)
+            if (program := find_openfast()) and (clash := _clash_with(program)):
+                yield clash
 
 
-def _try_bridge(library: Path, scratch: Path) -> Check:
-    """Through this system's own bridge with the same settings, since the library may be foreign."""
-    stand_in = write_bridge("win64" if os.name == "nt" else "linux", scratch / "bridge.dll")
-    (config := scratch / "bridge.toml").write_text("log.enabled = false\n")  # needs no other file
-    check = _probe(
-        stand_in, config, GUARANTEED_COUNT, PYDISCON_BRIDGE=str(settings_path(library.absolute()))
-    )
+def _try_bridge(library: Path, config: Path, records: int) -> Iterator[Check]:
+    """Through this system's own bridge, since the library may be foreign.
+
+    That also works where the other library cannot load, as on a Python without a shared library.
+    """
+    stand_in = write_bridge("win64" if os.name == "nt" else "linux", config.with_name("bridge.dll"))
+    local = _probe(stand_in, config, records)
+    yield Check(local.level, local.text.replace(str(stand_in), "The controller behind a bridge"))
+    (bare := config.with_name("bridge.toml")).write_text("log.enabled = false\n")  # needs no file
+    settings = str(settings_path(library.absolute()))
+    check = _probe(stand_in, bare, GUARANTEED_COUNT, PYDISCON_BRIDGE=settings)
     if check.level == "problem":
-        return Check("problem", check.text.replace(str(stand_in), f"The bridge {library}"))
-    return Check("ok", f"The settings of the bridge {library} lead to a working server.")
+        yield Check("problem", check.text.replace(str(stand_in), f"The bridge {library}"))
+    else:
+        yield Check("ok", f"The settings of the bridge {library} lead to a working server.")
 
 
 def _probe(library: Path, config: Path, records: int, **variables: str) -> Check:

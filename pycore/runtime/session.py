@@ -12,6 +12,7 @@ from pycore.config.schema import Setup, read_setup
 from pycore.errors import PydisconError
 from pycore.feature.base import Feature, revolutions_of, vibration_of, window_signals
 from pycore.feature.journal import Findings, Journal
+from pycore.installation import cure_for_import
 from pycore.runtime import checkpoint as stored
 from pycore.runtime.alarms import supervisor_news
 from pycore.runtime.assembly.loop_test import loop_columns
@@ -300,6 +301,7 @@ class Session:
             except Exception as error:  # whatever it was, it must not cost control
                 self.journal.say_once(
                     f"{feature.name} failed",
-                    f"Control goes on, but the {feature.name} analysis is off after {error!r}.",
+                    f"Control goes on, but the {feature.name} analysis is off after {error!r}. "
+                    f"{cure_for_import(str(error))}".strip(),
                 )
                 feature.abandon()
