@@ -9,7 +9,8 @@ COMPILED := $(shell find pycore -name "*.pxd")
 NATIVE := $(COMPILED) $(shell find pycore/step -name "*.py") pycore/signals.py \
 	$(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
-.PHONY: demo openfast test coverage mutation wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz
+.PHONY: demo openfast test coverage mutation wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz \
+	pythons lowest
 
 BUILD := --no-build-isolation --config-settings=build-dir=.cache/cmake \
 	--config-settings=cmake.define.PYDISCON_WERROR=ON
@@ -47,11 +48,30 @@ mutation:
 	cd .cache/mutation && $(MUTMUT) run $(if $(JOBS),--max-children $(JOBS)) && \
 		for name in $$($(MUTMUT) results | cut -d: -f1); do $(MUTMUT) show $$name; done
 
-# Builds the wheel from what is compiled already, and runs it in a new environment elsewhere.
+# Builds the wheel from what is compiled already, audits it, and runs it in a new environment.
 wheel: openfast
 	rm -rf .cache/wheel
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir .cache/wheel $(BUILD) .
 	PIP_COMPILE=0 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.installs .cache/wheel/*.whl
+
+# Each Python and way of installing, in each host. ONLY="conda-3.12 git" picks rows by name.
+pythons: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.pythons $(ONLY)
+
+# Builds and tests with the lowest version that pyproject.toml allows of each dependency.
+LOWEST := .cache/lowest
+TESTS ?= -n auto
+lowest: openfast
+	test -x $(LOWEST)/bin/uv || { $(PYTHON) -m venv $(LOWEST) && $(LOWEST)/bin/pip install --quiet uv; }
+	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb')) \
+		['build-system']['requires'], sep='\n')" > $(LOWEST)/build.txt
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct \
+		--extra dask --extra hdf5 pyproject.toml $(LOWEST)/build.txt > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --requirements $(LOWEST)/pins.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/pins.txt \
+		--no-build-isolation --config-settings=build-dir=$(LOWEST)/cmake \
+		--reinstall-package pydiscon --editable ".[dev]"
+	OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest $(TESTS)
 
 # Fails if a demand in the closed-loop traces differs from the stored ones by a single bit.
 traces: .venv/installed
@@ -111,7 +131,7 @@ fuzz: .venv/installed
 # Takes hours. RESUME=1 keeps the runs that an earlier call finished.
 CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series field_logs field_loops inflow ice healthy_hours \
 	ice_study other_turbine loop_margins self_tuning harmonic_notches against_rosco smooth floating every_deck load_cases manoeuvres operations wrapped_rosco performance_tables \
-	all_features under_ice ice_without_gauges scada sweep long_log replay month installs fast_farm fixtures
+	all_features under_ice ice_without_gauges scada sweep long_log replay month pythons fast_farm fixtures
 campaigns: openfast
 	$(if $(RESUME),,rm -rf out/campaigns)
 	for name in $(CAMPAIGNS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -106,11 +106,19 @@ def own_log_of(result):
     return read_log(Path(result.output).with_name("run.pydiscon.out"))
 
 
-def probe(library, folder, *options, program=None):
-    """Load a library in a C host with an empty environment."""
+def probe(library, folder, *options, program=None, **variables):
+    """Load a library in a C host with no environment but `variables`."""
     (folder / "controller.toml").touch()
     command = [program or probe_path(), library, folder / "controller.toml", folder / "probe"]
-    return subprocess.run([*command, *map(str, options)], env={}, capture_output=True, text=True)
+    command += map(str, options)
+    return subprocess.run(command, env=variables, capture_output=True, text=True)
+
+
+def compile_c(target, source, *flags):
+    subprocess.run(
+        ["cc", "-xc", "-", "-xnone", *flags, "-o", target], input=source, text=True, check=True
+    )
+    return target
 
 
 def discon(*arguments, cwd=None):

@@ -5,11 +5,12 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, probe
+from helpers import ROOT, compile_c, probe
 
 import pycore
 from pycore import PydisconError, library_path
-from pycore.installation import copy_library
+from pycore.installation import copy_library, settings_path
+from pycore.logs.reader import read_log
 from pycore.sim import rosco
 
 VERSION = f"{sys.version_info.major}.{sys.version_info.minor}"
@@ -55,11 +56,12 @@ def test_loads_from_a_venv_with_spaces_in_its_path(tmp_path, options):
     assert_runs(probe(environment(tmp_path / "my énv", sys.executable, *options), tmp_path))
 
 
-def test_loads_from_debians_python(tmp_path):
+def test_loads_from_debians_python_and_not_from_one_beside_the_host(tmp_path):
     python = Path(f"/usr/bin/python{VERSION}")
     if not python.exists() or not list(Path("/usr/lib").glob(f"*/libpython{VERSION}.so.1.0")):
         pytest.skip(f"the system has no Python {VERSION} with its shared library")
-    assert_runs(probe(environment(tmp_path / "debian", python), tmp_path))
+    (tmp_path / f"libpython{VERSION}.so.1.0").write_text("another Python's")
+    assert_runs(probe(environment(tmp_path / "debian", python), tmp_path, LD_LIBRARY_PATH=tmp_path))
 
 
 def test_a_copy_and_a_link_load_from_anywhere(tmp_path):
@@ -93,6 +95,38 @@ def test_a_missing_part_is_named(tmp_path, line, words):
     pointer = tmp_path / "copy.so.pydiscon"
     pointer.write_text(f"{line}\n{pointer.read_text()}")
     assert_refused(probe(copy, tmp_path), *words)
+
+
+def test_a_python_without_a_shared_library_borrows_no_other(tmp_path):
+    copy = copy_library(tmp_path / "copy.so")
+    (static := tmp_path / "python").touch()
+    settings_path(copy).write_text(f"python = {static}\npackages = {library_path().parents[2]}\n")
+    assert_refused(probe(copy, tmp_path), str(static), "libpython on conda-forge", "--bridge")
+
+
+@pytest.mark.parametrize(
+    ("minor", "symbol", "words"),
+    [
+        (9, "", ["runs Python 3.9.1", "into the host's Python"]),
+        (sys.version_info.minor, "void _Py_DecRefShared(void) {}", ["free-threaded", "the GIL"]),
+    ],
+)
+def test_a_host_whose_python_does_not_fit_is_refused(tmp_path, minor, symbol, words):
+    source = f"""
+        const unsigned long Py_Version = 3 << 24 | {minor} << 16;
+        const char *Py_GetVersion(void) {{ return "3.{minor}.1 (main)"; }}
+        {symbol}"""
+    python = compile_c(tmp_path / "python.so", source, "-shared", "-fPIC")
+    assert_refused(probe(library_path(), tmp_path, LD_PRELOAD=python), *words, "--bridge")
+
+
+def test_a_python_host_that_has_looked_at_a_capsule_starts_turbines_in_threads(tmp_path):
+    (config := tmp_path / "controller.toml").touch()
+    copies = [copy_library(tmp_path / f"{name}.so") for name in ("one", "two")]
+    host = ROOT / "benchmarks" / "pythons" / "python_host.py"
+    subprocess.run([sys.executable, host, "threads", config, *copies], check=True, timeout=120)
+    one, two = (read_log(copy.with_suffix(".pydiscon.out"))["pitch_demand"] for copy in copies)
+    assert one.tolist() == two.tolist() and one.max() > one.min()
 
 
 def test_a_broken_import_is_named(tmp_path):
