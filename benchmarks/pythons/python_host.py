@@ -12,7 +12,7 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from ctypes import byref, c_bool, c_double, c_float, c_int, create_string_buffer
 from pathlib import Path
@@ -86,10 +86,11 @@ def _libpythons() -> set[str]:
 
 def main(mode: str, *arguments: str) -> None:
     # Any program may look at a capsule, and on Python 3.11 that once hung the library's start.
-    isinstance(datetime.datetime_CAPI, Sequence)  # type: ignore[attr-defined]
+    isinstance(datetime.datetime_CAPI, Sequence)
+    run: Callable[..., None] = run_openfast if mode == "openfast" else run_turbines
     before = _libpythons()
     with ThreadPoolExecutor(1) as thread:
-        thread.submit(run_openfast if mode == "openfast" else run_turbines, *arguments).result()
+        thread.submit(run, *arguments).result()
     if _libpythons() != before or "pycore" not in sys.modules:
         sys.exit("the controller did not run in this interpreter")
 
