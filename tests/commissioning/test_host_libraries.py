@@ -40,3 +40,22 @@ def test_doctor_finds_a_library_of_the_hosts_that_is_too_old(tmp_path, monkeypat
     else:
         [problem] = problems
         assert f"loads {hosts}, which is too old" in problem and f"LD_PRELOAD={own}," in problem
+
+
+def test_a_plug_in_that_fails_on_such_a_library_is_given_the_cure(bench, tmp_path, monkeypatch):
+    own = runtime_library(tmp_path / "python" / "lib", "V1", "V2")
+    hosts = runtime_library(tmp_path / "system", "V1")
+    extension = compile_c(
+        tmp_path / "extension.so",
+        "void in_V2(void); void use(void) { in_V2(); }",
+        *(own, "-shared", "-fPIC", f"-Wl,-rpath,{hosts.parent}"),
+    )
+    (tmp_path / "late.py").write_text(
+        "import ctypes, pycore\n"
+        "class Late(pycore.Plugin):\n"
+        f"    def on_step(self, signals): ctypes.CDLL({str(extension)!r})\n"
+    )
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path / "python"))
+    host = bench('plugin = {file = "late.py", class_name = "Late"}')
+    host.hold(100.0, 0.1)
+    assert host.said(f"LD_PRELOAD={own},") == 1

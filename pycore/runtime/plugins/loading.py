@@ -18,6 +18,7 @@ from typing import Any
 from pycore.config.schema import Config, Setup
 from pycore.errors import PydisconError
 from pycore.feature.journal import Journal
+from pycore.installation import cure_for_import
 from pycore.logs.channels import CHANNELS
 from pycore.logs.writer import Column
 from pycore.runtime.plugins.interface import Plugin, overrides
@@ -48,7 +49,8 @@ def describe_failure(error: BaseException, file: str) -> str:
 
 def say_failure(journal: Journal, cause: str) -> None:
     cause = cause.encode(errors="replace").decode()  # the findings file takes only valid text
-    journal.say_once(FAILED, f"Control goes on, but the plug-in is off: {cause}.")
+    text = f"Control goes on, but the plug-in is off: {cause}. {cure_for_import(cause)}"
+    journal.say_once(FAILED, text.strip())
 
 
 def load_plugin(setup: Setup, journal: Journal) -> Plugin | None:
