@@ -16,8 +16,8 @@ FOLDER = Path(os.environ.get("PYTHONS_FOLDER") or ROOT / ".cache" / "pythons").a
 DEBIAN_PYTHON = Path("/usr/bin/python3")
 # What goes into a wheel.
 _PRODUCT = "pycore", "discon", "build", "CMakeLists.txt", "pyproject.toml"
-# A conda user has these from conda-forge, with its BLAS and its libstdc++.
-_CONDA_PACKAGES = "numpy", "scipy", "pandas", "matplotlib-base", "cffi", "msgspec"
+# A conda user has these from conda-forge, with its BLAS and its libstdc++. pip adds the rest.
+_CONDA_PACKAGES = "numpy", "scipy", "pandas", "matplotlib-base", "cffi"
 
 
 @dataclass(frozen=True)
