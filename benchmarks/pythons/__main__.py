@@ -14,6 +14,7 @@ import shutil
 import sys
 import sysconfig
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -161,9 +162,10 @@ def main(words: list[str]) -> int:
     for name in chosen:
         results[name] = trials[name]() | {"commit": commit}
         outcomes = {column: cell["outcome"] for column, cell in results[name]["cells"].items()}
-        print(name, outcomes, file=sys.stderr, flush=True)
+        print(name, outcomes, flush=True)
         failed |= "FAILED" in outcomes.values()
-    publish("pythons", {name: results[name] for name in trials if name in results})
+        with redirect_stdout(None):  # after each row, so that an interruption loses only one
+            publish("pythons", {name: results[name] for name in trials if name in results})
     return int(failed)
 
 
