@@ -25,12 +25,13 @@ from benchmarks.campaign import CASES, ROOT, publish
 from benchmarks.installs import CheckError, check_demo, output
 from benchmarks.pythons import environments
 from benchmarks.pythons.environments import Row, conda_python, debian_version, installed, source
-from benchmarks.pythons.hosts import COLUMNS, RUNS, Host, Installation, in_threads
+from benchmarks.pythons.hosts import COLUMNS, RUNS, Host, Installation, in_threads, scratch_folder
 from pycore.commissioning.doctor import supported_pythons
 from pycore.logs.reader import read_log
 
 SUPPORTED = supported_pythons()
 NEWER = "3.15"
+_STORED = CASES / "results" / "pythons.json"
 # Of a demand's largest value. The log has seven digits.
 _TOLERANCE = 1e-5
 _NO_LIBPYTHON = "the shared library of", "libpython on conda-forge", "use the bridge"
@@ -65,7 +66,7 @@ def _record(path: Path) -> tuple[np.ndarray, list[str]]:
 @cache
 def _standard(host: Host) -> tuple[np.ndarray, list[str]]:
     checkout = Installation(Path(sys.prefix), sysconfig.get_python_version())
-    demands, said = _record(host(checkout, _empty_folder("standard"))[0])
+    demands, said = _record(host(checkout, scratch_folder())[0])
     if not np.ptp(demands, axis=1).all() or re.search("Error|clipping", " ".join(said)):
         raise CheckError(
             f"in the checkout's own run, a demand stands still or a part fails: {said}"
@@ -110,7 +111,7 @@ def _try_row(row: Row) -> Outcome:
     }
     checks["Doctor"] = partial(ours.discon, "doctor")
     if (row.kind, row.form) == ("venv", "wheel"):  # the analyses, once for each version
-        checks["Demo"] = partial(check_demo, ours.prefix / "bin/discon", _empty_folder("demo"))
+        checks["Demo"] = partial(check_demo, ours.prefix / "bin/discon", scratch_folder())
     refusal = () if row.version in SUPPORTED else _NO_LIBPYTHON
     return {
         "python": output(ours.python, "-V", cwd=ROOT).removeprefix("Python "),
@@ -156,16 +157,15 @@ def main(words: list[str]) -> int:
         raise CheckError(f"no row's name holds {unknown[0]}; they are {', '.join(trials)}")
     chosen = [name for name in trials if not words or any(word in name for word in words)]
     commit = output("git", "rev-parse", "--short", "HEAD", cwd=source())
-    stored = CASES / "results" / "pythons.json"
-    results = json.loads(stored.read_text()) if stored.exists() else {}
     failed = False
     for name in chosen:
-        results[name] = trials[name]() | {"commit": commit}
-        outcomes = {column: cell["outcome"] for column, cell in results[name]["cells"].items()}
+        result = trials[name]() | {"commit": commit}
+        outcomes = {column: cell["outcome"] for column, cell in result["cells"].items()}
         print(name, outcomes, flush=True)
         failed |= "FAILED" in outcomes.values()
+        results = (json.loads(_STORED.read_text()) if _STORED.exists() else {}) | {name: result}
         with redirect_stdout(None):  # after each row, so that an interruption loses only one
-            publish("pythons", {name: results[name] for name in trials if name in results})
+            publish("pythons", {row: results[row] for row in trials if row in results})
     return int(failed)
 
 

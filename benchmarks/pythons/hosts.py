@@ -1,7 +1,7 @@
 """The table's columns. Each runs 17 simulated seconds, and gives the logs that we wrote in it."""
 
-import shutil
 import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -18,6 +18,7 @@ from pycore.sim.preparation import prepare
 
 NEW, OLD = "5.0.0", "4.1.2"
 RUNS = FOLDER / "runs"
+_SCRATCH = tempfile.TemporaryDirectory()  # so that rows of two versions can run side by side
 PYTHON_HOST = Path(__file__).with_name("python_host.py")
 _ROSCO_FOR_OLD = "2.10.1"  # its NREL 5 MW deck is written for OpenFAST 4
 _PATIENCE_S = 120  # a start that hangs must not hang the table
@@ -52,6 +53,10 @@ class Installation:
         return output(self.prefix / "bin" / "discon", *arguments, cwd=FOLDER, env=env)
 
 
+def scratch_folder() -> Path:
+    return Path(tempfile.mkdtemp(dir=_SCRATCH.name))
+
+
 def _run_host(folder: Path, *command: str | Path) -> list[Path]:
     output(*command, cwd=folder, env={"OPENBLAS_NUM_THREADS": "1"}, patience_s=_PATIENCE_S)
     return sorted(folder.rglob("*.pydiscon.out"))
@@ -77,8 +82,7 @@ def _base_deck(version: str) -> Path:
         "wind": {"mean_m_s": 16, "turbulence_class": "B"},
         "turbine": {"deck": str(wheel / "Examples/Test_Cases/NREL-5MW/NREL-5MW.fst")},
     }
-    shutil.rmtree(out := FOLDER / f"deck-{version}", ignore_errors=True)
-    out.mkdir()
+    out = scratch_folder()
     return write_case_deck(prepare(validate(tables, Case, "the case"), FOLDER, out))
 
 
