@@ -159,7 +159,7 @@ def main(words: list[str]) -> int:
     commit = output("git", "rev-parse", "--short", "HEAD", cwd=source())
     failed = False
     for name in chosen:
-        result = trials[name]() | {"commit": commit}
+        result: Outcome = trials[name]() | {"commit": commit}
         outcomes = {column: cell["outcome"] for column, cell in result["cells"].items()}
         print(name, outcomes, flush=True)
         failed |= "FAILED" in outcomes.values()
