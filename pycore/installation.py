@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import sysconfig
 from pathlib import Path
 
 import pycore
@@ -65,8 +66,6 @@ def copy_library(target: Path, runtime: str = "") -> Path:
 
     `runtime` names a module to serve the copy in place of the controller.
     """
-    import sysconfig  # late, since every start of the library imports this module
-
     library = library_path()
     target = place_for_copy(target, library.name)
     # The library looks only in the usual folders, and Python knows if it has chosen another.
