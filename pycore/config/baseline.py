@@ -21,43 +21,115 @@ def _require_rising_rows(key: str, rows: Sequence[Sequence[float]]) -> None:
 
 
 class Torque(Strict, frozen=True):
-    """The baseline torque law. Speeds and torques are the generator's."""
+    """The generator torque law. All speeds and torques here are the generator's."""
 
     law: Annotated[
         Literal["curve", "pi"],
-        about('"curve": the NREL law. "pi": region 2, with PI control at least and rated speed.'),
+        about(
+            'Chooses the torque law. "curve" is the NREL 5 MW\'s published torque-speed curve; '
+            '"pi" follows k·speed² and holds the minimum and rated speeds by PI control, which '
+            "[smoothing], [exclusion] and [resonance] need."
+        ),
     ] = "curve"
-    above_rated: Annotated[Literal["power", "torque"], about('Constant "power" or "torque".')] = (
-        "power"
-    )
-    cut_in_speed_rad_s: Annotated[NotNegative, about("Torque is zero below this speed.")] = 70.16224
-    region_2_speed_rad_s: Annotated[Positive, about("Region 2 starts here.")] = 91.21091
-    rated_speed_rad_s: Annotated[Positive, about("Rated power is reached here.")] = 121.6805
-    region_2_gain_nm_s2: Annotated[Positive, about("Torque over speed squared in region 2.")] = (
-        2.332287
-    )
-    slip_ratio: Annotated[Positive, about("Sets the slope of region 2.5.")] = 0.1
-    rated_power_w: Annotated[Positive, about("Mechanical power, held in region 3.")] = 5296610.0
+    above_rated: Annotated[
+        Literal["power", "torque"],
+        about(
+            'Chooses whether "power" or "torque" is held constant above rated wind. Constant '
+            "torque spares the drivetrain, and lets the power follow the speed."
+        ),
+    ] = "power"
+    cut_in_speed_rad_s: Annotated[
+        NotNegative,
+        about(
+            "The torque curve is zero below this speed, in rad/s. Set it just under the turbine's "
+            "minimum speed."
+        ),
+    ] = 70.16224
+    region_2_speed_rad_s: Annotated[
+        Positive,
+        about(
+            "The torque curve's start-up ramp joins k·speed² at this speed, in rad/s. Move it "
+            "towards the cut-in speed for a steeper ramp."
+        ),
+    ] = 91.21091
+    rated_speed_rad_s: Annotated[
+        Positive,
+        about(
+            "The torque curve reaches rated power at this speed, in rad/s. Keep it a little under "
+            "`pitch.set_point_rad_s`."
+        ),
+    ] = 121.6805
+    region_2_gain_nm_s2: Annotated[
+        Positive,
+        about(
+            "The gain k of the law torque = k·speed² below rated wind, in N·m/(rad/s)². Raise it "
+            "for a lower tip-speed ratio."
+        ),
+    ] = 2.332287
+    slip_ratio: Annotated[
+        Positive,
+        about(
+            "The slip that sets the slope of the torque curve between region 2 and rated power, "
+            "as a share of synchronous speed. Lower it for a steeper transition."
+        ),
+    ] = 0.1
+    rated_power_w: Annotated[
+        Positive,
+        about(
+            "The mechanical power at the generator above rated wind, in W. It is the electrical "
+            "rating divided by the generator's efficiency, so change it with either."
+        ),
+    ] = 5296610.0
     region_3_pitch_deg: Annotated[
-        NotNegative, about("From this pitch on, rated power is held at lower speeds too.")
+        NotNegative,
+        about(
+            'From this pitch on, in degrees, the "curve" law holds rated power even below rated '
+            "speed. Keep it about 1° above fine pitch."
+        ),
     ] = 1.0
     max_rate_nm_s: Annotated[
-        Positive, about("Slew limit of this law alone; damper and test signal come on top.")
+        Positive,
+        about(
+            "The fastest change of the torque law's own demand, in N·m/s. The damper and test "
+            "signals come on top, so give the converter's limit as `limits.max_torque_rate_nm_s`."
+        ),
     ] = 15000.0
     derate_ratio: Annotated[
         float,
         Meta(ge=0.05, le=1),
-        about("Cap on power as a share of rated, by lowering the torque."),
+        about(
+            "Caps the power at this share of rated power. Lower it for a fixed curtailment; "
+            "`operation.derate_by` says whether the speed falls too."
+        ),
     ] = 1.0
-    min_speed_rad_s: Annotated[NotNegative, about('The least speed that "pi" holds.')] = 70.16224
-    proportional_gain_nm_s: Annotated[Positive, about('Of "pi", per rad/s.')] = 1650.0
-    integral_gain_nm: Annotated[Positive, about('Of "pi", per rad.')] = 300.0
+    min_speed_rad_s: Annotated[
+        NotNegative,
+        about(
+            'The "pi" law holds this minimum speed in light wind, in rad/s. Raise it to stay '
+            "above a resonance at low speed."
+        ),
+    ] = 70.16224
+    proportional_gain_nm_s: Annotated[
+        Positive,
+        about(
+            'The proportional gain of the "pi" law, in N·m per rad/s. Raise it with the integral '
+            "gain to hold the speed more tightly, at the cost of a more active torque."
+        ),
+    ] = 1650.0
+    integral_gain_nm: Annotated[
+        Positive,
+        about(
+            'The integral gain of the "pi" law, in N·m per rad. Lower it if the speed oscillates '
+            "slowly at minimum or rated speed."
+        ),
+    ] = 300.0
     pursuit_ratio: Annotated[
         float,
         Meta(ge=-0.8, le=3),
         about(
-            'With "pi" and the wind estimator: follow the wind this much faster in region 2. '
-            "Below zero is slower, for less fatigue and a little less energy."
+            "Makes the rotor follow gusts in region 2 faster by this share than k·speed² alone "
+            'would; it needs the "pi" law and the wind estimator. Make it negative for less '
+            "fatigue and a little less energy."
         ),
     ] = 0.0
 
@@ -79,26 +151,67 @@ class Torque(Strict, frozen=True):
 
 
 class Pitch(Strict, frozen=True):
-    """The baseline pitch law: PI on generator speed, scheduled on pitch."""
+    """The collective pitch law: PI control of the generator speed, scheduled on pitch."""
 
     law: Annotated[
         Literal["halving", "table"],
-        about('"halving": the NREL law, with the three keys below. "table": `gains`.'),
+        about(
+            'Chooses the gain schedule. "halving" is the NREL 5 MW\'s published one; "table" reads '
+            "`gains`, which [load_feedback], [floating] and [self_tuning] need."
+        ),
     ] = "halving"
-    set_point_rad_s: Annotated[Positive, about("Generator speed to hold above rated.")] = 122.9096
-    proportional_gain_s: Annotated[NotNegative, about("rad per rad/s, at zero pitch.")] = 0.01882681
-    integral_gain: Annotated[Positive, about("rad per rad, at zero pitch.")] = 0.008068634
-    halving_pitch_deg: Annotated[Positive, about("The pitch at which both gains halve.")] = 6.302336
+    set_point_rad_s: Annotated[
+        Positive,
+        about(
+            "The rated generator speed, which the pitch loop holds above rated wind, in rad/s. To "
+            "change it, run `discon init --rated-rpm` again, since many other keys follow from "
+            "it."
+        ),
+    ] = 122.9096
+    proportional_gain_s: Annotated[
+        NotNegative,
+        about(
+            'The proportional gain of the "halving" law at zero pitch, in rad of pitch per rad/s. '
+            "Raise it for tighter speed control and more pitch activity."
+        ),
+    ] = 0.01882681
+    integral_gain: Annotated[
+        Positive,
+        about(
+            'The integral gain of the "halving" law at zero pitch, in rad of pitch per rad. Lower '
+            "it if the speed oscillates slowly above rated wind."
+        ),
+    ] = 0.008068634
+    halving_pitch_deg: Annotated[
+        Positive,
+        about(
+            'Both gains of the "halving" law fall to half at this pitch, in degrees. Lower it if '
+            "the loop is too active in high wind."
+        ),
+    ] = 6.302336
     gains: Annotated[
         tuple[tuple[float, NotNegative, Positive, NotNegative, NotNegative], ...],
         about(
-            "Rows of: pitch in deg; rad per rad/s; rad per rad; rad per m/s of the tower's top; "
-            "rad per Nm of root moment. The last two are for [load_feedback]."
+            'The schedule of the "table" law, which `discon init --from` and self-tuning write. '
+            "Each row holds a pitch in degrees, the proportional gain in rad per rad/s, the "
+            "integral gain in rad per rad, and the two gains of [load_feedback] in rad per m/s of "
+            "tower-top velocity and rad per N·m of root moment."
         ),
     ] = ()
-    boost_from_ratio: Annotated[Share, about("The overspeed at which `boost` begins.")] = 0.04
+    boost_from_ratio: Annotated[
+        Share,
+        about(
+            "The extra gain of `boost` begins at this overspeed, as a share of rated speed. Lower "
+            "it to meet gusts earlier."
+        ),
+    ] = 0.04
     boost: Annotated[
-        float, Meta(ge=0, le=5), about('With "table": further error counts so much more.')
+        float,
+        Meta(ge=0, le=5),
+        about(
+            'With the "table" law, the speed error beyond `boost_from_ratio` is added again this '
+            "many times. Raise it for less overspeed in gusts, or set 0 for a linear loop."
+        ),
     ] = 1.5
 
     def __post_init__(self) -> None:
@@ -119,45 +232,121 @@ Notches = Annotated[tuple[Notch, ...], Meta(max_length=3)]
 
 
 class Speed(Strict, frozen=True):
-    """The generator speed that both laws see."""
+    """The filters on the generator speed that the torque and pitch laws use."""
 
-    filter_corner_rad_s: Annotated[Positive, about("Of a first-order low-pass.")] = 1.570796
+    filter_corner_rad_s: Annotated[
+        Positive,
+        about(
+            "The corner frequency of the first-order low-pass filter, in rad/s. Lower it for a "
+            "noisy sensor, at the cost of phase margin."
+        ),
+    ] = 1.570796
     notches: Annotated[
-        Notches, about("Up to three, such as {frequency_hz = 0.6, width = 0.3, depth = 0.9}.")
+        Notches,
+        about(
+            "Up to three notch filters, such as {frequency_hz = 0.6, width = 0.3, depth = 0.9}, "
+            "where the width is a damping ratio and the depth is the share that is removed. Add "
+            "one where the pitch answers 3P or a structural mode."
+        ),
     ] = ()
 
 
 class Smoothing(Strict, frozen=True):
-    """Set-point smoothing, which keeps the two PI loops from working against each other."""
+    """Set-point smoothing, which keeps the torque and pitch loops from opposing each other."""
 
-    enabled: Annotated[bool, about("Shift the set point of the loop that should be idle.")] = False
+    enabled: Annotated[
+        bool,
+        about(
+            "Shifts the speed set point of the loop that should be idle, so that it stays at its "
+            'limit. Switch it on whenever the torque law is "pi".'
+        ),
+    ] = False
     per_pitch_deg: Annotated[
-        Share, about("The torque loop's falls by this share for each degree of pitch.")
+        Share,
+        about(
+            "Each degree of pitch above the minimum lowers the torque loop's set point by this "
+            "share of rated speed. Lower it to let the torque give way sooner in a lull."
+        ),
     ] = 0.03
-    per_torque: Annotated[Share, about("The pitch loop's rises by this share at no torque.")] = 0.05
-    corner_rad_s: Annotated[Positive, about("Of the low-pass on the shift.")] = 0.6
+    per_torque: Annotated[
+        Share,
+        about(
+            "At zero torque, the pitch loop's set point is raised by this share of rated speed. "
+            "Raise it if the blades pitch before rated torque is reached."
+        ),
+    ] = 0.05
+    corner_rad_s: Annotated[
+        Positive,
+        about(
+            "The corner frequency of the low-pass filter on the shift, in rad/s. Lower it for a "
+            "slower change between the two loops."
+        ),
+    ] = 0.6
 
 
 class Exclusion(Strict, frozen=True):
-    """A band of speeds that the turbine only passes through, as at a resonance of the tower."""
+    """A speed exclusion zone: a band of speeds that the turbine only passes through."""
 
-    enabled: Annotated[bool, about("Keep out of it.")] = False
-    speeds_rad_s: Annotated[tuple[Positive, Positive], about("The generator's, at its edges.")] = (
+    enabled: Annotated[
+        bool,
+        about(
+            "Holds the speed at an edge of the zone until the wind can carry it across. Use it "
+            "where [resonance] does not spare the tower enough; it costs energy and shaft "
+            "fatigue."
+        ),
+    ] = False
+    speeds_rad_s: Annotated[
+        tuple[Positive, Positive],
+        about(
+            "The generator speeds at the zone's lower and upper edge, in rad/s. Put them on "
+            "either side of the resonance."
+        ),
+    ] = (
         85.0,
         95.0,
     )
-    crossing_s: Annotated[Positive, about("How long the set point takes to cross.")] = 8.0
+    crossing_s: Annotated[
+        Positive,
+        about(
+            "The time that the speed set point takes to cross the zone, in s. Shorten it for less "
+            "time at resonance and a larger swing of torque."
+        ),
+    ] = 8.0
 
 
 class Resonance(Strict, frozen=True):
-    """A bend in region 2's torque that nudges the speed off a resonance. Gentler than a zone."""
+    """Resonance avoidance by shaping the torque curve, which is gentler than an exclusion zone."""
 
-    enabled: Annotated[bool, about("Bend the torque.")] = False
-    speed_rad_s: Annotated[Positive, about("The generator's, at the resonance.")] = 66.0
+    enabled: Annotated[
+        bool,
+        about(
+            "Lowers the torque just above the resonant speed and raises it just below, so that "
+            "the rotor spends less time there. Use it if the blade passing frequency meets the "
+            "tower's in region 2."
+        ),
+    ] = False
+    speed_rad_s: Annotated[
+        Positive,
+        about(
+            "The generator speed at the resonance, in rad/s. Correct it if the tower's true "
+            "frequency differs from the deck's."
+        ),
+    ] = 66.0
     width_ratio: Annotated[
-        float, Meta(ge=0.02, le=0.5), about("The bend reaches this share of that speed each way.")
+        float,
+        Meta(ge=0.02, le=0.5),
+        about(
+            "The torque is changed within this share of the resonant speed, on each side. Widen "
+            "it for a broad resonance, or to allow a larger `torque_ratio`."
+        ),
     ] = 0.25
-    torque_ratio: Annotated[Share, about("The most that the torque is eased, above it.")] = 0.2
+    torque_ratio: Annotated[
+        Share,
+        about(
+            "The largest reduction of torque above the resonance, as a share of k·speed². Raise "
+            "it for less tower fatigue and a little less energy."
+        ),
+    ] = 0.2
 
     def __post_init__(self) -> None:
         # At the best tip-speed ratio, k Ω² less the rotor's torque rises 3 % for each 1 % of speed.
@@ -169,21 +358,48 @@ class Resonance(Strict, frozen=True):
 
 
 class WindEstimator(Strict, frozen=True):
-    """The rotor-effective wind, from speed, torque and pitch."""
+    """The estimate of the rotor-effective wind speed, from speed, torque and pitch."""
 
-    enabled: Annotated[bool, about("Run it, and log its estimate.")] = False
-    bandwidth_rad_s: Annotated[Positive, about("How fast it follows the wind.")] = 1.0
+    enabled: Annotated[
+        bool,
+        about(
+            "Runs the estimator and logs its estimate. Switch it on for [peak_shaving] or "
+            "`torque.pursuit_ratio`."
+        ),
+    ] = False
+    bandwidth_rad_s: Annotated[
+        Positive,
+        about(
+            "How fast the estimate follows the wind, in rad/s. Lower it if the estimate is noisy "
+            "or carries 3P."
+        ),
+    ] = 1.0
 
 
 class PeakShaving(Strict, frozen=True):
-    """A least pitch for each wind: for best power in light wind, and less thrust near rated."""
+    """The minimum pitch schedule, for more power in light wind and less thrust near rated wind."""
 
-    enabled: Annotated[bool, about("Keep the pitch above the schedule.")] = False
+    enabled: Annotated[
+        bool,
+        about(
+            "Keeps the pitch at or above the schedule, and needs the wind estimator. Switch it "
+            "off for the most energy near rated wind, at the highest thrust."
+        ),
+    ] = False
     schedule: Annotated[
         tuple[tuple[NotNegative, Annotated[float, Meta(ge=-30, le=45)]], ...],
-        about("Rows of wind in m/s and pitch in deg."),
+        about(
+            "Rows of wind speed in m/s and minimum pitch in degrees. To shave more or less "
+            "thrust, run `discon init --max-thrust-ratio` again."
+        ),
     ] = ()
-    corner_rad_s: Annotated[Positive, about("Of the low-pass on the estimated wind.")] = 0.3
+    corner_rad_s: Annotated[
+        Positive,
+        about(
+            "The corner frequency of the low-pass filter on the estimated wind, in rad/s. Lower "
+            "it for less pitch travel near rated wind."
+        ),
+    ] = 0.3
 
     def __post_init__(self) -> None:
         _require_rising_rows("schedule", self.schedule)
@@ -192,59 +408,167 @@ class PeakShaving(Strict, frozen=True):
 
 
 class LoadFeedback(Strict, frozen=True):
-    """Collective pitch from load sensors, with the gains in `pitch.gains`."""
+    """Collective pitch from the tower and blade load sensors, with the gains in `pitch.gains`."""
 
-    tower_damping: Annotated[bool, about("Pitch against the tower's fore-aft velocity.")] = False
-    thrust: Annotated[bool, about("Pitch against swings of the mean root moment.")] = False
+    tower_damping: Annotated[
+        bool,
+        about(
+            "Pitches against the tower top's fore-aft velocity. Switch it off if record 53 is not "
+            "the downwind acceleration of the tower's top."
+        ),
+    ] = False
+    thrust: Annotated[
+        bool,
+        about(
+            "Pitches against swings of the blades' mean out-of-plane root moment. Switch it off "
+            "if records 30 to 32 are not positive downwind, since the wrong sign adds tower "
+            "fatigue."
+        ),
+    ] = False
     tower_leak_rad_s: Annotated[
-        float, Meta(gt=0, le=5), about("Of the integral that makes the velocity.")
+        float,
+        Meta(gt=0, le=5),
+        about(
+            "The leak of the integrator that turns the tower's acceleration into velocity, in "
+            "rad/s. Raise it for more phase lead, or if the accelerometer has an offset."
+        ),
     ] = 0.3
     thrust_washout_rad_s: Annotated[
-        float, Meta(gt=0, le=5), about("Slower changes of the moment are ignored.")
+        float,
+        Meta(gt=0, le=5),
+        about(
+            "The corner frequency of the high-pass filter on the root moment, in rad/s. Raise it "
+            "to leave more of the slow gusts to the speed loop."
+        ),
     ] = 0.1
-    corner_rad_s: Annotated[Positive, about("Of a first-order low-pass on their sum.")] = 5.0
-    notches: Annotated[Notches, about("On their sum, as in [speed].")] = ()
+    corner_rad_s: Annotated[
+        Positive,
+        about(
+            "The corner frequency of the first-order low-pass filter on the sum of the feedbacks, "
+            "in rad/s. Lower it for less pitch activity, at the cost of phase lag."
+        ),
+    ] = 5.0
+    notches: Annotated[
+        Notches,
+        about(
+            "Up to three notch filters on the sum of the feedbacks, written as in [speed]. Add "
+            "one where the pitch answers 3P or a structural mode."
+        ),
+    ] = ()
     max_pitch_deg: Annotated[
-        float, Meta(gt=0, le=15), about("Bound on their sum with that of [floating].")
+        float,
+        Meta(gt=0, le=15),
+        about(
+            "The largest pitch that these feedbacks and [floating] may add together, in degrees. "
+            "Lower it to limit their authority."
+        ),
     ] = 4.0
     accelerometer_yaws: Annotated[
-        bool, about("True if records 53 and 54 turn with the nacelle. OpenFAST's do not.")
+        bool,
+        about(
+            "Says that the accelerations in records 53 and 54 turn with the nacelle. Leave it "
+            "false in OpenFAST, where they stay with the tower."
+        ),
     ] = False
 
 
 class IndividualPitch(Strict, frozen=True):
-    """Cyclic pitch against the 1P and 2P of the blades' out-of-plane root moments."""
+    """Individual pitch control (IPC) against the 1P and 2P of the out-of-plane root moments."""
 
-    enabled: Annotated[bool, about("Needs a host that takes a pitch for each blade.")] = False
-    gain_per_nm_s: Annotated[Positive, about("rad/s of cyclic pitch for each Nm.")] = 1e-8
+    enabled: Annotated[
+        bool,
+        about(
+            "Adds cyclic pitch above rated wind, in a host that takes a demand for each blade. "
+            "Switch it on for less blade fatigue and several times the pitch travel."
+        ),
+    ] = False
+    gain_per_nm_s: Annotated[
+        Positive,
+        about(
+            "The integral gain at 1P, in rad/s of cyclic pitch per N·m of tilt or yaw moment. "
+            "Lower it if `discon margins --loop tilt` shows too little margin."
+        ),
+    ] = 1e-8
     leak_rad_s: Annotated[
-        float, Meta(ge=0, le=5), about("Of the integral. More leaves more load, for less travel.")
+        float,
+        Meta(ge=0, le=5),
+        about(
+            "The leak of the integrators, in rad/s. Raise it for less pitch travel and less load "
+            "reduction."
+        ),
     ] = 0.05
     lead_deg: Annotated[
-        float, Meta(ge=-90, le=90), about("Of azimuth, to make up for the lag of drive and blade.")
+        float,
+        Meta(ge=-90, le=90),
+        about(
+            "The azimuth offset that makes up for the lag of pitch drive and blade, in degrees. "
+            "Set it to the offset that `discon margins --loop tilt` measures."
+        ),
     ] = 15.0
-    max_amplitude_deg: Annotated[float, Meta(gt=0, le=15), about("Of the cyclic pitch.")] = 4.0
+    max_amplitude_deg: Annotated[
+        float,
+        Meta(gt=0, le=15),
+        about(
+            "The largest amplitude of the cyclic pitch, in degrees. Lower it if the pitch drive "
+            "reaches its rate limit."
+        ),
+    ] = 4.0
     second_harmonic: Annotated[
-        bool, about("Also pitch at 2P, which takes 3P off the nacelle. Needs three blades.")
+        bool,
+        about(
+            "Also pitches at 2P, which needs three blades. Switch it on to reduce the 3P loads on "
+            "hub and nacelle, for still more pitch travel."
+        ),
     ] = False
-    gain_2p_per_nm_s: Annotated[Positive, about("As `gain_per_nm_s`, for 2P.")] = 1e-8
+    gain_2p_per_nm_s: Annotated[
+        Positive,
+        about(
+            "The integral gain at 2P, in rad/s of cyclic pitch per N·m. Lower it for less pitch "
+            "travel."
+        ),
+    ] = 1e-8
     lead_2p_deg: Annotated[
-        float, Meta(ge=-180, le=180), about("Of the 2P cycle, to make up for the same lags.")
+        float,
+        Meta(ge=-180, le=180),
+        about(
+            "The phase lead at 2P, in degrees of the 2P cycle. Raise it for a slower pitch drive."
+        ),
     ] = 30.0
 
 
 class Floating(Strict, frozen=True):
-    """Collective pitch against a floating platform's pitching, from the nacelle's nodding."""
+    """Floating feedback: collective pitch against the pitching of a floating platform."""
 
-    enabled: Annotated[bool, about("Needs the nodding acceleration, record 83.")] = False
+    enabled: Annotated[
+        bool,
+        about(
+            "Pitches in proportion to the nacelle's fore-aft rotation rate, which is integrated "
+            "from record 83. Switch it on for a floating turbine, as `discon init --from` does."
+        ),
+    ] = False
     gains: Annotated[
         tuple[tuple[float, float], ...],
-        about("Rows of: pitch in deg; rad of pitch for each rad/s of nodding downwind."),
+        about(
+            "Rows of pitch in degrees and gain in rad of pitch per rad/s of downwind rotation. "
+            "They are tuned together with `pitch.gains`, so have `discon init --from` or "
+            "self-tuning write them."
+        ),
     ] = ()
     frequency_hz: Annotated[
-        Positive, about("The centre of the band-pass on that rate. A lower one gives more lag.")
+        Positive,
+        about(
+            "The centre of the band-pass filter on the rotation rate, in Hz. Lower it for more "
+            "phase lag at the platform's frequency."
+        ),
     ] = 0.035
-    width: Annotated[float, Meta(gt=0, le=5), about("Its damping ratio.")] = 0.7
+    width: Annotated[
+        float,
+        Meta(gt=0, le=5),
+        about(
+            "The damping ratio of that band-pass filter. Lower it to keep more of the waves out "
+            "of the pitch."
+        ),
+    ] = 0.7
 
     def __post_init__(self) -> None:
         _require_rising_rows("gains", self.gains)
@@ -256,11 +580,16 @@ class BaselineSections(Strict, frozen=True):
     """The start of the configuration, up to the features' sections."""
 
     VERSION: ClassVar[int] = 1
-    format_version: Annotated[int, Meta(ge=1), about("Of this file.")] = VERSION
+    format_version: Annotated[
+        int, Meta(ge=1), about("The version of this file's format. Leave it as it is.")
+    ] = VERSION
     turbine: Annotated[
         str | None,
         Meta(examples=['"turbine.json"']),
-        about("The turbine's description. Left out: the built-in NREL 5 MW."),
+        about(
+            "The file that describes the turbine, as `discon init` writes it. Leave it out only "
+            "for the built-in NREL 5 MW."
+        ),
     ] = None
     wrap: Wrap = field(default_factory=Wrap)
     speed: Speed = field(default_factory=Speed)

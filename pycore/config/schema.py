@@ -27,17 +27,31 @@ from pycore.turbine.rotor import Ratings
 
 
 class Analysis(Strict, frozen=True):
-    """How the analyses meet the step."""
+    """The timing of the monitors and of self-tuning, and where their results are kept."""
 
     window_s: Annotated[
-        float, Meta(ge=15, le=600), about("Signals are analysed and logged in windows this long.")
+        float,
+        Meta(ge=15, le=600),
+        about(
+            "The signals are logged and handed to the analyses in windows of this length, in s. "
+            "Shorten it if a plug-in or a farm controller must act more often."
+        ),
     ] = 30.0
     latency_s: Annotated[
-        NotNegative, about("An adjustment takes effect this long after its window closed.")
+        NotNegative,
+        about(
+            "The result of an analysis takes effect this long after its window has closed, in s. "
+            "Raise it if results are late in real time."
+        ),
     ] = 5.0
-    state_file: Annotated[str, Meta(min_length=1), about("Where learned state is kept.")] = (
-        "learned.json"
-    )
+    state_file: Annotated[
+        str,
+        Meta(min_length=1),
+        about(
+            "The file that keeps tuned gains, pitch offsets, calibration and the ice baseline "
+            "from one run to the next. Give each turbine its own."
+        ),
+    ] = "learned.json"
     instant_start: Annotated[
         bool,
         about(
@@ -52,83 +66,148 @@ class Analysis(Strict, frozen=True):
 
 
 class Logging(Strict, frozen=True):
-    """Our own log and findings: NAME.pydiscon.out and NAME.pydiscon.json."""
+    """The controller's own log, NAME.pydiscon.out, and its findings, NAME.pydiscon.json."""
 
-    enabled: Annotated[bool, about("Write them.")] = True
+    enabled: Annotated[
+        bool,
+        about(
+            "Writes the log and the findings. Switch it off to save disk space in a large batch "
+            "of runs."
+        ),
+    ] = True
     interval_s: Annotated[
         Positive | None,
         Meta(examples=["0.025"]),
-        about("Between rows, in whole steps. Left out: 0.1, or 0.05 with a test signal."),
+        about(
+            "The time between the log's rows, in s and rounded to whole steps; if left out, it is "
+            "0.1 s, or 0.05 s with a test signal. Shorten it to study faster vibration."
+        ),
     ] = None
     name: Annotated[
         Annotated[str, Meta(min_length=1)] | None,
         Meta(examples=['"logs/turbine"']),
-        about("NAME. Left out: the host's output name."),
+        about(
+            "The path of both files without their endings; if left out, it is the host's output "
+            "name. Set it if the host gives none, or gives two turbines the same one."
+        ),
     ] = None
 
 
 class Host(Strict, frozen=True):
-    """What the host does not say for itself."""
+    """Facts about the host program that it does not pass to the controller."""
 
     record_count: Annotated[
         Annotated[int, Meta(ge=84)] | None,
         Meta(examples=["164"]),
-        about("The length of avrSWAP. Left out: 84, unless the host shows that it has more."),
+        about(
+            "The length of the host's avrSWAP array; if left out, 84 records are used unless the "
+            "host shows that it has more. Set it to use higher records in a host that does not "
+            "show them."
+        ),
     ] = None
-    azimuth_up_deg: Annotated[float, about("The azimuth with blade 1 up (AzimB1Up).")] = 0.0
+    azimuth_up_deg: Annotated[
+        float,
+        about(
+            "The azimuth reading at which blade 1 points up, in degrees. Set it if that is not "
+            "zero; in OpenFAST it is AzimB1Up."
+        ),
+    ] = 0.0
     heading_offset_deg: Annotated[
         float,
         Meta(ge=-360, le=360),
-        about("What record 37 reads at a yaw of zero. In OpenFAST it is minus NacYaw_North."),
+        about(
+            "What the nacelle's heading in record 37 reads at a yaw angle of zero, in degrees. "
+            "Set it if that is not zero; in OpenFAST it is minus NacYaw_North."
+        ),
     ] = 0.0
     air_density_kg_m3: Annotated[
         Annotated[float, Meta(ge=0.7, le=1.6)] | None,
         Meta(examples=["1.15"]),
-        about("Left out: the host's (record 95), or else the description's."),
+        about(
+            "The air density, in kg/m³; if left out, it is record 95 or else the turbine "
+            "description's. Set it for a log, or for a host such as Bladed that gives none."
+        ),
     ] = None
 
 
 class RealTime(Strict, frozen=True):
-    """For a bench that calls by the wall clock. A simulation would outrun the worker."""
+    """Real-time mode, for a test bench that calls the controller by the clock."""
 
-    enabled: Annotated[bool, about("Analyse and write files on a worker; no step waits.")] = False
+    enabled: Annotated[
+        bool,
+        about(
+            "Moves the analyses and all writing of files to a worker thread, so that no step "
+            "waits for them. Leave it off in a simulation, which would outrun the worker."
+        ),
+    ] = False
     budget_s: Annotated[
         Positive | None,
         Meta(examples=["0.00005"]),
-        about("A step that takes longer is an overrun. Left out: the host's step."),
+        about(
+            "A step that takes longer than this, in s, is counted as an overrun; if left out, it "
+            "is the host's time step. Set it to the time that your bench allows the controller."
+        ),
     ] = None
     backlog_s: Annotated[
-        float, Meta(ge=1, le=3600), about("The worker may fall so far behind, and lose no window.")
+        float,
+        Meta(ge=1, le=3600),
+        about(
+            "The worker may fall this far behind before windows are dropped, in s. Raise it if "
+            "the log has gaps, at the cost of memory."
+        ),
     ] = 120.0
     worker_cpus: Annotated[
         Annotated[tuple[Annotated[int, Meta(ge=0, le=4095)], ...], Meta(min_length=1)] | None,
         Meta(examples=["[0, 1]"]),
-        about("The worker's processors, on Linux. Left out: those of the host's thread."),
+        about(
+            "The numbers of the processors that the worker may use on Linux; if left out, they "
+            "are those of the host's thread. Set them to keep the worker off the step's "
+            "processor."
+        ),
     ] = None
 
 
 class Plugin(Strict, frozen=True):
-    """A class of your own, which adds torque, pitch offsets and log channels."""
+    """A Python class of your own that adds torque, pitch offsets and log channels."""
 
     file: Annotated[
         Annotated[str, Meta(min_length=1)] | None,
         Meta(examples=['"my_plugin.py"']),
-        about("The Python file that has it."),
+        about(
+            "The Python file that holds the class. Set it together with `class_name` to run a "
+            "plug-in."
+        ),
     ] = None
     class_name: Annotated[
-        Annotated[str, Meta(min_length=1)] | None, Meta(examples=['"MyPlugin"']), about("Its name.")
+        Annotated[str, Meta(min_length=1)] | None,
+        Meta(examples=['"MyPlugin"']),
+        about(
+            "The name of the class, which must extend pycore.Plugin. Set it together with `file`."
+        ),
     ] = None
     settings: Annotated[
         dict[str, Any] | None,
         Meta(examples=["{gain = 0.5}"]),
-        about("Keyword arguments for its constructor."),
+        about(
+            "The keyword arguments that the class is constructed with. Use them to change its "
+            "parameters without editing its code."
+        ),
     ] = None
     max_torque_ratio: Annotated[
         float,
         Meta(ge=0, le=0.25),
-        about("Its largest torque, as a share of rated; at most a quarter of the present."),
+        about(
+            "The plug-in's largest torque as a share of rated torque, which is also held under a "
+            "quarter of the present torque. Raise it if the plug-in is clipped."
+        ),
     ] = 0.1
-    max_pitch_deg: Annotated[float, Meta(ge=0, le=90), about("Its largest pitch offset.")] = 5.0
+    max_pitch_deg: Annotated[
+        float,
+        Meta(ge=0, le=90),
+        about(
+            "The plug-in's largest pitch offset, in degrees. Raise it if the plug-in is clipped."
+        ),
+    ] = 5.0
 
     def __post_init__(self) -> None:
         if (self.file is None) != (self.class_name is None):

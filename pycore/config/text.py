@@ -1,7 +1,8 @@
-"""The configuration as commented TOML and as a page of the manual, both from its schema."""
+"""The configuration as commented TOML, from its schema."""
 
 import json
 import shutil
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from msgspec.structs import replace
 from pycore.config.schema import Config, Setup
 from pycore.files.atomic import write_atomically
 from pycore.files.documents import write_json
+
+_COMMENT_WIDTH = 98
 
 
 class Key(NamedTuple):
@@ -55,37 +58,15 @@ def _sections(config: Config) -> Iterator[tuple[str, msgspec.Struct]]:
 def as_toml(config: Config, heading: str = "") -> str:
     def lines_of(section: msgspec.Struct) -> Iterator[str]:
         for key in _keys(section):
-            yield f"# {key.description}"
+            yield ""
+            yield from (f"# {line}" for line in textwrap.wrap(key.description, _COMMENT_WIDTH))
             yield f"{'' if key.is_set else '# '}{key.name} = {key.text}"
 
     lines = ["# pydiscon controller. Paths start from this file's folder."]
     lines += [f"# {line}" for line in heading.splitlines()]
-    lines += ["", *lines_of(config)]
+    lines += lines_of(config)
     for name, section in _sections(config):
-        lines += ["", f"[{name}]  # {section.__doc__}", *lines_of(section)]
-    return "\n".join(lines) + "\n"
-
-
-def as_markdown() -> str:
-    def table_of(section: msgspec.Struct) -> Iterator[str]:
-        yield from ("", "| Key | Default | Meaning |", "|---|---|---|")
-        for key in _keys(section):
-            default = f"`{key.text}`" if key.is_set else "none"
-            example = "" if key.is_set else f" Example: `{key.text}`."
-            yield f"| `{key.name}` | {default} | {key.description}{example} |"
-
-    lines = [
-        "# Configuration",
-        "",
-        "<!-- Generated from pycore/config by `make docs`. -->",
-        "",
-        "`discon init DIR` writes this file with every key and its comment. Any key may be left",
-        "out; the defaults are the NREL 5 MW's. Paths start from the file's folder. UTF-8, UTF-16",
-        "and cp1252 read the same, with any line ending. An unknown key is an error.",
-        *table_of(Config()),
-    ]
-    for name, section in _sections(Config()):
-        lines += ["", f"## `[{name}]`", "", str(section.__doc__), *table_of(section)]
+        lines += ["", "", f"[{name}]  # {section.__doc__}", *lines_of(section)]
     return "\n".join(lines) + "\n"
 
 

@@ -1,11 +1,10 @@
 import tomllib
 
 import pytest
-from helpers import ROOT
 
 from pycore import PydisconError
 from pycore.config.schema import Config, read_setup
-from pycore.config.text import as_markdown, as_toml
+from pycore.config.text import as_toml
 from pycore.files.documents import validate
 from pycore.turbine.description import BUILT_IN_PATH
 
@@ -65,5 +64,8 @@ def test_the_written_configuration_reads_back():
     assert validate(tomllib.loads(as_toml(config)), Config, "") == config
 
 
-def test_the_manual_is_current():
-    assert (ROOT / "docs" / "configuration.md").read_text() == as_markdown(), "run `make docs`"
+def test_every_key_is_written_under_whole_sentences_that_fit_the_page():
+    paragraphs = [part.strip().splitlines() for part in as_toml(Config()).split("\n\n")[1:]]
+    comments = [lines[:-1] for lines in paragraphs if not lines[0].startswith("[")]
+    assert len(comments) > 200 and max(len(line) for lines in comments for line in lines) <= 100
+    assert [lines for lines in comments if not " ".join(lines).endswith(".")] == []

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
 
+from pycore.config.fields import about
 from pycore.errors import PydisconError
 from pycore.files.documents import Positive, Strict, validate
 from pycore.sim.case import Case, Speed, library_in
@@ -17,22 +18,72 @@ Seed = Annotated[int, Meta(ge=0)]
 
 
 class Site(Strict, frozen=True):
-    """The Weibull distribution of the mean wind at hub height. Default: IEC class I."""
+    """The Weibull distribution of the site's mean wind, which weights the lifetime figures."""
 
-    mean_wind_m_s: Annotated[float, Meta(ge=1, le=30)] = 10.0
-    weibull_shape: Annotated[float, Meta(ge=0.5, le=10)] = 2.0
+    mean_wind_m_s: Annotated[
+        float,
+        Meta(ge=1, le=30),
+        about(
+            "The annual mean wind at hub height, in m/s. Set it for your site; the default is "
+            "that of IEC class I, or of `load_cases.iec_class`."
+        ),
+    ] = 10.0
+    weibull_shape: Annotated[
+        float,
+        Meta(ge=0.5, le=10),
+        about(
+            "The shape parameter of the distribution. Set it for your site; 2 is the standard's "
+            "Rayleigh distribution."
+        ),
+    ] = 2.0
 
 
 class LoadCases(Strict, frozen=True):
-    """What the design load cases need to know, and a deck does not say."""
+    """Makes the sweep that of the design load cases of IEC 61400-1, edition 3."""
 
-    iec_class: Literal["IA", "IB", "IC", "IIA", "IIB", "IIC", "IIIA", "IIIB", "IIIC"] = "IB"
-    only: tuple[str, ...] = ()
-    cut_in_m_s: Speed = 3.0
-    cut_out_m_s: Annotated[float, Meta(ge=10, le=40)] = 25.0
-    rated_wind_m_s: Speed | None = None
-    pitch_rate_deg_s: Annotated[float, Meta(gt=0, le=50)] | None = None
-    extra_s: Annotated[float, Meta(ge=0, le=3000)] = 0.0
+    iec_class: Annotated[
+        Literal["IA", "IB", "IC", "IIA", "IIB", "IIC", "IIIA", "IIIB", "IIIC"],
+        about(
+            "The turbine's IEC wind and turbulence class. Always set it, since a deck does not "
+            "state it."
+        ),
+    ] = "IB"
+    only: Annotated[
+        tuple[str, ...],
+        about(
+            'The load cases to run, such as ["1.3", "6"]; if empty, all are run. Set it to repeat '
+            "a few of them."
+        ),
+    ] = ()
+    cut_in_m_s: Annotated[
+        Speed, about("The cut-in wind speed, in m/s. Set it to the turbine's.")
+    ] = 3.0
+    cut_out_m_s: Annotated[
+        float, Meta(ge=10, le=40), about("The cut-out wind speed, in m/s. Set it to the turbine's.")
+    ] = 25.0
+    rated_wind_m_s: Annotated[
+        Speed | None,
+        about(
+            "The rated wind speed, in m/s; if left out, it is the lowest steady wind that gives "
+            "the first controller's rated power. Set it to match an existing load report."
+        ),
+    ] = None
+    pitch_rate_deg_s: Annotated[
+        Annotated[float, Meta(gt=0, le=50)] | None,
+        about(
+            "The pitch rate of a runaway blade and of the host's emergency stop, in degrees per "
+            "second; if left out, it is the first controller's limit. Set it if the drive is "
+            "faster than that."
+        ),
+    ] = None
+    extra_s: Annotated[
+        float,
+        Meta(ge=0, le=3000),
+        about(
+            "Lengthens the runs of DLC 3 and 4 by this time, in s. Set it if a start takes over "
+            "150 s or a stop over 90 s."
+        ),
+    ] = 0.0
 
 
 class Basis(Strict, frozen=True, kw_only=True):
@@ -52,15 +103,51 @@ class Basis(Strict, frozen=True, kw_only=True):
 
 
 class Sweep(Strict, frozen=True):
-    """An axis that is left out keeps the case's own value."""
+    """The axes of the sweep. One that is left out keeps the case's own value."""
 
-    wind_m_s: Annotated[tuple[Speed, ...], Meta(min_length=1)] | None = None
-    seeds: Annotated[tuple[Seed, ...], Meta(min_length=1)] | None = None
-    wind: dict[str, Any] = field(default_factory=dict)
-    fault: dict[str, Any] = field(default_factory=dict)
-    controller: dict[str, Any] = field(default_factory=dict)
+    wind_m_s: Annotated[
+        Annotated[tuple[Speed, ...], Meta(min_length=1)] | None,
+        about(
+            "The mean wind speeds in m/s, each of which replaces `wind.mean_m_s`. Give two or "
+            "more for lifetime figures."
+        ),
+    ] = None
+    seeds: Annotated[
+        Annotated[tuple[Seed, ...], Meta(min_length=1)] | None,
+        about(
+            "The seeds, each of which replaces `wind.seed`. Give two or more for confidence "
+            "intervals."
+        ),
+    ] = None
+    wind: Annotated[
+        dict[str, Any],
+        about(
+            "Named sets of keys that override [wind], as in wind.yawed = {yaw_deg = 10}. Use them "
+            "to compare wind conditions."
+        ),
+    ] = field(default_factory=dict)
+    fault: Annotated[
+        dict[str, Any],
+        about(
+            "Named faults, each a [[fault]] table or a list of them, which are added to the "
+            "case's own. Use an empty table for the healthy turbine."
+        ),
+    ] = field(default_factory=dict)
+    controller: Annotated[
+        dict[str, Any],
+        about(
+            "Named sets of keys that override [controller], or replace it if they name another "
+            "library. Put the reference first, since the others are compared with it."
+        ),
+    ] = field(default_factory=dict)
     site: Site = field(default_factory=Site)
-    time_limit_s: Annotated[Positive, Meta(le=1e8)] | None = None
+    time_limit_s: Annotated[
+        Annotated[Positive, Meta(le=1e8)] | None,
+        about(
+            "A case that takes longer than this by the clock, in s, fails. Set it so that a "
+            "library that hangs cannot hold up the sweep."
+        ),
+    ] = None
     load_cases: LoadCases | None = None
 
     def __post_init__(self) -> None:
