@@ -10,7 +10,7 @@ NATIVE := $(COMPILED) $(shell find pycore/step -name "*.py") pycore/signals.py \
 	$(wildcard $(COMPILED:.pxd=.py) discon/* discon/*/* build/*.py build/cmake/*)
 
 .PHONY: demo openfast test coverage mutation wheel traces lint docs benchmark benchmark-hosts campaigns wine fuzz \
-	pythons lowest
+	pythons lowest site tutorials pictures
 
 BUILD := --no-build-isolation --config-settings=build-dir=.cache/cmake \
 	--config-settings=cmake.define.PYDISCON_WERROR=ON
@@ -36,7 +36,7 @@ coverage: .venv/installed
 	$(BIN)/coverage report --show-missing --fail-under=100
 
 # On a copy, in an environment of its own, where no installed pycore can hide the mutants.
-# Prints the survivors, which docs/development.md explains.
+# Prints the survivors, which docs/development/checks.md explains.
 MUTMUT := $(CURDIR)/.cache/mutmut/bin/mutmut
 mutation:
 	test -x $(MUTMUT) || { $(PYTHON) -m venv .cache/mutmut && \
@@ -83,9 +83,22 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(CC) $(WARNINGS) -Idiscon -fsyntax-only benchmarks/*.c tests/hosts/*.c
 
+# Rewrites the generated parts of the manual's pages.
 docs: .venv/installed
-	$(BIN)/python -c "from pycore.config.text import as_markdown as m; print(m(), end='')" \
-		> docs/configuration.md
+	$(BIN)/python -m docs.tools.generate
+
+# The manual as a site in out/site. A broken link or anchor is an error.
+site: .venv/installed
+	$(BIN)/mkdocs build --strict
+
+# Follows the manual from its first command with nothing shortened, in about a quarter of an hour.
+tutorials: .venv/installed
+	rm -rf .cache/tutorials
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir .cache/tutorials $(BUILD) .
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m docs.tools.follow .cache/tutorials/*.whl
+
+pictures: openfast
+	PATH="$(CURDIR)/$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 python -m docs.tools.pictures
 
 # From an ordinary install, since an editable one starts more slowly.
 benchmark:

@@ -1,7 +1,8 @@
 """Every public wind turbine deck, from `discon init` to a finished run in OpenFAST, beside ROSCO.
 
-The IEA 3.4, 10 and 22 MW need what docs/figures.md says, in four variables: IEA_DECKS, OPENFAST_3,
-OPENFAST_4 and ROSCO_2_9. Arguments run only some jobs, as in `rosco`, `bar_10` or `ours bar_10`.
+The IEA 3.4, 10 and 22 MW need what docs/validation/control.md says, in four variables: IEA_DECKS,
+OPENFAST_3, OPENFAST_4 and ROSCO_2_9. Arguments run only some jobs, as in `rosco`, `bar_10` or
+`ours bar_10`.
 """
 
 import contextlib
@@ -37,7 +38,7 @@ _TIGHT = {"ModCoupling": 2, "MaxConvIter": 12, "ConvTol": 1e-3}
 
 
 def needed(variable: str) -> str:
-    return os.environ.get(variable) or sys.exit(f"Set {variable}, as docs/figures.md says.")
+    return os.environ.get(variable) or sys.exit(f"Set {variable}; see docs/validation/control.md.")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from benchmarks.campaign import ROOT
+from docs.tools.follow import follow_quickly
 from pycore.sim.openfast.runner import HOW_TO_GET, find_openfast
 
 _CASE = "duration_s = 20\nsettle_s = 10\nstep_s = 0.0125\nwind.mean_m_s = 16\n"
@@ -99,6 +100,7 @@ def main(wheel: Path, folder: Path) -> None:
     if abs(power_kw / _RATED_KW - 1) > 0.03:
         raise CheckError(f"OpenFAST made {power_kw:.0f} kW")
     print(f"{wheel.name} runs the demo, and makes {power_kw:.0f} kW in OpenFAST.")
+    follow_quickly(home, folder / "manual")
 
 
 if __name__ == "__main__":

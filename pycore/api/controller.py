@@ -75,7 +75,7 @@ class Controller:
     def restore(
         cls, checkpoint: PathLike, *, output: PathLike | None = None, plugin: Plugin | None = None
     ) -> Self:
-        """Go on from what `save` wrote, or a library did."""
+        """Makes a controller that goes on from a checkpoint of `save`, or of the library."""
         self, saved = cls.__new__(cls), read_checkpoint(Path(checkpoint))
         if not saved.step["clock.count"]:
             raise PydisconError(f"{checkpoint} is from before the first step; start afresh.")
@@ -92,7 +92,7 @@ class Controller:
 
     @property
     def time_s(self) -> float:
-        """Of the next step."""
+        """The time of the next step, in s."""
         return self._start_s + self._steps * self._step_s
 
     @property
@@ -101,6 +101,7 @@ class Controller:
         return copy.deepcopy(self._session.journal.findings.results)
 
     def step(self, measured: Measurements) -> Demands:
+        """Advances by `step_s`, and returns the demands for these measurements."""
         self._require_open()
         records, session = self._records, self._session
         self._fill(measured)
@@ -127,6 +128,7 @@ class Controller:
         )
 
     def save(self, checkpoint: PathLike) -> None:
+        """Writes a checkpoint in the library's format."""
         self._require_open()
         if not self._steps:
             raise PydisconError("there is nothing to save before the first step; make one.")
@@ -135,6 +137,7 @@ class Controller:
         self._hear()
 
     def close(self) -> None:
+        """Completes the log and the findings. Leaving a `with` block does it too."""
         if self._open:
             self._open = False
             self._session.stop(self._records)

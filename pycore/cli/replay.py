@@ -11,7 +11,10 @@ from pycore.cli.output import ChannelFile, ConfigFile, EndTime, Json, StartTime,
 
 
 def replay(
-    log_files: Annotated[list[Path], typer.Argument(metavar="LOG...")],
+    log_files: Annotated[
+        list[Path],
+        typer.Argument(metavar="LOG...", help="The logs to check. Each is judged on its own."),
+    ],
     baseline: Annotated[
         list[Path] | None, typer.Option(help="A log of the healthy turbine. May be repeated.")
     ] = None,

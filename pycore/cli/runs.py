@@ -32,7 +32,9 @@ def demo(
 
 
 def run(
-    case_file: Annotated[Path, typer.Argument(metavar="CASE.toml")],
+    case_file: Annotated[
+        Path, typer.Argument(metavar="CASE.toml", help="The case or sweep to run.")
+    ],
     simulator: Annotated[
         Literal["builtin", "openfast"] | None,
         typer.Option(

@@ -16,7 +16,8 @@ def train(
     ] = None,
     deck: Annotated[Path | None, typer.Option(help="The turbine to simulate.")] = None,
     simulator: Annotated[
-        Literal["builtin", "openfast"], typer.Option(case_sensitive=False)
+        Literal["builtin", "openfast"],
+        typer.Option(case_sensitive=False, help="The simulator for the training runs."),
     ] = "builtin",
     quasi_steady: Annotated[
         bool, typer.Option("--quasi-steady", help="In OpenFAST, as the key of a case.")

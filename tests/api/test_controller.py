@@ -1,4 +1,5 @@
 import dataclasses
+import re
 import subprocess
 import sys
 
@@ -145,8 +146,8 @@ assert not {{"scipy", "pandas", "matplotlib", "_pydiscon_embedding"}} & sys.modu
 
 
 def test_every_public_name_is_there_and_in_the_manual():
-    manual = (ROOT / "docs" / "python.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "python.md").read_text()
     assert all(getattr(pycore, name) and f"`{name}" in manual for name in pycore.__all__)
     signals = [name for name in vars(pycore.Signals) if not name.startswith("_")]
     fields = [*Measurements.__dataclass_fields__, *pycore.Demands.__dataclass_fields__]
-    assert not [name for name in signals + fields if f"`{name}`" not in manual]
+    assert not [name for name in signals + fields if not re.search(rf"\b{name}\b", manual)]

@@ -12,7 +12,7 @@ from pycore.sim.wind import make_field, write_field
 from pycore.turbine.description import built_in_turbine
 
 STEADY = {"mean_m_s": 15, "shear_exponent": 0}
-# The agreement with OpenFAST that docs/figures.md states.
+# The agreement with OpenFAST that docs/validation/simulator.md states.
 CLAIMED = {"mean": 0.025, "del": 0.019, "frequency": 0.002}
 
 
