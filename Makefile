@@ -89,7 +89,7 @@ docs: .venv/installed
 
 # The manual as a site in out/site. A broken link or anchor is an error.
 site: .venv/installed
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # Follows the manual from its first command with nothing shortened, in about a quarter of an hour.
 tutorials: .venv/installed

@@ -27,7 +27,11 @@ extra_css:
   - style.css
 extra_javascript:
   - search.js
+hooks:
+  - docs/tools/typesetting.py
 markdown_extensions:
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: true

@@ -101,7 +101,7 @@ def _screenshot(page: Path) -> bytes:
         ]
         options += [
             "--hide-scrollbars",
-            f"--window-size={_WIDTH_PX},720",
+            f"--window-size={_WIDTH_PX},640",
             f"--user-data-dir={scratch}",
         ]
         options += ["--no-sandbox"] * (os.geteuid() == 0)  # Chromium has no sandbox for root

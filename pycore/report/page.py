@@ -33,6 +33,14 @@ h1, h2, li, .finding { overflow-wrap: anywhere; }
 .finding a:hover strong { text-decoration: underline; } .finding strong { font-size: 1.1rem; }
 .finding span { display: block; color: #59636e; font-size: 0.8rem; }
 summary { cursor: pointer; color: #1f6fb2; }
+/* A shadow at its edge shows that a table goes on. */
+.tables { background: linear-gradient(#fff, #fff) right / 1rem 100% no-repeat local,
+                      linear-gradient(to left, #0004, #0000) right / 0.8rem 100% no-repeat; }
+@media (max-width: 40rem) {
+  table { font-size: 0.8rem; } th, td { padding: 0.2rem 0.4rem; }
+  figure { overflow-x: auto; } img { max-width: none; width: 40rem; }
+  figcaption { position: sticky; left: 0; }
+}
 """
 
 

@@ -11,6 +11,7 @@ from docs.tools.follow import Reader, StumbleError, missing_line
 from docs.tools.interfaces import command_parameters
 from docs.tools.pages import DOCS, ROOT, all_pages, blocks_of, commands_of, count_words
 from docs.tools.results import stored
+from docs.tools.typesetting import on_page_content
 from pycore.config.schema import Config
 from pycore.files.documents import Strict
 from pycore.sim.case import Case
@@ -175,3 +176,11 @@ def test_a_page_is_followed_until_it_stumbles(tmp_path, command, shown, complain
     else:
         reader.follow(page)
     assert (tmp_path / "done").exists() == (not complaint)
+
+
+def test_the_site_keeps_units_and_options_whole_and_leaves_code_alone():
+    page = "<p>18 m/s, 3 seeds, <code>--out</code></p><pre><code>60 s</code></pre>"
+    assert on_page_content(page) == (
+        '<p>18&nbsp;m/s, 3 seeds, <code class="option">--out</code></p><pre><code>60 s</code></pre>'
+    )
+    assert on_page_content(f"<td>1</td><td>{'word ' * 20}</td>").count("prose") == 1
