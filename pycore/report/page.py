@@ -40,6 +40,7 @@ summary { cursor: pointer; color: #1f6fb2; }
   table { font-size: 0.8rem; } th, td { padding: 0.2rem 0.4rem; }
   figure { overflow-x: auto; } img { max-width: none; width: 40rem; }
   figcaption { position: sticky; left: 0; }
+  figcaption::after { content: " Scroll sideways for the rest of the plot."; }
 }
 """
 
