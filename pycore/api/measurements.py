@@ -10,7 +10,7 @@ from pycore.step.host.records import Record
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Measurements:
-    """One step's sensors, with OpenFAST's signs and frames. Zero is not measured, NaN a drop-out.
+    """One step's measurements. Zero means that a signal is not measured, and NaN a drop-out.
 
     `records` sets any other of the host's records, by its number, as for `ice.temperature_record`.
     """
@@ -41,7 +41,7 @@ class Measurements:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Demands:
-    """As the library gives them to a host, so in single precision."""
+    """One step's demands, in single precision as the library gives them to a host."""
 
     torque_nm: float
     pitch_rad: tuple[float, float, float]

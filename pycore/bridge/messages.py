@@ -50,7 +50,7 @@ _LAYOUTS: dict[int, tuple[int | None, ...]] = {
 class BadMessage(PydisconError):
     def __init__(self, fault: str) -> None:
         super().__init__(
-            f"a message {fault}; write the library anew with this installation's "
+            f"a message {fault}; make the library again with this installation's "
             "`discon lib --bridge`."
         )
 

@@ -112,9 +112,7 @@ def calibrate(surveys: Sequence[Survey], setup: Setup, ageing: bool = False) -> 
     signs = next((one.signs for one in reversed(surveys) if one.signs != (1, 1)), (1, 1))
     latest, fault = surveys[-1], surveys[-1].fault
     if latest.points and not geometry_of(latest, signs):
-        fault = (
-            "the root gauges do not show gravity going round; check their signs, units and names"
-        )
+        fault = "the root gauges do not show gravity's 1P; check their signs, units and names"
     found = [
         _sighting(one, geometry, setup)
         for one in surveys

@@ -18,13 +18,20 @@ if TYPE_CHECKING:
     from pycore.replay.many_logs import Analysis
 
 Workers = Annotated[
-    int | None, typer.Option(min=1, help="Processes for a sweep or many logs. Default: one a core.")
+    int | None,
+    typer.Option(
+        min=1, help="The number of processes for a sweep or many logs. Default: one for each core."
+    ),
 ]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."
+    ),
 ]
 KeptResults = Annotated[
-    Path | None, typer.Option(help="Where many logs' results are kept. Default: out/COMMAND.")
+    Path | None,
+    typer.Option(help="The folder that keeps the results of many logs. Default: out/COMMAND."),
 ]
 
 # Between the lines of progress that go to a file or a pipe.

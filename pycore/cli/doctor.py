@@ -17,10 +17,13 @@ def check_lines(checks: "list[Check]") -> list[str]:
 
 def doctor(
     deck: Annotated[
-        Path | None, typer.Argument(help="An OpenFAST .fst or FAST.Farm .fstf to check too.")
+        Path | None,
+        typer.Argument(help="An OpenFAST .fst or FAST.Farm .fstf file to check as well."),
     ] = None,
     config: ConfigFile = None,
-    library: Annotated[Path | None, typer.Option(help="A copy or a bridge to check too.")] = None,
+    library: Annotated[
+        Path | None, typer.Option(help="A copy of the library, or a bridge, to check as well.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Load the library in a fresh process, check a deck, and say what to change."""

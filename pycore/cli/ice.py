@@ -17,21 +17,61 @@ Text = str | None
 
 def ice(
     mass: Annotated[
-        float | None, typer.Option(help="kg a blade, in the GL shape. Default: the GL load.")
+        float | None,
+        typer.Option(
+            help="The ice on each blade in kg, spread as in the GL guideline. Default: that "
+            "guideline's load."
+        ),
     ] = None,
-    zones: Annotated[Text, typer.Option(help="kg in each of three zones: 0,50,100.")] = None,
-    profile: Annotated[Text, typer.Option(help="kg/m at equal steps, root to tip: 0,2,9.")] = None,
-    measured: Annotated[Text, typer.Option(help="Find the ice from Hz: F1=0.71,E1=1.07,…")] = None,
-    clean: Annotated[Text, typer.Option(help="The same modes, measured without ice.")] = None,
-    sd: Annotated[float, typer.Option(help="SD of each iced/clean frequency ratio, in %.")] = 0.1,
-    modes: Annotated[int, typer.Option(min=1, max=7, help="To use if none is measured.")] = 7,
+    zones: Annotated[
+        Text,
+        typer.Option(
+            help="The ice in kg on the inner half, third quarter and outer quarter, such as "
+            "0,50,100."
+        ),
+    ] = None,
+    profile: Annotated[
+        Text, typer.Option(help="The ice in kg/m at equal steps from root to tip, such as 0,2,9.")
+    ] = None,
+    measured: Annotated[
+        Text,
+        typer.Option(
+            help="Estimate the ice from these frequencies in Hz, such as F1=0.71,E1=1.07. F1 to "
+            "F4 are flapwise modes, and E1 to E3 edgewise."
+        ),
+    ] = None,
+    clean: Annotated[
+        Text,
+        typer.Option(
+            help="The same modes measured without ice, at the same speed, pitch and temperature."
+        ),
+    ] = None,
+    sd: Annotated[
+        float,
+        typer.Option(help="The standard deviation of each ratio of iced to clean frequency, in %."),
+    ] = 0.1,
+    modes: Annotated[
+        int,
+        typer.Option(
+            min=1, max=7, help="How many modes to locate the ice from, without --measured."
+        ),
+    ] = 7,
     method: Annotated[
         Literal["inversion", "network"],
-        typer.Option(case_sensitive=False, help="How zones are found."),
+        typer.Option(
+            case_sensitive=False,
+            help="Find the zones' masses by inverting the beam model, or by a neural network.",
+        ),
     ] = "inversion",
-    rpm: Annotated[float | None, typer.Option(help="For frequencies. Default: rated.")] = None,
-    pitch: Annotated[float, typer.Option(help="For frequencies, in degrees.")] = 0.0,
-    density: Annotated[float | None, typer.Option(help="Of the air, in kg/m³.")] = None,
+    rpm: Annotated[
+        float | None,
+        typer.Option(help="The rotor speed for the frequencies, in rpm. Default: rated speed."),
+    ] = None,
+    pitch: Annotated[float, typer.Option(help="The pitch for the frequencies, in degrees.")] = 0.0,
+    density: Annotated[
+        float | None,
+        typer.Option(help="The air density for the damping, in kg/m³. Default: the turbine's."),
+    ] = None,
     config: ConfigFile = None,
     report: Annotated[Path | None, typer.Option(help="Write plots to this HTML page.")] = None,
     as_json: Json = False,

@@ -42,7 +42,11 @@ def open_log(path: Path, channels: Path | None, start: float | None, end: float 
 
 def identify(
     log_files: Annotated[
-        list[Path], typer.Argument(metavar="LOG...", help="Records with a test signal.")
+        list[Path],
+        typer.Argument(
+            metavar="LOG...",
+            help="Logs of generator torque and speed, with a test signal on the torque.",
+        ),
     ],
     config: ConfigFile = None,
     channels: ChannelFile = None,
@@ -83,34 +87,44 @@ def identify(
 
 def margins(
     files: Annotated[
-        list[Path], typer.Argument(metavar="CASE.toml|LOG...", help="Cases to run, or tests' logs.")
+        list[Path],
+        typer.Argument(
+            metavar="CASE.toml|LOG...", help="The cases to run, or the logs of loop tests."
+        ),
     ],
     wind: Annotated[
-        list[float] | None, typer.Option(min=1, help="Run the case at this mean wind. Repeatable.")
+        list[float] | None,
+        typer.Option(min=1, help="Run the case at this mean wind, in m/s. May be repeated."),
     ] = None,
     loop: Annotated[
         Literal["pitch", "torque", "tilt", "yaw"] | None,
         typer.Option(
             case_sensitive=False,
-            help="To test in a case. Default: its configuration's, which is pitch.",
+            help="The loop to test in a case. Default: the configuration's, which is pitch "
+            "unless set.",
         ),
     ] = None,
     simulator: Annotated[
         Literal["builtin", "openfast"] | None,
         typer.Option(
-            case_sensitive=False, help="Default: the case's, else OpenFAST where it is installed."
+            case_sensitive=False,
+            help="The simulator. Default: the case's, or else OpenFAST if it is installed.",
         ),
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="For a case's runs. Default: out/CASE.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for a case's runs. Default: out/CASE.")
+    ] = None,
     config: ConfigFile = None,
     channels: ChannelFile = None,
     start: StartTime = None,
     end: EndTime = None,
     report: Annotated[Path | None, typer.Option(help="Also write this HTML page.")] = None,
-    export: Annotated[Path | None, typer.Option(help="Write the responses to this .mat.")] = None,
+    export: Annotated[
+        Path | None, typer.Option(help="Write the frequency responses to this MAT file.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Measure a control loop's margins, around our controller or any other."""
+    """Measure a control loop's stability margins, with this controller or any other."""
     import msgspec
 
     from pycore.commissioning.margins import margins_of_case
@@ -149,7 +163,11 @@ def margins(
 def tuned(
     config: Annotated[Path, typer.Argument(help="The controller.toml that was self-tuned.")],
     learned: Annotated[
-        Path | None, typer.Option(help="The learned state. Default: the configuration's.")
+        Path | None,
+        typer.Option(
+            help="The learned.json of the self-tuning. Default: the one that the configuration "
+            "names."
+        ),
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -33,41 +33,73 @@ class Law(StrEnum):
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="Where to write the files.")],
+    folder: Annotated[Path, typer.Argument(help="The folder to write the files into.")],
     deck: Annotated[
         Path | None,
-        typer.Option("--from", help="An OpenFAST .fst, or a log. Default: the NREL 5 MW."),
+        typer.Option(
+            "--from",
+            help="The OpenFAST .fst file to tune for, or a log to describe the turbine from. "
+            "Default: the NREL 5 MW.",
+        ),
     ] = None,
-    rated_power_kw: Annotated[float | None, typer.Option(help=f"Electrical. {_FROM_ROSCO}")] = None,
-    rated_rpm: Annotated[float | None, typer.Option(help=f"The rotor's. {_FROM_ROSCO}")] = None,
+    rated_power_kw: Annotated[
+        float | None, typer.Option(help=f"The rated electrical power, in kW. {_FROM_ROSCO}")
+    ] = None,
+    rated_rpm: Annotated[
+        float | None, typer.Option(help=f"The rated rotor speed, in rpm. {_FROM_ROSCO}")
+    ] = None,
     min_rpm: Annotated[
-        float | None, typer.Option(min=0, help=f"The rotor's least. {_FROM_ROSCO}")
+        float | None, typer.Option(min=0, help=f"The minimum rotor speed, in rpm. {_FROM_ROSCO}")
     ] = None,
-    fine_pitch_deg: Annotated[float | None, typer.Option(min=-20, max=20, help=_FROM_ROSCO)] = None,
+    fine_pitch_deg: Annotated[
+        float | None,
+        typer.Option(min=-20, max=20, help=f"The fine pitch, in degrees. {_FROM_ROSCO}"),
+    ] = None,
     pitch_rate_deg_s: Annotated[
-        float | None, typer.Option(min=0.5, max=50, help=f"Its limit. {_FROM_ROSCO} Else 8.")
+        float | None,
+        typer.Option(
+            min=0.5,
+            max=50,
+            help=f"The pitch rate limit, in degrees per second. {_FROM_ROSCO} Without one, it is "
+            "8.",
+        ),
     ] = None,
     tip_speed_ratio: Annotated[
-        float | None, typer.Option(help=f"To hold below rated. {_FROM_ROSCO} Else the best.")
+        float | None,
+        typer.Option(
+            help=f"The tip-speed ratio below rated wind. {_FROM_ROSCO} Without one, it is the best."
+        ),
     ] = None,
     max_thrust_ratio: Annotated[
         float | None,
-        typer.Option(min=0.5, max=1, help=f"Of the unshaved peak. {_FROM_ROSCO} Else 0.85."),
+        typer.Option(
+            min=0.5,
+            max=1,
+            help="The thrust that peak shaving allows, as a share of the peak without it. "
+            f"{_FROM_ROSCO} Without one, it is 0.85.",
+        ),
     ] = None,
     tower_hz: Annotated[
-        float | None, typer.Option(min=0.05, max=5, help="The first fore-aft mode, if known.")
+        float | None,
+        typer.Option(
+            min=0.05, max=5, help="The tower's first fore-aft frequency in Hz, if you know it."
+        ),
     ] = None,
     law: Annotated[
         Law,
         typer.Option(
-            case_sensitive=False, help="With a deck or ratings: all blocks, or the NREL law."
+            case_sensitive=False, help="Tune the full baseline controller, or only the NREL law."
         ),
     ] = Law.FULL,
     wrap: Annotated[
-        Path | None, typer.Option(help="A DISCON library to wrap, with the deck's DLL_InFile.")
+        Path | None,
+        typer.Option(
+            help="Keep this DISCON library in control, with the deck's DLL_InFile as its input."
+        ),
     ] = None,
     diameter_m: Annotated[
-        float | None, typer.Option(help="The rotor's. With a log, which also needs the power.")
+        float | None,
+        typer.Option(help="The rotor's diameter, in m. A log needs this and --rated-power-kw."),
     ] = None,
     channels: ChannelFile = None,
     start: StartTime = None,
@@ -75,13 +107,19 @@ def init(
     as_json: Json = False,
     platform_hz: Annotated[
         float | None,
-        typer.Option(min=0.01, max=0.2, help="A floating platform's pitching, if known."),
+        typer.Option(
+            min=0.01, max=0.2, help="A floating platform's pitch frequency in Hz, if you know it."
+        ),
     ] = None,
     smooth: Annotated[
-        bool, typer.Option("--smooth", help="Steadier power and less pitching, for more fatigue.")
+        bool,
+        typer.Option(
+            "--smooth",
+            help="Tune for steadier power in high wind, at the cost of more shaft fatigue.",
+        ),
     ] = False,
 ) -> None:
-    """Write a commented controller.toml, with the turbine's description and its Cp tables."""
+    """Tune the controller for a turbine, and write controller.toml and the turbine's model."""
     from pycore.commissioning.init import commission, is_log
     from pycore.commissioning.wrap import wrap_section
     from pycore.turbine.coefficients import write_coefficients

@@ -15,7 +15,8 @@ from pycore.installation import copy_library, library_path, settings_path
 
 def lib(
     copy: Annotated[
-        Path | None, typer.Option(help="Write a copy that works from this file or folder.")
+        Path | None,
+        typer.Option(help="Write a working copy of the library to this file or folder."),
     ] = None,
     bridge: Annotated[
         System | None,

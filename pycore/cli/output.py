@@ -11,9 +11,13 @@ import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a summary.")]
 ConfigFile = Annotated[
-    Path | None, typer.Option(help="The turbine's controller.toml. Default: the built-in turbine.")
+    Path | None,
+    typer.Option(help="The turbine's controller.toml. Default: the built-in NREL 5 MW."),
 ]
-ChannelFile = Annotated[Path | None, typer.Option(help="A TOML file that names the log's columns.")]
+ChannelFile = Annotated[
+    Path | None,
+    typer.Option(help="A channel map, which is a TOML file that names the log's columns."),
+]
 StartTime = Annotated[float | None, typer.Option(help="Leave out the log before this time, in s.")]
 EndTime = Annotated[float | None, typer.Option(help="Leave out the log after this time, in s.")]
 

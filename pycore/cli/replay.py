@@ -16,7 +16,11 @@ def replay(
         typer.Argument(metavar="LOG...", help="The logs to check. Each is judged on its own."),
     ],
     baseline: Annotated[
-        list[Path] | None, typer.Option(help="A log of the healthy turbine. May be repeated.")
+        list[Path] | None,
+        typer.Option(
+            help="A log of the healthy or idling turbine, which calibrates the sensors. May be "
+            "repeated."
+        ),
     ] = None,
     config: ConfigFile = None,
     channels: ChannelFile = None,

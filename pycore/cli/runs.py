@@ -10,9 +10,13 @@ from pycore.cli.output import Json, progress, reserve_stdout, show
 
 
 def demo(
-    out: Annotated[Path, typer.Option(help="For the runs and the report.")] = Path("out/demo"),
-    wind: Annotated[float, typer.Option(min=6, max=22, help="Mean wind, m/s.")] = 13.0,
-    seed: Annotated[int, typer.Option(min=0, help="Of turbulence and sensor noise.")] = 1,
+    out: Annotated[Path, typer.Option(help="The folder for the runs and the report.")] = Path(
+        "out/demo"
+    ),
+    wind: Annotated[float, typer.Option(min=6, max=22, help="The mean wind, in m/s.")] = 13.0,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The seed of the turbulence and the sensor noise.")
+    ] = 1,
     as_json: Json = False,
 ) -> None:
     """Show the controller at work on the built-in turbine, through the real shared library."""
@@ -38,7 +42,8 @@ def run(
     simulator: Annotated[
         Literal["builtin", "openfast"] | None,
         typer.Option(
-            case_sensitive=False, help="Default: the case's, else OpenFAST where it is installed."
+            case_sensitive=False,
+            help="The simulator. Default: the case's, or else OpenFAST if it is installed.",
         ),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The run's folder. Default: out/CASE.")] = None,

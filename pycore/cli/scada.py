@@ -14,13 +14,20 @@ def scada(
     ],
     channels: ChannelFile = None,
     rated_power_kw: Annotated[
-        float | None, typer.Option(min=0.001, help="Default: the top of the measured power curve.")
+        float | None,
+        typer.Option(
+            min=0.001, help="The rated power, in kW. Default: the top of the measured power curve."
+        ),
     ] = None,
     elevation_m: Annotated[
-        float, typer.Option(min=-500, max=6000, help="Of the site, above sea level.")
+        float, typer.Option(min=-500, max=6000, help="The site's elevation above sea level, in m.")
     ] = 0.0,
     density_correction: Annotated[
-        bool, typer.Option(help="Turn it off if the logged wind is already corrected.")
+        bool,
+        typer.Option(
+            help="Correct the wind for air density. Turn this off if the logged wind is already "
+            "corrected."
+        ),
     ] = True,
     normal_state: Annotated[
         list[str] | None, typer.Option(help="A `state` of normal operation. May be repeated.")
@@ -32,12 +39,21 @@ def scada(
         list[str] | None,
         typer.Option(help="A `state` or `status` that means a stop for ice. May be repeated."),
     ] = None,
-    warm_from_c: Annotated[float, typer.Option(help="Air this warm is free of ice.")] = 3.0,
-    cold_to_c: Annotated[float, typer.Option(help="Events count in air up to this warm.")] = 1.0,
+    warm_from_c: Annotated[
+        float, typer.Option(help="Air from this temperature up, in °C, is taken to be free of ice.")
+    ] = 3.0,
+    cold_to_c: Annotated[
+        float, typer.Option(help="Events are counted in air up to this temperature, in °C.")
+    ] = 1.0,
     time_zone: Annotated[
-        str, typer.Option(help="Of a clock that keeps summer time, such as Europe/Helsinki.")
+        str,
+        typer.Option(
+            help="The time zone of a clock that keeps summer time, such as Europe/Helsinki."
+        ),
     ] = "",
-    turbine: Annotated[str, typer.Option(help="The one to take, if the files have several.")] = "",
+    turbine: Annotated[
+        str, typer.Option(help="The turbine to analyse, if the files have several.")
+    ] = "",
     as_json: Json = False,
 ) -> None:
     """Find icing events and their losses in ten-minute SCADA, by the IEA Wind Task 19 method."""

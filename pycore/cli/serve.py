@@ -15,7 +15,10 @@ from pycore.cli.output import Json, progress, show
 
 SecretFile = Annotated[
     Path | None,
-    typer.Option(help="Holds the shared secret; made if missing. Default: one in your settings."),
+    typer.Option(
+        help="The file with the shared secret, which is made if missing. Default: "
+        "bridge.secret in your settings folder."
+    ),
 ]
 
 
@@ -25,17 +28,22 @@ def secret_path(named: Path | None) -> Path:
 
 def serve(
     listen: Annotated[
-        str, typer.Option(help="HOST:PORT. Port 0 takes any that is free.")
+        str, typer.Option(help="The HOST:PORT to listen on. Port 0 takes any free port.")
     ] = DEFAULT_ADDRESS,
     secret_file: SecretFile = None,
     shared: Annotated[
         list[str] | None,
         typer.Option(
-            "--map", help="A folder that both see, as THEIRS=OURS: C:=/mnt/c. Repeatable."
+            "--map",
+            help="A folder that host and server both see, as THEIRS=OURS, such as C:=/mnt/c. May "
+            "be repeated.",
         ),
     ] = None,
     folder: Annotated[
-        Path, typer.Option(help="For the files of a host whose folders this machine cannot see.")
+        Path,
+        typer.Option(
+            help="The folder for the files of a host whose folders this machine cannot see."
+        ),
     ] = DEFAULT_MIRROR,
     as_json: Json = False,
 ) -> None:

@@ -9,26 +9,41 @@ from pycore.cli.output import ConfigFile, Json, progress, show
 
 
 def train(
-    model_file: Annotated[Path, typer.Argument(metavar="MODEL.json", help="Where to write it.")],
+    model_file: Annotated[
+        Path, typer.Argument(metavar="MODEL.json", help="The file to write the model to.")
+    ],
     config: ConfigFile = None,
     logs: Annotated[
-        Path | None, typer.Option(help="A TOML file of logs and their winds. Default: simulate.")
+        Path | None,
+        typer.Option(
+            help="A TOML file that lists logs and their known winds. Default: simulate the "
+            "training runs."
+        ),
     ] = None,
-    deck: Annotated[Path | None, typer.Option(help="The turbine to simulate.")] = None,
+    deck: Annotated[
+        Path | None, typer.Option(help="The OpenFAST .fst file of the turbine to simulate.")
+    ] = None,
     simulator: Annotated[
         Literal["builtin", "openfast"],
         typer.Option(case_sensitive=False, help="The simulator for the training runs."),
     ] = "builtin",
     quasi_steady: Annotated[
-        bool, typer.Option("--quasi-steady", help="In OpenFAST, as the key of a case.")
+        bool, typer.Option("--quasi-steady", help="Switch off OpenFAST's unsteady aerodynamics.")
     ] = False,
     step_s: Annotated[
-        float | None, typer.Option(min=1e-4, max=0.1, help="The simulator's.")
+        float | None, typer.Option(min=1e-4, max=0.1, help="The simulator's time step, in s.")
     ] = None,
-    runs: Annotated[int, typer.Option(min=4, help="Simulations at each of 15 winds.")] = 20,
-    quadratic: Annotated[bool, typer.Option("--quadratic", help="Add products of states.")] = False,
+    runs: Annotated[
+        int, typer.Option(min=4, help="The number of simulations at each of 15 wind speeds.")
+    ] = 20,
+    quadratic: Annotated[
+        bool, typer.Option("--quadratic", help="Fit a quadratic model in place of a linear one.")
+    ] = False,
     calibrate: Annotated[
-        bool, typer.Option("--calibrate", help="Shift only the constants of the model in use.")
+        bool,
+        typer.Option(
+            "--calibrate", help="Keep the slopes of the model in use, and fit only its constants."
+        ),
     ] = False,
     as_json: Json = False,
 ) -> None:

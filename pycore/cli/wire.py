@@ -17,12 +17,17 @@ if TYPE_CHECKING:
 
 
 def wire(
-    deck: Annotated[Path, typer.Argument(help="An OpenFAST .fst or FAST.Farm .fstf.")],
+    deck: Annotated[Path, typer.Argument(help="The OpenFAST .fst or FAST.Farm .fstf file.")],
     config: Annotated[
         list[Path] | None,
-        typer.Option(help="The controller.toml, or one for each rotor. Default: the deck's."),
+        typer.Option(
+            help="The controller.toml, given once or once for each rotor. Default: the one that "
+            "the deck names."
+        ),
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="The copy's folder. Default: wired.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for the copy of the deck. Default: wired.")
+    ] = None,
     in_place: Annotated[
         bool, typer.Option("--in-place", help="Change the deck itself, and keep backups.")
     ] = False,
@@ -41,7 +46,7 @@ def wire(
     wired = wire_deck(deck, config or (), None if in_place else out or Path("wired"), keep or ())
     checks = check_all(wired.deck, None, keep=keep or ())
     left = [check for check in checks if check.level != "ok"]
-    verdict = "is ready to run" if is_healthy(checks) else "cannot work until those are mended"
+    verdict = "is ready to run" if is_healthy(checks) else "cannot run until those are corrected"
     lines = [*_change_lines(wired), *check_lines(left), f"{wired.deck} {verdict}."]
     show(as_json, asdict(wired) | {"ok": is_healthy(checks), "checks": checks}, lines)
     raise typer.Exit(0 if is_healthy(checks) else 1)

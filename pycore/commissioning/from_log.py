@@ -36,7 +36,7 @@ _MOST_SPEED_ERROR, _MOST_WIND_ERROR = 0.015, 0.1
 _COLD_C = 3.0
 _OPTIONAL = "root_", "pitch_", "tower_acceleration_y", "wind_speed"
 PURPOSE = (
-    "This describes a scaled guess, for monitoring and not for control: the library refuses to "
+    "This is a scaled model, for monitoring and not for control: the library refuses to "
     "run a turbine with it."
 )
 _CLEAN = "The log's blades are taken as clean: ice that they carried would count as their own mass."
@@ -218,7 +218,7 @@ def _operating_curve(
     least_rpm = min(_USUAL_LEAST_SPEED * rated.value, seen.slowest_rad_s * to_rpm)
     least = _first(known.min_rpm, None, least_rpm)
     if least.value > 0.85 * rated.value:
-        raise PydisconError("the least speed is over 85 % of rated; give a lower --min-rpm.")
+        raise PydisconError("the minimum speed is over 85 % of rated; give a lower --min-rpm.")
     seen_deg = None if seen.fine_pitch_rad is None else degrees(seen.fine_pitch_rad)
     fine = _first(known.fine_pitch_deg, seen_deg, 0.0)
     best = _first(known.tip_speed_ratio, ratio, TIP_SPEED_RATIO, "inferred")

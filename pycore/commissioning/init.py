@@ -36,7 +36,7 @@ _UNTRAINED = (
     "DIR/controller.toml --deck DECK.fst`, and name the result as `inflow.model`."
 )
 _NO_ZONE = (
-    "The zone of `TRA_ExclSpeed` and `TRA_ExclBand` does not lie between the least speed and 95 % "
+    "The zone of `TRA_ExclSpeed` and `TRA_ExclBand` does not lie between minimum speed and 95 % "
     "of rated, so [exclusion] is off."
 )
 
@@ -104,11 +104,11 @@ def commission(
         f"and a phase margin of at least {tuning.phase_margin_deg:.0f} deg in the speed loop."
     )
     if file.has("VS_RtPwr"):
-        summary += f" What no flag gave is from {file.path}."
+        summary += f" Ratings that you did not give are from {file.path}."
     config = _for_host(tuned_config(turbine, plate, tuning, design), deck)
     if wrap and wrap.controller:
         config = replace(config, wrap=wrap)
-        summary = f"{wrap.controller[0]} controls the turbine, and our features go on top."
+        summary = f"{wrap.controller[0]} controls the turbine, and pydiscon runs on top of it."
     elif 0 < plate.torque_rate_nm_s < config.limits.max_torque_rate_nm_s:
         notes.append(
             "The torque law keeps to `VS_MaxRat`, but damper and test signal come on top. If that "
@@ -162,20 +162,20 @@ def _doubts(
         )
     if turbine.support == "flexible" and not plate.tower_hz:
         notes.append(
-            f"The pitch loop takes the tower's frequency as {design.tower_hz:.2f} Hz, give or take "
-            "a fifth; give the true one as --tower-hz."
+            f"The pitch loop takes the tower's frequency as {design.tower_hz:.2f} Hz, to within "
+            "20 %; give the true one as --tower-hz."
         )
     if design.platform_hz and not plate.platform_hz:
         notes.append(
             f"The platform pitches at about {design.platform_hz:.3f} Hz, without its moorings. The "
-            "margins hold for a seventh either way; give the true frequency as --platform-hz."
+            "margins hold within 13 % of that; give the true frequency as --platform-hz."
         )
     elif turbine.support == "floating" and not design.platform_hz:
         notes.append("The platform is taken to stand on tension legs, and not to pitch.")
     if design.resonance_rad_s and not plate.excluded_rotor_rad_s:
         notes.append(
             f"The blades pass at the tower's frequency when the generator turns at "
-            f"{design.resonance_rad_s:.3g} rad/s. [resonance] nudges it away from there, and "
-            "[exclusion] keeps it away."
+            f"{design.resonance_rad_s:.3g} rad/s. [resonance] shortens the time there, and "
+            "[exclusion] avoids that speed."
         )
     return notes

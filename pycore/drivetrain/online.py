@@ -59,7 +59,7 @@ class Online(OnlinePart[DamperState]):
             self.abandon()
         elif self._context.ice_status().heavy:
             self._journal.say_once(
-                "tuning frozen", "Self-tuning waits while the ice is heavy, or cannot be weighed."
+                "tuning frozen", "Self-tuning waits while the ice is heavy, or its mass is unknown."
             )
             if stage != "waiting":  # ice moves the modes, so what was gathered is of no use
                 self.abandon()
@@ -118,9 +118,9 @@ class Online(OnlinePart[DamperState]):
             self.abandon()
             return
         for signal, instead in (
-            ("wind_speed", "gate the experiment on speed alone"),
-            ("azimuth", "rely on weighting alone against rotor harmonics"),
-            ("shaft_torque", "judge dampers by an estimate of it"),
+            ("wind_speed", "start and pause its test by the speed alone"),
+            ("azimuth", "only give less weight to the rotor's harmonics"),
+            ("shaft_torque", "compare dampers by an estimate of it"),
         ):
             if not window.has(signal):
                 name = signal.replace("_", " ")
@@ -138,7 +138,7 @@ class Online(OnlinePart[DamperState]):
             )
         if not window.has("test_torque") and experiment.player.remaining_s > 0:
             self._journal.say_once(
-                "experiment gated", "The experiment is waiting for wind and speed within its gates."
+                "experiment gated", "The experiment is waiting for a suitable wind and speed."
             )
         if isinf(self._controller.adjustment.late_s):
             return  # in real time, the order to play has not reached the step yet
@@ -216,8 +216,9 @@ class Online(OnlinePart[DamperState]):
             self._publish(trial=verdict)
             self._conclude(
                 verdict.accepted,
-                f"in this wind its load near the modes was {verdict.load_ratio:.2f} times the old "
-                f"one's (+-{verdict.load_ratio_sd:.2f}), with {verdict.allowed_ratio:.2f} allowed",
+                f"the shaft torque near the modes was {verdict.load_ratio:.2f} times that with "
+                f"the old damper (+-{verdict.load_ratio_sd:.2f}), where "
+                f"{verdict.allowed_ratio:.2f} was allowed",
             )
 
     def _alternate(self) -> None:

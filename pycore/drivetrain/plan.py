@@ -77,7 +77,7 @@ def plan_damper(setup: Setup, journal: Journal, store: LearnedStore) -> DamperSt
         state = DamperState(plain_bands(config.damper.bands), "configured")
     elif not designed:
         locked = " (its shaft is rigid: DrTrDOF)" * ("shaft" in setup.turbine.locked)
-        journal.say(f"There is no damper: the description has no mode that would gain{locked}.")
+        journal.say(f"There is no damper: no described drivetrain mode would benefit{locked}.")
     modes_hz = [mode.frequency_hz for mode in described.model.drivetrain_modes]
     state.mode_hz = next(iter(learned.mode_frequencies_hz if learned else modes_hz), 0.0)
     if config.experiment.enabled and (state.source != "learned" or config.experiment.repeat):

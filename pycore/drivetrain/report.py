@@ -87,7 +87,7 @@ def tuning_scene(tuning: Result, in_use: bool = False, provisional: bool = False
         (_response_figure(curves), "From generator torque to generator speed."),
         (figure, "Poles, and the predicted shaft-torque spectrum in the design wind."),
     ]
-    headline = f"The drivetrain rings at {first['frequency_hz']:.2f} Hz"
+    headline = f"The drivetrain resonates at {first['frequency_hz']:.2f} Hz"
     headline += ", and its damper is now tuned to it" * in_use
     return Scene("Drivetrain", [finding], figures, tuning_tables(tuning), headline=headline)
 

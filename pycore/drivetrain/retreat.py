@@ -20,7 +20,7 @@ def retreat(state: DamperState, journal: Journal, store: LearnedStore) -> None:
     """Bring `state` in line with the step, which has gone to the fallback."""
     going = f"going back to {describe_bands(state.fallback)}"
     if journal.time_s < state.probation_until_s:
-        journal.say(f"The {state.source} damper fed a lasting oscillation; {going} for good.")
+        journal.say(f"The {state.source} damper drove a lasting oscillation; {going} for good.")
         if state.source == "learned" and not state.under_ice and (learned := store.read()[DAMPER]):
             store.write(DAMPER, replace(learned, withdrawn=True))
         state.probation_until_s = 0.0

@@ -138,7 +138,7 @@ class LearnedStore:
         for name in others:
             self._journal.say_once(
                 f"learned {name}",
-                f"{self._path} holds `{name}`, which no feature knows; it is kept, but not used.",
+                f"{self._path} holds `{name}`, which is unknown here; it is kept, but not used.",
             )
         return plain | others
 

@@ -80,7 +80,7 @@ class Online(OnlinePart[IcingState]):
         state.monitor.baseline = learned[BASELINE]
         if (standing := learned[RESTRAINT]) and self._settings.action != "report":
             state.monitor.standing, state.stored = standing, standing.verdict
-            self._journal.say(f"Ice ({standing.verdict}) stands from before the restart.")
+            self._journal.say(f"Ice ({standing.verdict}) still holds from before the restart.")
             self._act(Assessment(standing.verdict, standing.reason))
 
     def on_window(self, window: Log) -> None:

@@ -97,7 +97,8 @@ class Online(OnlinePart[BalanceState]):
         if len(revolutions) == 0:
             if not window.has("azimuth") and window.has("generator_speed"):
                 self._journal.say_once(
-                    "no azimuth", "The host gives no azimuth, so imbalance and inflow go unwatched."
+                    "no azimuth",
+                    "The host gives no azimuth, so imbalance and inflow are not judged.",
                 )
             return
         if window.time[0] < state.from_s + window.step_s * len(window.time):
@@ -134,7 +135,7 @@ class Online(OnlinePart[BalanceState]):
             if len(revolutions) < LEAST_REVOLUTIONS <= len(current):
                 self._journal.say_once(
                     "recalibrated",
-                    "Rotor imbalance is measured anew, since the calibration changed.",
+                    "Rotor imbalance is measured again, since the calibration changed.",
                 )
             else:
                 self._journal.say_once("no imbalance", f"Rotor imbalance is unknown: {reason}.")
@@ -165,12 +166,12 @@ class Online(OnlinePart[BalanceState]):
             return True
         if ice.heavy:
             self._journal.say_once(
-                "trim frozen", "Trimming waits while the ice is heavy, or cannot be weighed."
+                "trim frozen", "Trimming waits while the ice is heavy, or its mass is unknown."
             )
         elif faulty:
             self._journal.say_once(
                 "trim mimicked",
-                f"Trimming waits, since this ice could pass for {degrees(ice.mimic_rad):.2f} "
+                f"Trimming waits, since this ice could read as {degrees(ice.mimic_rad):.2f} "
                 "deg of pitch error.",
             )
         else:
@@ -193,7 +194,7 @@ class Online(OnlinePart[BalanceState]):
             outcome += (
                 " The rotor is trimmed."
                 if balanced
-                else (" Trimming ends short of balance; check the blades' pitch by hand.")
+                else (" Trimming ends without balance; check the blades' pitch on site.")
             )
         self._move(offsets, self._config.analysis.latency_s)
         trim_deg = ", ".join(f"{value:+.2f}" for value in self._trim_deg())

@@ -44,7 +44,7 @@ def _scene(result: Result, log: Log) -> Scene:
         headline = f"{found}, and {'is trimmed' if borne_out else 'its trim is not yet borne out'}"
         finding = f"{found}, and the blades are now trimmed by {offsets}. {finding}"
     if result.get("provisional"):
-        finding += " There was ice, so the trim is not stored until the clean rotor bears it out."
+        finding += " There was ice, so the trim is not stored until the clean rotor confirms it."
     figure, (moments, trims) = panels(2)
     rows = min(round(60 / log.step_s), len(log.time))
     whole = len(log.time) // rows * rows

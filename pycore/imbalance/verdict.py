@@ -142,5 +142,5 @@ def beside_ice(verdict: Verdict, mimic_rad: float) -> Verdict:
         return verdict
     if abs(unevenness(verdict.pitch_error_deg)) > degrees(mimic_rad):
         return verdict
-    reason = f"{verdict.reason}; uneven ice could pass for that pitch error"
+    reason = f"{verdict.reason}; uneven ice could read as that pitch error"
     return replace(verdict, reason=reason, pitch_may_be_ice=True)

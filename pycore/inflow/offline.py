@@ -33,6 +33,6 @@ class Offline(OfflinePart):
         whole = mean_of(*given)
         reason, means = why_not_trusted(whole, recording.sensor_errors), ten_minute_means(*given)
         if recording.ice_status.suspected:
-            reason = "ice on the blades passes for upflow and yaw"
+            reason = "ice on the blades reads as upflow and yaw"
             whole, *means = (replace(mean, in_range=False) for mean in (whole, *means))
         return asdict(whole) | {"reason": reason, "ten_minute_means": list(map(asdict, means))}

@@ -21,7 +21,7 @@ ROOT_GAUGES = [f"root_{plane}_plane_{blade}" for plane in ("out_of", "in") for b
 _DOUBT_SDS = 2.0
 # The correction was learned in the last minutes' winds, so their doubt fades slowly.
 _FADING_S = 300.0
-_NO_GRAVITY = "the in-plane root moments lack gravity's swing; check their sign and unit"
+_NO_GRAVITY = "the in-plane root moments lack gravity's 1P; check their sign and unit"
 
 
 def why_no_inflow(setup: Setup, revolutions: Revolutions) -> str:
@@ -45,12 +45,12 @@ def why_not_trusted(mean: InflowMean, sensors: SensorErrors) -> str:
     """Empty if it is in range."""
     if mean.yaw_sd_deg > MOST_YAW_SD_DEG and sensors.simulated:
         return (
-            f"the blades' weight or the platform's tilt could pass for {mean.yaw_sd_deg:.0f} deg "
+            f"the blades' weight or the platform's tilt could read as {mean.yaw_sd_deg:.0f} deg "
             "of yaw, since the model was trained without them"
         )
     if mean.yaw_sd_deg > MOST_YAW_SD_DEG:
         return (
-            f"the sensors' errors could pass for {mean.yaw_sd_deg:.0f} deg of yaw; calibrate them "
+            f"the sensors' errors could read as {mean.yaw_sd_deg:.0f} deg of yaw; calibrate them "
             "on the idling rotor, or set `calibration.sensors` if they are exact"
         )
     return (
@@ -122,7 +122,7 @@ class Online(OnlinePart[InflowState]):
                 mean = mean_of(turns, model, sensors, self._mismatch)
                 self._journal.publish(self.name, mean)
                 if iced_lately(self._journal.findings.results):
-                    self._journal.say_once("inflow iced", "The wind observer rests under ice.")
+                    self._journal.say_once("inflow iced", "The wind observer is paused under ice.")
                 elif not mean.in_range:
                     why = sensors.gauge_fault or why_no_inflow(self._setup, turns)
                     self._journal.say_once(

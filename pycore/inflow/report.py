@@ -77,7 +77,7 @@ def _scene(mean: Result, log: Log) -> Scene:
 def _before_the_ice(scene: Scene, log: Log, until_s: float) -> Scene:
     """The inflow's scene for a run that ends with ice, which misleads the observer."""
     seen = (log["inflow_valid"] > 0) & (log.time < until_s)
-    headline, finding = "Ice hides the wind's direction", "Under ice the wind observer rests."
+    headline, finding = "Ice hides the wind's direction", "Under ice the wind observer is paused."
     if seen.sum() * log.step_s >= _LEAST_INFLOW_S:
         yaw_deg = float(np.degrees(log["inflow_yaw"][seen].mean()))
         headline = f"Before the ice, the nacelle was {_facing(yaw_deg)}"

@@ -189,7 +189,8 @@ def test_every_rotor_is_checked_and_gets_its_own_library(config, problems, tmp_p
     second = Deck(deck).places[1].rotor.servo
     second.set("PCMode", 0)
     second.origin.write_bytes(content_of(second))
-    assert problems(deck) == [f"{second.origin}: set PCMode to 5; else pitch demands are ignored."]
+    problem = f"{second.origin}: set PCMode to 5; otherwise pitch demands are ignored."
+    assert problems(deck) == [problem]
 
 
 def test_a_farm_is_checked_for_its_own_length_and_each_turbine_gets_its_configuration(

@@ -67,7 +67,7 @@ def test_pauses_outside_its_gates_and_resumes(tmp_path):
     log = own_log_of(result)
     assert not log.between(140, 230).has("test_torque") and log.between(300).has("test_torque")
     assert np.count_nonzero(log["test_torque"]) * log.step_s == pytest.approx(154, abs=4)
-    assert said(result, "waiting for wind") == said(result, "first mode is at") == 1
+    assert said(result, "waiting for a suitable wind") == said(result, "first mode is at") == 1
 
 
 @pytest.mark.parametrize("alarm", [{"speed": 137.0}, {"shaft_torque": 1.5 * 97 * RATED_TORQUE}])
@@ -93,7 +93,10 @@ def test_a_record_with_no_response_is_rejected_and_the_damper_stays(bench, tmp_p
 
 @pytest.mark.parametrize(
     ("band", "words"),
-    [(Band(**HARMFUL), "made the drivetrain oscillate"), (Band(1.0, 2.0, 0.5), "times the old")],
+    [
+        (Band(**HARMFUL), "made the drivetrain oscillate"),
+        (Band(1.0, 2.0, 0.5), "times that with the old"),
+    ],
 )
 def test_the_trial_drops_a_bad_tuning(tmp_path, monkeypatch, band, words):
     """The tuner is made to promise that a harmful or useless damper is good."""

@@ -131,7 +131,7 @@ def test_a_stop_needs_a_mass_that_is_known_well_enough(logs):
     # An anemometer that reads low hides the loss of power, so the weight stands alone.
     low = {"wind_speed": 0.95}
     unsure = judge(logs["moderate"], RAW, stop_kg=500.0, gains=low)
-    assert unsure["verdict"] == "unknown" and "too unsure to warn" in unsure["reason"]
+    assert unsure["verdict"] == "unknown" and "too uncertain to warn" in unsure["reason"]
     unsure = judge(logs["moderate"], RAW, stop_kg=700.0, gains=low | HIGH_GAUGES, stiffer=-0.02)
     assert unsure["verdict"] == "warning" and "too large for a stop" in unsure["reason"]
     assert judge(logs["moderate"], RAW, [logs["baseline"]], stop_kg=500.0)["verdict"] == "stop"

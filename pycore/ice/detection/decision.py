@@ -143,7 +143,7 @@ def _without_ice(
         reason = "no signal would show ice that is alike on all blades"
         if "speed" in indicators:
             reason = (
-                "nothing weighs the blades, and only ice that costs "
+                "no signal gives the blades' mass, and only ice that costs "
                 f"{_LOSS_SIGNIFICANT * indicators['speed'].sd:.0%} of the wind would show"
             )
         advice = "that takes root moments, or gusts and accelerometers in the blades or the nacelle"
@@ -181,7 +181,7 @@ def _doubt(mean: Fused, indicators: Mapping[str, Residual], limits: Thresholds) 
             f"check the description, or {_LEARN}"
         )
     if mass_kg > max(limits.warning_kg, _LIKELY * mean.sd):
-        return f"the blades may carry {mass_kg:.0f} ± {mean.sd:.0f} kg each, too unsure to warn"
+        return f"the blades may carry {mass_kg:.0f} ± {mean.sd:.0f} kg each, too uncertain to warn"
     return ""
 
 

@@ -67,8 +67,8 @@ _MOST_STIFFER = 0.035
 # and what a foundation that the description takes as rigid may move the whirls by.
 _TRACE_IN_FLAP, _SOFT_SUPPORT = 0.01, 0.01
 _TWO_BLADES = (
-    "weighing needs three blades, and this rotor has two; only ice that costs power would show, "
-    "against an anemometer"
+    "finding the mass needs three blades, and this rotor has two; only ice that costs power would "
+    "show, against an anemometer"
 )
 
 

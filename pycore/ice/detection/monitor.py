@@ -135,7 +135,7 @@ class IceMonitor:
         turns, rows, accelerations = self._latest(time_s, sensors.since_s)
         evidence = self._examiner.examine(turns, rows, host_step_s, sensors, accelerations)
         if time_s - sensors.since_s < LEAST_RECORD_S:
-            evidence.lacking = "the sensors have just been calibrated anew"
+            evidence.lacking = "the sensors have just been recalibrated"
         indicators, weight = self._weigh(state.baseline, evidence)
         thawed = state.thaw_c_s >= _THAW_C_S
         if surely_clean := self._settings.known_clean or thawed:

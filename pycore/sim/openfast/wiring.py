@@ -71,7 +71,7 @@ class Fault:
             return self.effect
         value = f"{self.value:.10g}" if isinstance(self.value, float) else self.value
         instead = f", or {self.alternative}" if self.alternative else ""
-        return f"set {self.label} to {value}{instead}; else {self.reason}."
+        return f"set {self.label} to {value}{instead}; otherwise {self.reason}."
 
 
 def find_faults(rotor: Rotor, demands: Demands) -> list[Fault]:

@@ -27,8 +27,8 @@ _QUANTITIES = {
     "del.root_in_plane_knm": Quantity("Root in-plane DEL, kN·m", "in-plane blade fatigue"),
     "del.tower_base_knm": Quantity("Tower base DEL, kN·m", "tower fatigue"),
     "activity.pitch_travel_deg": Quantity("Pitch travel, °", "pitch travel"),
-    "sd.power_kw": Quantity("Power SD, kW", "the spread of power"),
-    "sd.generator_speed_rad_s": Quantity("Generator speed SD, rad/s", "the spread of speed"),
+    "sd.power_kw": Quantity("Power SD, kW", "the SD of power"),
+    "sd.generator_speed_rad_s": Quantity("Generator speed SD, rad/s", "the SD of speed"),
 }
 _VERDICTS = {
     "imbalance": {

@@ -47,7 +47,7 @@ def _of_main(main: DeckFile, support: str) -> Iterator[str]:
     if support == "flexible":
         yield "The substructure is taken as rigid, so tower frequencies are too high."
     if support == "floating":
-        yield "Only the tuning lets the platform move; the built-in turbine stands on the ground."
+        yield "The tuning models the platform's motion, but the built-in turbine does not."
     if (rotors := main.number("NRotors", 1)) > 1:
         yield f"The deck has {rotors:g} rotors; only the first is described."
     if main.has("MirrorRotor") and as_flag(main.word("MirrorRotor")):

@@ -86,7 +86,7 @@ def nameplate_of(turbine: Turbine, file: RoscoInput, given: Mapping[str, float])
     if plate.tip_speed_ratio and not 4 <= plate.tip_speed_ratio <= 14:
         raise PydisconError("the tip-speed ratio is not from 4 to 14; give --tip-speed-ratio.")
     if plate.min_speed_rad_s > 0.85 * plate.speed_rad_s:
-        raise PydisconError("the least speed is over 85 % of rated; give a lower --min-rpm.")
+        raise PydisconError("the minimum speed is over 85 % of rated; give a lower --min-rpm.")
     return plate
 
 

@@ -200,7 +200,7 @@ def test_an_ice_stop_outlasts_a_restart_of_the_controller(run, host, tmp_path):
     learned = Path(result.output).with_name("learned.json")
     settings |= {"analysis": {"state_file": str(learned)}}
     log, said, _ = run(wind, 60, settings, fault=[{"ice": "moderate"}], start=FEATHERED)
-    assert "stands from before" in said and log["pitch_1"].min() > radians(89.9)
+    assert "still holds from before" in said and log["pitch_1"].min() > radians(89.9)
     assert json.loads(learned.read_text())["ice_restraint"]["verdict"] == "stop"
 
 
