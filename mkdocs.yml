@@ -49,6 +49,7 @@ nav:
       - how-to/run-a-farm.md
       - how-to/use-bladed.md
       - how-to/run-in-real-time.md
+      - how-to/simulate-a-fault.md
       - how-to/compare-controllers.md
       - how-to/run-load-cases.md
       - how-to/use-a-cluster.md

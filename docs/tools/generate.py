@@ -27,10 +27,15 @@ PART = re.compile(
 
 
 def _wrapped(line: str) -> str:
-    if not line.startswith("- "):
+    """Tables, headings and code keep their lines."""
+    if not line or line.startswith(("|", "#", " ")) or "\n" in line:
         return line
     return textwrap.fill(
-        line, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        line,
+        100,
+        subsequent_indent="  " * line.startswith("- "),
+        break_long_words=False,
+        break_on_hyphens=False,
     )
 
 

@@ -28,9 +28,9 @@ from pycore.report.plots import BLUE, GREEN, GREY, ORANGE, panels
 _WIDTH_PX = 900
 _COMPARED = {
     "energy": "Energy",
-    "tower_base_del": "Tower\nfatigue",
-    "root_out_of_plane_del": "Blade\nfatigue",
-    "shaft_del": "Shaft\nfatigue",
+    "tower_base_del": "Tower\nDEL",
+    "root_out_of_plane_del": "Blade DEL,\nout of plane",
+    "shaft_del": "Shaft\nDEL",
     "pitch_travel": "Pitch\ntravel",
     "speed_sd": "Speed\nSD",
     "power_sd": "Power\nSD",

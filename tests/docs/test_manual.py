@@ -118,13 +118,15 @@ def test_the_readme_quotes_the_stored_results():
         rows = [row for name, row in stored("smooth").items() if name.startswith("default")]
         return sorted(round(100 * (row[key]["ratio"] - 1)) for row in rows)
 
-    shaft, tower, power = map(percent, ("shaft_del", "tower_base_del", "power_sd"))
+    shaft, tower = map(percent, ("shaft_del", "tower_base_del"))
+    rows = [*stored("smooth").values(), *stored("against_rosco").values()]
+    power = max(row["power_sd"]["ratio"] for row in rows)
     travel = stored("against_rosco")["iea_15mw at 18 m/s"]["pitch_travel"]["ratio"]
     error_deg = stored("field_logs")["calibrated, gauges"]["pitch_deg"]["rms_error"]
     readme = " ".join(PAGES["README.md"].split())
-    assert f"shaft fatigue is {-shaft[-1]} to {-shaft[0]} % lower" in readme
-    assert f"tower fatigue {-tower[-1]} to {-tower[0]} % lower" in readme
-    assert f"up to {power[-1]} % more" in readme
+    assert f"{-shaft[-1]} to {-shaft[0]} % lower in the shaft" in readme
+    assert f"{-tower[-1]} to {-tower[0]} % lower in the tower" in readme
+    assert f"up to {power:.1f} times as much" in readme
     assert f"{travel:.1f} times as far" in readme and f"{error_deg:.2f}° RMS" in readme
 
 
