@@ -55,15 +55,20 @@ def _sections(config: Config) -> Iterator[tuple[str, msgspec.Struct]]:
             yield name, value
 
 
+def _comment(text: str) -> list[str]:
+    lines = textwrap.wrap(text, _COMMENT_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return [f"# {line}" for line in lines]
+
+
 def as_toml(config: Config, heading: str = "") -> str:
     def lines_of(section: msgspec.Struct) -> Iterator[str]:
         for key in _keys(section):
             yield ""
-            yield from (f"# {line}" for line in textwrap.wrap(key.description, _COMMENT_WIDTH))
+            yield from _comment(key.description)
             yield f"{'' if key.is_set else '# '}{key.name} = {key.text}"
 
     lines = ["# pydiscon controller. Paths start from this file's folder."]
-    lines += [f"# {line}" for line in heading.splitlines()]
+    lines += [line for note in heading.splitlines() for line in _comment(note)]
     lines += lines_of(config)
     for name, section in _sections(config):
         lines += ["", "", f"[{name}]  # {section.__doc__}", *lines_of(section)]
