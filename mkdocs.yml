@@ -56,6 +56,7 @@ nav:
       - how-to/measure-margins.md
       - how-to/tune-the-pitch-loop.md
       - how-to/identify-a-drivetrain.md
+      - how-to/follow-a-trend.md
       - how-to/trim-a-blade.md
       - how-to/act-on-ice.md
       - how-to/study-ice.md

@@ -36,10 +36,13 @@ def replay(
     report: Annotated[Path | None, typer.Option(help="Also plot the trends on this page.")] = None,
     time_from_name: Annotated[
         str | None,
-        typer.Option(metavar="PATTERN", help="Each log's start, by its name: WT7_%Y%m%d_%H%M."),
+        typer.Option(
+            metavar="PATTERN",
+            help="Read each log's start from its name by this pattern, such as WT7_%Y%m%d_%H%M.",
+        ),
     ] = None,
 ) -> None:
-    """Run the monitors over each recording, and follow them over time."""
+    """Check logs for imbalance and ice, estimate the inflow, and follow all three over time."""
     import msgspec
 
     from pycore.config.schema import read_setup
