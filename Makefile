@@ -91,7 +91,7 @@ docs: .venv/installed
 site: .venv/installed
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
-# Follows the manual from its first command with nothing shortened, in about a quarter of an hour.
+# Follows the manual from its first command with nothing shortened, in about twenty minutes.
 tutorials: .venv/installed
 	rm -rf .cache/tutorials
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir .cache/tutorials $(BUILD) .

@@ -45,6 +45,7 @@ nav:
       - getting-started/glossary.md
   - How to:
       - how-to/set-up-a-deck.md
+      - how-to/fix-loading.md
       - how-to/keep-your-controller.md
       - how-to/run-a-farm.md
       - how-to/use-bladed.md

@@ -29,13 +29,8 @@ _INSTALLING = [ROOT / "README.md", DOCS / "getting-started" / "install.md"]
 _QUICK = ["add-a-plug-in", "call-from-python", "keep-your-controller", "identify-a-drivetrain"]
 _SLOW = [
     *("set-up-a-deck", "measure-margins", "tune-the-pitch-loop", "trim-a-blade", "act-on-ice"),
-    *(
-        "simulate-a-fault",
-        "study-ice",
-        "compare-controllers",
-        "run-load-cases",
-        "train-the-observer",
-    ),
+    *("follow-a-trend", "simulate-a-fault", "study-ice", "compare-controllers"),
+    *("run-load-cases", "train-the-observer"),
 ]
 
 # What is run in place of a command. The README's two need the checkout: `make demo` is
