@@ -26,11 +26,11 @@ from docs.tools.pages import DOCS, ROOT, blocks_of, commands_of
 
 TUTORIALS = [DOCS / "getting-started" / f"{name}.md" for name in ("first-run", "field-log")]
 _INSTALLING = [ROOT / "README.md", DOCS / "getting-started" / "install.md"]
-_QUICK = ["add-a-plug-in", "call-from-python", "keep-your-controller", "identify-a-drivetrain"]
+_QUICK = ["add-a-plug-in", "call-from-python"]
 _SLOW = [
     *("set-up-a-deck", "measure-margins", "tune-the-pitch-loop", "trim-a-blade", "act-on-ice"),
     *("follow-a-trend", "simulate-a-fault", "study-ice", "compare-controllers"),
-    *("run-load-cases", "train-the-observer"),
+    *("keep-your-controller", "identify-a-drivetrain", "run-load-cases", "train-the-observer"),
 ]
 
 # What is run in place of a command. The README's two need the checkout: `make demo` is
