@@ -38,7 +38,7 @@ class FloatingHost:
         disc = 0.5 * self.turbine.air_density_kg_m3 * pi * (radius * wind) ** 2
         return disc * radius * torque, disc * thrust
 
-    def run(self, library, config, winds, speed, pitch, waves=None):
+    def run(self, library, config, winds, speed, pitch, waves=None, nod_gain=1.0):
         """Rows of generator speed, pitch, power, the tower's deflection and the platform's tilt."""
         host, records = (
             Library(library, config, str(config.with_name("afloat"))),
@@ -52,7 +52,7 @@ class FloatingHost:
             records[Record.TIME.at], records[Record.WIND_SPEED.at] = count * STEP_S, wind
             records[Record.GENERATOR_SPEED.at], records[Record.ROTOR_SPEED.at] = speed, speed / gear
             records[Record.GENERATOR_TORQUE.at], records[Record.POWER.at] = torque, torque * speed
-            records[Record.NOD_ACCELERATION.at] = nod @ self.system[3:6] @ state
+            records[Record.NOD_ACCELERATION.at] = nod_gain * nod @ self.system[3:6] @ state
             for blade in range(3):
                 records[PITCHES[blade].at] = pitch
                 records[Record.ROOT_OUT_OF_PLANE_1.at + blade] = (

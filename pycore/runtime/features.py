@@ -21,6 +21,7 @@ from pycore.runtime.assembly.controller import assemble
 from pycore.runtime.farm_orders import OrdersReader
 from pycore.runtime.host import HostFacts
 from pycore.runtime.library import Library
+from pycore.runtime.sign_check import SignCheck
 from pycore.step.controller import Controller
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def make_features(
 
     `saved` holds a checkpoint's states by feature. One that it lacks starts afresh.
     """
-    kinds, store = online_parts().values(), learned_store(setup, journal)
+    kinds, store = [SignCheck, *online_parts().values()], learned_store(setup, journal)
     states = {}
     arguments: dict[str, Any] = {}
     for kind in kinds:
@@ -103,7 +104,7 @@ def resume_features(features: Sequence[Feature], saved: Mapping[str, Any], *othe
     `others` name the states that the caller takes itself.
     """
     for name, state in saved.items():
-        if state is not None and name not in (*FEATURES, *others):
+        if state is not None and name not in (*FEATURES, SignCheck.name, *others):
             refuse_state(name)
     for feature in features:
         if feature.name in FEATURES.keys() - saved.keys():

@@ -7,6 +7,7 @@ import pytest
 from floating_host import STEP_S, FloatingHost
 from helpers import discon, discon_json
 from msgspec.structs import replace
+from scipy.signal import lfilter
 
 from pycore import PydisconError, library_path
 from pycore.sim.openfast.editing import DeckCopy
@@ -103,3 +104,16 @@ def test_the_platform_settles_where_the_fixed_tuning_drives_it(tmp_path, semi, d
 
     assert swing_deg(discon_json("init", tmp_path, "--from", fixed)["config"], 13) > 3
     assert max(swing_deg(semi["config"], wind_m_s) for wind_m_s in (11.5, 13)) < 0.5
+
+
+@pytest.mark.parametrize("nod_gain", [1.0, -1.0])
+def test_a_reversed_nodding_signal_is_noticed_and_the_platform_calms(semi, nod_gain):
+    host, config = (
+        FloatingHost(read_turbine(Path(semi["turbine"])), PUBLISHED_HZ),
+        Path(semi["config"]),
+    )
+    gusts = lfilter([1], [1, -0.998], np.random.default_rng(1).normal(0, 0.07, round(800 / STEP_S)))
+    rows = host.run(library_path(), config, 16 + gusts, 0.79, np.radians(12), nod_gain=nod_gain)
+    said = config.with_name("afloat.pydiscon.json").read_text()
+    assert said.count("wrong sign") == said.count("(record 83) has the wrong") == (nod_gain < 0)
+    assert np.degrees(rows[-2000:, 4].std()) < 2.5  # 8 deg while the reversed loop acts

@@ -116,6 +116,7 @@ class Baseline(Block):
     def _against_loads(self, headroom: float, step_s: float) -> float:
         tower, thrust = self.scheduled_pitch.tower_gain, self.scheduled_pitch.thrust_gain
         floating = self.floating.update(self.nodding, self.scheduled_pitch.held, step_s)
+        floating = 0.0 if self.loads.nodding_reversed else floating
         return self.load_feedback.update(self.loads, tower, thrust, floating, headroom, step_s)
 
     def _await_blades(self, speed: float, step_s: float) -> None:

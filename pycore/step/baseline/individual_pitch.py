@@ -79,7 +79,7 @@ class IndividualPitch(Block):
         along, across = along - self.usual[0], across - self.usual[1]
 
         wanted = 0.0
-        if loads.roots_live and loads.azimuth_gap_s < 0.5:
+        if loads.roots_live and loads.azimuth_gap_s < 0.5 and not loads.roots_reversed:
             wanted = clamp(headroom, 0.0, self.max_amplitude)
         self.bound = approach(self.bound, wanted, self.max_amplitude * step_s)
         # In single precision, which is quicker and all that the host's azimuth has.

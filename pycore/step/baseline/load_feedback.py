@@ -16,7 +16,7 @@ class TowerDamping(Block):
     def update(self, loads: LoadSensors, step_s: float) -> float:
         if self.enabled:
             self.velocity += step_s * (loads.fore_aft - self.leak * self.velocity)
-        return self.velocity
+        return 0.0 if loads.fore_aft_reversed else self.velocity
 
 
 class ThrustFeedback(Block):
@@ -31,7 +31,7 @@ class ThrustFeedback(Block):
         moment = (loads.root[0] + loads.root[1] + loads.root[2]) * (1.0 / 3.0)
         if not self.live:
             self.usual = moment
-        self.live = self.enabled and loads.roots_live
+        self.live = self.enabled and loads.roots_live and not loads.roots_reversed
         self.usual += self.washout * step_s * (moment - self.usual)
         return moment - self.usual if self.live else 0.0
 

@@ -63,8 +63,13 @@ class Adjustment(Block):
     gains: list[float] = stored("gains", zeros(GAINS_SIZE), added=True)
     fallback_gains: list[float] = stored("fallback_gains", zeros(GAINS_SIZE), added=True)
 
+    sets_signs: bool = stored("sets_signs", False, added=True)
+    roots_reversed: bool = stored("roots_reversed", False, added=True)
+    fore_aft_reversed: bool = stored("fore_aft_reversed", False, added=True)
+    nodding_reversed: bool = stored("nodding_reversed", False, added=True)
+
     def is_pending(self) -> bool:
-        if self.sets_loop_test or self.sets_shape or self.sets_gains:
+        if self.sets_loop_test or self.sets_shape or self.sets_gains or self.sets_signs:
             return True
         if self.sets_damper or self.sets_experiment or self.sets_correction or self.sets_vane_doubt:
             return True
@@ -73,7 +78,7 @@ class Adjustment(Block):
     def withdraw(self) -> None:
         self.sets_damper = self.sets_experiment = self.sets_correction = self.sets_orders = False
         self.sets_trim = self.sets_restraint = self.sets_plugin = self.sets_vane_doubt = False
-        self.sets_loop_test = self.sets_shape = self.sets_gains = False
+        self.sets_loop_test = self.sets_shape = self.sets_gains = self.sets_signs = False
 
     def merge(self, later: Adjustment) -> None:
         """Take over its time, and the parts that it sets."""
@@ -110,6 +115,10 @@ class Adjustment(Block):
             self.gains[:] = later.gains
             self.fallback_gains[:] = later.fallback_gains
             self.sets_gains = True
+        if later.sets_signs:
+            self.roots_reversed, self.sets_signs = later.roots_reversed, True
+            self.fore_aft_reversed = later.fore_aft_reversed
+            self.nodding_reversed = later.nodding_reversed
 
     def apply(self, controller: Controller) -> None:
         if self.sets_damper:
@@ -139,4 +148,8 @@ class Adjustment(Block):
             controller.additions.loop_test.shape[:] = self.shape
         if self.sets_gains:
             controller.additions.retuning.switch(self.gains, self.fallback_gains)
+        if self.sets_signs:
+            controller.baseline.loads.roots_reversed = self.roots_reversed
+            controller.baseline.loads.fore_aft_reversed = self.fore_aft_reversed
+            controller.baseline.loads.nodding_reversed = self.nodding_reversed
         self.withdraw()

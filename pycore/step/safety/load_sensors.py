@@ -11,6 +11,7 @@ class LoadSensors(Block):
     """A gap is how long a signal has been implausible or has not changed.
 
     `rotates` says that the accelerometer is fixed to the tower, and not to the nacelle.
+    The runtime marks a signal as `reversed` once it has found that its sign is wrong.
     """
 
     enabled: bool
@@ -28,6 +29,9 @@ class LoadSensors(Block):
     heading: float = stored("heading", 0.0)
     heading_sin: float = stored("heading_sin", 0.0)
     heading_cos: float = stored("heading_cos", 1.0)
+    roots_reversed: bool = stored("roots_reversed", False, added=True)
+    fore_aft_reversed: bool = stored("fore_aft_reversed", False, added=True)
+    nodding_reversed: bool = stored("nodding_reversed", False, added=True)
 
     def update(self, records: Records, step_s: float) -> None:
         if not self.enabled:
