@@ -142,15 +142,19 @@ class Ice(Strict, frozen=True):
 
     enabled: Annotated[bool, about("Watch for ice.")] = True
     action: Annotated[
-        Literal["report", "derate", "stop"],
-        about('"report"; "derate" from a warning on; or "stop" at a stop, and restart once clear.'),
-    ] = "report"
+        Literal["run", "derate", "stop", "report"],
+        about(
+            'Under ice: "run" on at full power, "derate" from a warning on, or "stop" at a stop '
+            'and restart once clear. See also `ease_torque`. "report" is the old name of "run".'
+        ),
+    ] = "run"
     derate_ratio: Annotated[float, Meta(ge=0.05, le=1), about("Of rated power, when derating.")] = (
         0.6
     )
-    ease_torque: Annotated[bool, about("In heavy ice, lower the torque to keep out of stall.")] = (
-        True
-    )
+    ease_torque: Annotated[
+        bool,
+        about("In heavy ice, lower the torque to keep out of stall, whatever the `action`."),
+    ] = True
     warning_kg: Annotated[
         Positive | None, Meta(examples=["50"]), about("On a blade. Left out: 0.3 % of its mass.")
     ] = None
@@ -180,6 +184,10 @@ class Ice(Strict, frozen=True):
         require_rising(self, "warning_kg", "stop_kg")
         if any(low >= high for low, high in self.unsafe_wind_m_s):
             raise ValueError("each range of `unsafe_wind_m_s` must go from low to high")
+
+    @property
+    def restrains(self) -> bool:
+        return self.action in ("derate", "stop")
 
 
 class FeatureSections(BaselineSections, frozen=True):

@@ -269,7 +269,7 @@ class Config(FeatureSections, frozen=True):
         plan = self.operation
         times = plan.start_at_s, plan.stop_at_s, plan.emergency_stop_at_s
         ordered = any(one is not None for one in (*times, plan.command_record, plan.power_record))
-        restrained = self.ice.action != "report" or self.torque.derate_ratio < 1
+        restrained = self.ice.restrains or self.torque.derate_ratio < 1
         return self.protects or ordered or restrained or self.mixes_wake or self.tests_loop
 
     @property

@@ -33,7 +33,7 @@ def make_monitor(setup: Setup, examiner: Examiner, state: MonitorState) -> IceMo
     warning_kg = ice.warning_kg or min(_WARNING_SHARE * blade_kg, ice.stop_kg or blade_kg)
     stop_kg = ice.stop_kg or max(_STOP_SHARE * blade_kg, warning_kg)
     thresholds = Thresholds(warning_kg, stop_kg, ice.persistence, ice.unsafe_wind_m_s)
-    acting = ice.action != "report" or ice.heater_record is not None or ice.known_clean
+    acting = ice.restrains or ice.heater_record is not None or ice.known_clean
     urgent = acting or setup.config.imbalance.correct or setup.config.experiment.enabled
     settings = Settings(thresholds, ice.measure_s, ice.icing_below_c, ice.known_clean, urgent)
     return IceMonitor(examiner, settings, state)
@@ -78,7 +78,7 @@ class Online(OnlinePart[IcingState]):
             return
         learned, state = self._store.read(), self._state
         state.monitor.baseline = learned[BASELINE]
-        if (standing := learned[RESTRAINT]) and self._settings.action != "report":
+        if (standing := learned[RESTRAINT]) and self._settings.restrains:
             state.monitor.standing, state.stored = standing, standing.verdict
             self._journal.say(f"Ice ({standing.verdict}) stands from before the restart.")
             self._act(Assessment(standing.verdict, standing.reason))
@@ -143,6 +143,12 @@ class Online(OnlinePart[IcingState]):
             state.gain_share = 1.0
         elif found.evidence:
             state.gain_share = self._gain_share(found)
+        if state.gain_share < 1.0 and not self._setup.config.wrap.controller:
+            self._journal.say_once(
+                "torque eased",
+                f"The torque law's gain is eased to {state.gain_share:.0%}, to keep the iced rotor "
+                "out of stall; `ice.ease_torque = false` leaves it alone.",
+            )
         adjustment.power_share, adjustment.gain_share = power_share, state.gain_share
         adjustment.paused, adjustment.heating, adjustment.sets_restraint = paused, iced, True
         self._store_restraint(paused or (iced and settings.action == "derate"))

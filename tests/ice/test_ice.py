@@ -184,7 +184,9 @@ def test_the_torque_law_does_not_drag_an_iced_rotor_into_stall(tmp_path):
     def settled(ease):
         wind = {"mean_m_s": 11, "turbulence_class": "C"}
         tables = {"fault": [{"ice": "extreme"}], "controller": with_ice(ease_torque=ease)}
-        log = output_of(simulate(tmp_path, duration_s=600, wind=wind, **tables), 400)
+        result = simulate(tmp_path, duration_s=600, wind=wind, **tables)
+        assert sum("`ice.ease_torque = false`" in text for text in result.messages) == ease
+        log = output_of(result, 400)
         return log["rotor_speed"].mean() * 63 / 11, log["power"].mean()
 
     (dragged_ratio, dragged_w), (eased_ratio, eased_w) = settled(False), settled(True)
