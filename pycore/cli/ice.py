@@ -32,6 +32,14 @@ def ice(
     rpm: Annotated[float | None, typer.Option(help="For frequencies. Default: rated.")] = None,
     pitch: Annotated[float, typer.Option(help="For frequencies, in degrees.")] = 0.0,
     density: Annotated[float | None, typer.Option(help="Of the air, in kg/m³.")] = None,
+    polar: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PLACE=FILE",
+            help="An iced polar for stations (12-19), a span (40-61.5m) or an airfoil's name; "
+            "FILE alone is for the whole blade. May be repeated.",
+        ),
+    ] = None,
     config: ConfigFile = None,
     report: Annotated[Path | None, typer.Option(help="Write plots to this HTML page.")] = None,
     as_json: Json = False,
@@ -41,6 +49,7 @@ def ice(
 
     from pycore.config.schema import read_setup
     from pycore.ice.study.blade_study import Survey, study_ice
+    from pycore.ice.study.own_polars import own_polars
     from pycore.ice.study.report import study_lines, write_study
     from pycore.turbine.spinning_blade import Spin
 
@@ -57,12 +66,20 @@ def ice(
     spin = Spin(rpm * pi / 30, radians(_within("--pitch", pitch, -90, 180)))
     survey = Survey(_hz("--measured", measured), _hz("--clean", clean), sd / 100, modes, method)
     load = _load(turbine.rotor.blade_length_m, mass, zones, profile)
-    study = study_ice(turbine, ratings, spin, load, survey)
+    polars = own_polars(turbine.blade_shape, list(map(_placed, polar or ())))
+    study = study_ice(turbine, ratings, spin, load, survey, polars)
     lines = study_lines(study)
     if report:
         write_study(report, study)
         lines += ["", f"Wrote {report}."]
     show(as_json, study, lines)
+
+
+def _placed(text: str) -> tuple[str, Path]:
+    place, equals, name = text.partition("=")
+    if not equals or Path(text).is_file():
+        place, name = "", text
+    return place, Path(name).expanduser()
 
 
 def _within(option: str, value: float, low: float, high: float) -> float:

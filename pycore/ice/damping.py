@@ -1,6 +1,6 @@
 """Aeroelastic frequencies and damping of a blade against wind speed, and the unsafe winds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import degrees, pi
 
@@ -11,7 +11,7 @@ from pycore.arrays import Complexes, Floats
 from pycore.ice.load import IceLoad, gl_load
 from pycore.ice.polars import with_iced_polars
 from pycore.ice.study.strips import AirLoads, air_loads, steady_flow
-from pycore.turbine.description import Turbine
+from pycore.turbine.description import Airfoil, Turbine
 from pycore.turbine.finite_elements import BladeModel, blade_model
 from pycore.turbine.rotor import OperatingPoint, Ratings, SteadyRotor
 from pycore.turbine.spinning_blade import BladeModes, Spin, blade_modes
@@ -129,12 +129,13 @@ def damping_sweep(
     ratings: Ratings,
     load: IceLoad,
     winds_m_s: Sequence[float] = WINDS_M_S,
+    polars: Mapping[int, Airfoil] | None = None,
 ) -> list[Stability]:
-    """With the same ice on all three blades.
+    """With the same ice on all three blades. `polars` are iced ones, by station from 0.
 
     Of a wind's settled states it gives the most unstable, or the slowest if all are stable.
     """
-    iced, added_kg = with_iced_polars(turbine, load), load.between(model.stations.edges_m)
+    iced, added_kg = with_iced_polars(turbine, load, polars), load.between(model.stations.edges_m)
     rotor, sweep = SteadyRotor(iced), []
     for wind_m_s in winds_m_s:
         points = settled_points(rotor, ratings, wind_m_s)

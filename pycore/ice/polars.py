@@ -5,6 +5,8 @@ on Wind Turbine Blades", MSc thesis, NTNU and TU Delft, 2017. Severity is the ma
 share of the GL limit; between the published cases the factors are interpolated.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 from msgspec.structs import replace
 
@@ -57,14 +59,19 @@ def iced_airfoil(foil: Airfoil, severity: float) -> Airfoil:
     return Airfoil(foil.name, *(tuple(column.tolist()) for column in columns))
 
 
-def with_iced_polars(turbine: Turbine, load: IceLoad) -> Turbine:
-    """Each station's airfoil iced by the mass around it. The blade's own mass is unchanged."""
+def with_iced_polars(
+    turbine: Turbine, load: IceLoad, given: Mapping[int, Airfoil] | None = None
+) -> Turbine:
+    """Each station's airfoil as `given`, or else iced by the mass around it.
+
+    The blade's own mass is unchanged.
+    """
     shape = turbine.blade_shape
     edges_m = shape.span_m[0] + np.append(0.0, np.cumsum(trapezoid_widths(np.array(shape.span_m))))
     limit_kg = gl_load(shape.span_m[-1], gl_limit_kg(turbine)).between(edges_m)
     foils = tuple(
-        iced_airfoil(shape.airfoils[index], severity)
-        for index, severity in zip(shape.airfoil, load.between(edges_m) / limit_kg, strict=True)
+        (given or {}).get(at) or iced_airfoil(shape.airfoils[shape.airfoil[at]], severity)
+        for at, severity in enumerate(load.between(edges_m) / limit_kg)
     )
     iced = replace(shape, airfoil=tuple(range(len(foils))), airfoils=foils)
     return replace(turbine, blade_shape=iced)

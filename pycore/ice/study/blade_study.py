@@ -7,6 +7,7 @@ from math import degrees, pi
 from pycore.errors import PydisconError
 from pycore.ice.damping import Stability, damping_sweep, unsafe_winds
 from pycore.ice.load import MOST_GL_LOADS, ZONE_EDGES, IceLoad, gl_limit_kg, gl_load, zone_load
+from pycore.ice.study.own_polars import OwnPolars, PolarUse
 from pycore.ice.study.response import IcedBlade
 from pycore.ice.study.zones import USABLE_MODES, Method, ZoneEstimate, locate_ice
 from pycore.turbine.description import Turbine
@@ -57,6 +58,7 @@ class Damping:
     clean_unsafe_winds_m_s: list[tuple[float, float]]
     clean: list[Stability]
     iced: list[Stability]
+    polars: list[PolarUse]
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,12 @@ class Study:
 
 
 def study_ice(
-    turbine: Turbine, ratings: Ratings, spin: Spin, load: IceLoad | None, survey: Survey
+    turbine: Turbine,
+    ratings: Ratings,
+    spin: Spin,
+    load: IceLoad | None,
+    survey: Survey,
+    polars: OwnPolars | None = None,
 ) -> Study:
     """With no `load`, it studies the ice that was measured, or else the GL load."""
     model, limit_kg = blade_model(turbine), gl_limit_kg(turbine)
@@ -100,7 +107,8 @@ def study_ice(
         else gl_load(length_m, zones.gl_equivalent_kg)
     )
     iced_hz, shown = frequencies_hz(ice), list(clean_hz)[:_SHOWN_MODES]
-    clean, iced = (damping_sweep(turbine, model, ratings, one) for one in (no_ice, ice))
+    polars, clean = polars or OwnPolars({}, []), damping_sweep(turbine, model, ratings, no_ice)
+    iced = damping_sweep(turbine, model, ratings, ice, polars=polars.airfoils)
     return Study(
         turbine=turbine.name,
         has_torsion=model.has_torsion,
@@ -119,6 +127,11 @@ def study_ice(
         ),
         zones=zones,
         damping=Damping(
-            turbine.air_density_kg_m3, unsafe_winds(iced), unsafe_winds(clean), clean, iced
+            turbine.air_density_kg_m3,
+            unsafe_winds(iced),
+            unsafe_winds(clean),
+            clean,
+            iced,
+            polars.uses,
         ),
     )

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from pycore.ice.damping import Stability
 from pycore.ice.study.blade_study import Damping, Study
+from pycore.ice.study.own_polars import PolarUse
 from pycore.report.page import Scene, write_page
 from pycore.report.plots import BLUE, GREY, ORANGE, panels
 from pycore.report.tables import table_lines
@@ -93,6 +94,15 @@ def _ranges(winds_m_s: Sequence[tuple[float, float]]) -> str:
     return " and ".join(f"from {low:g} to {high:g} m/s" for low, high in winds_m_s)
 
 
+def _of_polar(use: PolarUse) -> str:
+    (inner, outer), (low, high), count = use.span_m, use.angles_deg, len(use.stations)
+    where = f"station {use.stations[0]}, {inner:.1f} m"
+    if count > 1:
+        where = f"{count} stations, {inner:.1f} to {outer:.1f} m"
+    beyond = f" Outside {low:g}° to {high:g}° it fades into the clean one." * (high - low < 359)
+    return f"{use.file} is the iced polar at {where} from the root.{beyond}"
+
+
 def _damping_scene(damping: Damping) -> Scene:
     swept = _ranges([(damping.iced[0].wind_m_s, damping.iced[-1].wind_m_s)])
     subject = f"In air of {damping.air_density_kg_m3:g} kg/m³, the iced rotor"
@@ -110,6 +120,10 @@ def _damping_scene(damping: Damping) -> Scene:
         findings.append(
             f"Up to {stalled:.0%} of the swept area is stalled; there the damping is only a guide."
         )
+
+    findings += map(_of_polar, damping.polars)
+    if damping.polars:
+        findings.append("At any other station, the iced polar follows from the mass of ice.")
 
     def cells(state: Stability) -> list[str]:
         ratios = (f"{100 * state.damping_ratio[name]:.1f}" for name in _DAMPED_MODES)
