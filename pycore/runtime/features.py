@@ -72,8 +72,8 @@ def make_features(
 
     `saved` holds a checkpoint's states by feature. One that it lacks starts afresh.
     """
-    kinds, store = [SignCheck, *online_parts().values()], learned_store(setup, journal)
-    states = {}
+    kinds: list[type[OnlinePart[Any]]] = [SignCheck, *online_parts().values()]
+    store, states = learned_store(setup, journal), {}
     arguments: dict[str, Any] = {}
     for kind in kinds:
         if kind.name in saved:

@@ -52,7 +52,7 @@ def test_each_way_of_writing_a_polar_reads_the_same(file, content):
 def test_a_real_aerodyn_file_gives_the_deck_s_polar(decks):
     foil = SHAPE.airfoils[-1]
     table = read_polar(next((decks / "NREL-5MW").rglob(f"{foil.name}.dat")))
-    assert table.T == pytest.approx(np.array([foil.angle_deg, foil.lift, foil.drag, foil.moment]))
+    assert table == pytest.approx(np.c_[foil.angle_deg, foil.lift, foil.drag, foil.moment])
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def read_polar(path: Path) -> Floats:
             width = min((len(numbers_on(lines[at])) for at in deck.rows("NumAlf", 3)), default=3)
             return _checked(deck.table("NumAlf", range(min(width, 4))))
         return _checked(_plain_table(lines))
-    except BadCellsError as problem:
+    except (BadCellsError, csv.Error) as problem:
         raise PydisconError(f"{path}: {problem}.") from None
 
 
@@ -70,11 +70,15 @@ def _plain_table(lines: list[str]) -> Floats:
     delimiter = next(mark for mark, count in counts.items() if 2 * count > max(counts.values()))
     rows = split[delimiter]
     numeric = [at for at, row in enumerate(rows) if _numeric(row) >= 2]
-    first = next(at for at in numeric if 2 * _numeric(rows[at]) > sum(map(bool, rows[at])))
+    # A title may hold numbers too, but more words.
+    mostly = (at for at in numeric if 2 * _numeric(rows[at]) > sum(map(bool, rows[at])))
+    first = next(mostly, numeric[0])
     body = [at for at in range(first, numeric[-1] + 1) if any(rows[at])]
-    table = pd.DataFrame([rows[at] for at in body]).fillna("").astype(str)
     places, in_radians = _columns(lines[:first], delimiter, rows[first])
-    cells = {name: tidied(table.reindex(columns=[at], fill_value="")[at]) for name, at in places}
+    cells = {
+        name: tidied(pd.Series(["".join(rows[at][place : place + 1]) for at in body], dtype=str))
+        for name, place in places
+    }
     if "moment" in cells and (cells["moment"] == "").all():
         del cells["moment"]
     notation, numbers = notation_of(cells.values()), [at + 1 for at in body]
