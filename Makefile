@@ -131,7 +131,8 @@ fuzz: .venv/installed
 # Takes hours. RESUME=1 keeps the runs that an earlier call finished.
 CAMPAIGNS ?= baseline agreement damper damper_trials imbalance imbalance_series field_logs field_loops inflow ice healthy_hours \
 	ice_study other_turbine loop_margins self_tuning harmonic_notches against_rosco smooth floating every_deck load_cases manoeuvres operations wrapped_rosco performance_tables \
-	all_features under_ice ice_without_gauges scada sweep long_log replay month pythons fast_farm fixtures
+	all_features under_ice ice_without_gauges scada sweep long_log replay month pythons fast_farm fixtures \
+	ice_noise imbalance_noise load_signs
 campaigns: openfast
 	$(if $(RESUME),,rm -rf out/campaigns)
 	for name in $(CAMPAIGNS); do OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -14,7 +14,10 @@ from pycore.ice.polars import SEVERITY
 from pycore.logs.log import Log
 from pycore.logs.reader import read_log
 from pycore.replay.monitors import Replay
+from pycore.sim.case import Simulator
 from pycore.sim.wind import make_field, write_field
+
+Outputs = dict[str, tuple[Floats, Floats]]
 
 WINDS_M_S = (8, 15)
 GRADES = ("start", "light", "moderate")
@@ -64,10 +67,9 @@ def verdicts(one: Job, healthy: Job) -> dict[str, Any]:
     return found
 
 
-def model_and_measured(one: Job) -> dict[str, tuple[Floats, Floats]]:
+def model_and_measured(log: Log, replay: Replay) -> Outputs:
     """For each revolution, with the clean model driven by the hub's anemometer."""
-    replay = Replay(read_setup(None))
-    turns = replay.revolutions(_log(one))
+    turns = replay.revolutions(log)
     model, speed = (
         Examiner(replay.plant).twin.outputs(turns, turns["wind_speed"]),
         turns["generator_speed"],
@@ -81,9 +83,9 @@ def model_and_measured(one: Job) -> dict[str, tuple[Floats, Floats]]:
     return {name: (model[name], values) for name, values in measured.items()}
 
 
-def capability(jobs: dict[str, Job]) -> dict[str, Any]:
+def capability(records: dict[str, Outputs]) -> dict[str, Any]:
     """Shi's error with ice over that without, once the `baseline`'s mean error is taken off."""
-    series, table = {name: model_and_measured(one) for name, one in jobs.items()}, {}
+    series, table = dict(records), {}
     for output, (model, measured) in series.pop("baseline").items():
         offset, errors = np.mean(model - measured), {}
         for ice, outputs in series.items():
@@ -92,30 +94,32 @@ def capability(jobs: dict[str, Job]) -> dict[str, Any]:
                 np.linalg.norm(model - offset - measured) / np.linalg.norm(measured)
             )
         table[output] = {"clean_error_percent": 100 * errors["clean"]}
-        table[output] |= {ice: errors[ice] / errors["clean"] for ice in GRADES}
+        table[output] |= {ice: errors[ice] / errors["clean"] for ice in GRADES if ice in errors}
     return table
 
 
-def in_uniform_wind(one: Job) -> Job:
-    """On the built-in turbine, with the hub's gusts all over the rotor, as Shi's seem to be."""
+def in_uniform_wind(one: Job, simulator: Simulator) -> Job:
+    """With the hub's gusts all over the rotor, as Shi's seem to be."""
     case, path = one.case, FOLDER / f"uniform-seed-{one.case.wind.seed}.bts"
     field = make_field(case.wind, read_setup(None).turbine, case.duration_s)
     mean = field.velocity.mean(axis=0)
     hub = mean.shape[0] // 2, int(np.abs(field.heights_m - field.hub_height_m).argmin())
     field.velocity[:] = mean + (field.velocity - mean)[:, hub[0], hub[1]][:, None, None]
     write_field(field, path)
-    return Job(one.name, "builtin", one.content | {"wind": {"file": str(path)}})
+    return Job(one.name, simulator, one.content | {"wind": {"file": str(path)}})
 
 
 def main() -> None:
     run_all([one for pair in records().values() for one in pair])
     figures: dict[str, Any] = {"records": {n: verdicts(*pair) for n, pair in records().items()}}
+    replay = Replay(read_setup(None))
     for wind in WINDS_M_S:
         jobs = {ice: records()[f"{wind} m/s, {ice}"][0] for ice in ("clean", *GRADES)}
         jobs["baseline"] = records()[f"{wind} m/s, clean"][1]
+        uniform = {ice: in_uniform_wind(one, "builtin") for ice, one in jobs.items()}
         figures[f"capability at {wind} m/s"] = {
-            "openfast, full field": capability(jobs),
-            "built-in, uniform": capability({i: in_uniform_wind(one) for i, one in jobs.items()}),
+            name: capability({i: model_and_measured(_log(one), replay) for i, one in each.items()})
+            for name, each in (("openfast, full field", jobs), ("built-in, uniform", uniform))
         }
     publish("ice", figures)
 
