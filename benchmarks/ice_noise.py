@@ -79,12 +79,18 @@ def main() -> None:
         return {name: float(np.mean([one[name]["moderate"] for one in draws])) for name in draws[0]}
 
     def verdicts(bounds: tuple[float, float]) -> dict[str, Any]:
-        """The whole monitor's, with no baseline and an error drawn for each sample."""
+        """The whole monitor's, with an error drawn for each sample."""
         each = noisy(bounds, HOLDS_S[0])
-        found = {ice: replay.report(each[ice])["ice"] for ice in ("clean", "moderate")}
-        return {ice: [one["verdict"], one["mass_kg"]] for ice, one in found.items()}
+        found = {
+            f"{ice}, {name}": replay.against(each[ice], healthy)["ice"]
+            for name, logs in (("no baseline", []), ("baseline", [each["baseline"]]))
+            for healthy in [replay.learn(logs)]
+            for ice in ("clean", "moderate")
+        }
+        return {name: [one["verdict"], one["mass_kg"]] for name, one in found.items()}
 
-    figures: dict[str, Any] = {"simulator": "openfast"}
+    exact = capability({ice: model_and_measured(log, replay) for ice, log in logs.items()})
+    figures: dict[str, Any] = {"simulator": "openfast", "without noise": exact}
     for name, levels in SWEEPS.items():
         figures[name] = {"wind_m_s_and_output_share": levels, "published": PUBLISHED[name]}
         for hold_s in HOLDS_S:

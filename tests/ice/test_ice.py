@@ -183,7 +183,8 @@ def test_derates_and_neither_trims_nor_tunes_nor_learns_under_heavy_ice(tmp_path
 def test_the_torque_law_does_not_drag_an_iced_rotor_into_stall(tmp_path):
     def settled(ease):
         wind = {"mean_m_s": 11, "turbulence_class": "C"}
-        tables = {"fault": [{"ice": "extreme"}], "controller": with_ice(ease_torque=ease)}
+        controller = with_ice(ease_torque=ease, action="report")  # the old name of "run"
+        tables = {"fault": [{"ice": "extreme"}], "controller": controller}
         result = simulate(tmp_path, duration_s=600, wind=wind, **tables)
         assert sum("`ice.ease_torque = false`" in text for text in result.messages) == ease
         log = output_of(result, 400)
