@@ -337,13 +337,13 @@ class Ice(Strict, frozen=True):
         ),
     ] = True
     action: Annotated[
-        Literal["report", "derate", "stop"],
+        Literal["run", "derate", "stop", "report"],
         about(
-            'With "report" the turbine runs on, "derate" caps its power from a warning on, and '
+            'With "run" the turbine runs on, "derate" caps its power from a warning on, and '
             '"stop" feathers it from a stop verdict until the ice has gone. Under all three, '
-            "`ease_torque` may still lower the torque."
+            '`ease_torque` may still lower the torque. "report" is another name for "run".'
         ),
-    ] = "report"
+    ] = "run"
     derate_ratio: Annotated[
         float,
         Meta(ge=0.05, le=1),
@@ -434,6 +434,10 @@ class Ice(Strict, frozen=True):
         require_rising(self, "warning_kg", "stop_kg")
         if any(low >= high for low, high in self.unsafe_wind_m_s):
             raise ValueError("each range of `unsafe_wind_m_s` must go from low to high")
+
+    @property
+    def restrains(self) -> bool:
+        return self.action in ("derate", "stop")
 
 
 class FeatureSections(BaselineSections, frozen=True):
