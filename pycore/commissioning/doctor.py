@@ -80,7 +80,8 @@ def supported_pythons() -> list[str]:
 
 
 def _check_python() -> Iterator[Check]:
-    if (version := sysconfig.get_python_version()) not in (known := supported_pythons()):
+    known = supported_pythons()
+    if known and (version := sysconfig.get_python_version()) not in known:
         yield Check("note", f"Python {version} is not supported yet; {', '.join(known)} are.")
 
 
