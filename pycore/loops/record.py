@@ -79,14 +79,15 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
         columns = [rows[gathering.test], scheduled, *(signals[name] for name in names)]
         parts.append(differenced(columns, azimuth if _is_live(azimuth) else None))
     frequency_hz, spectra = joined_transform(parts, step_s)
-    # Below its slowest swing, the test signal has only leakage.
+    # Beyond its slowest and its quickest swing, the test signal has only leakage.
     swings = np.diff(np.flatnonzero(np.diff(np.sign(whole[gathering.test]))))
-    lowest_hz = 0.4 / (step_s * swings.max(initial=1))
+    slowest, quickest = np.quantile(swings, [1, 0.05]) if len(swings) else (1, 1)
+    span_hz = 0.4 / (step_s * slowest), 1 / (step_s * quickest)
     wind, pitch = (whole[name].mean() for name in ("wind_speed", "pitch_1"))
     return Responses(
         loop,
         names,
-        *_in_bands(frequency_hz[1:], spectra[:, 1:], lowest_hz),
+        *_in_bands(frequency_hz[1:], spectra[:, 1:], span_hz),
         duration_s=float(np.count_nonzero(whole[gathering.test]) * step_s),
         wind_m_s=float(wind) if np.isfinite(wind) else None,
         pitch_rad=float(pitch) if np.isfinite(pitch) else None,
@@ -138,14 +139,14 @@ def _signals(rows: Rows, loop: str, setup: Setup) -> dict[str, Floats]:
 
 
 def _in_bands(
-    frequency_hz: Floats, spectra: Complexes, lowest_hz: float
+    frequency_hz: Floats, spectra: Complexes, span_hz: tuple[float, float]
 ) -> tuple[Floats, Complexes, Complexes, Floats]:
     """`spectra` are of the test signal, of pitch times speed, and of the signals.
 
     A gain schedule adds to the demand what no linear controller would. That part is found from
     pitch times speed, and counts as more test signal, which leaves the loop at the mean pitch.
     """
-    edges = _edges(frequency_hz, spectra[0], lowest_hz)
+    edges = _edges(frequency_hz, spectra[0], span_hz)
     used = slice(edges[0], edges[-1])
     frequency_hz, (test, scheduled), signals = (
         frequency_hz[used],
@@ -202,7 +203,7 @@ def _local_law(
 
 
 def _edges(
-    frequency_hz: Floats, test: Complexes, lowest_hz: float
+    frequency_hz: Floats, test: Complexes, span_hz: tuple[float, float]
 ) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
     """Of the bands that the test signal covers, as bins."""
     edges = [0]
@@ -215,7 +216,7 @@ def _edges(
         smooth = np.convolve(density, np.ones(3), "same")
         covered.append(np.flatnonzero(smooth > _COVERED_SHARE * np.quantile(smooth, 0.6))[end])
     bands = np.array(edges[covered[0] + 1 : covered[1]])
-    bands = np.compress(frequency_hz[bands] >= lowest_hz, bands)
+    bands = np.compress(frequency_hz[bands].clip(*span_hz) == frequency_hz[bands], bands)
     if len(bands) < 20:
         raise PoorRecordError("the test signal covers too narrow a band; widen it, or test longer.")
     return bands
