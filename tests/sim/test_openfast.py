@@ -48,7 +48,7 @@ def test_the_copied_deck_has_the_cases_changes(tmp_path):
     ("tables", "words"),
     [
         ({"openfast": {"changes": {"main": {"TMaks": 1}}}}, "`TMaks`; the nearest is `TMax`"),
-        ({"openfast": {"changes": {"Elastodyn": {"x": 1}}}}, "choose from.*'ElastoDyn'"),
+        ({"openfast": {"changes": {"ElastoDin": {"x": 1}}}}, "choose from.*'ElastoDyn'"),
         ({"fault": [{"added_mass_kg": 5, "start_s": 1}]}, "during a run"),
         ({"turbine": {"deck": "rosco:NREL_2p8_127/NREL-2p8-127.fst"}}, "discon init"),
     ],
