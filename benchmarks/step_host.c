@@ -2,7 +2,7 @@
 
    usage: step_host LIBRARY CONFIG OUTNAME INPUTS LAPS MESSAGE_BYTES
    INPUTS holds rows of the first 130 records as float32. LAPS of them give the mean step, and one
-   more the percentiles. Every time includes filling the array, as a host must.
+   more the percentiles. Every time includes filling the array record by record, as a host does.
    Prints one JSON object. Compiled with -DEMPTY, it is a library that does nothing. */
 #ifdef EMPTY
 void DISCON(float *records, int *outcome) { *outcome = records ? 0 : -1; }
@@ -20,6 +20,7 @@ static void (*discon)(float *, int *, const char *, char *, char *);
 static float records[3300], *inputs, lengths[3];
 static char *config, outname[12601], message[MOST_MESSAGE_BYTES];
 static long rows;
+static int given[WIDTH], given_count;
 
 static double now_ns(void) {
     struct timespec now;
@@ -38,9 +39,7 @@ static double peak_megabytes(void) {
 
 static void call(float status, long step) {
     const float *row = inputs + step % rows * WIDTH;
-    const int after = FIRST_OUTPUT + OUTPUTS;
-    memcpy(records, row, FIRST_OUTPUT * sizeof *row);
-    memcpy(records + after, row + after, (size_t)(WIDTH - after) * sizeof *row);
+    for (int at = 0; at < given_count; at++) records[given[at]] = row[given[at]];
     records[0] = status;
     records[1] = (float)((double)step * records[2]);
     memcpy(records + 48, lengths, sizeof lengths);
@@ -62,6 +61,12 @@ int main(int argc, char **argv) {
     rewind(file);
     inputs = calloc((size_t)rows, WIDTH * sizeof *inputs);
     if (fread(inputs, WIDTH * sizeof *inputs, (size_t)rows, file) != (size_t)rows) return 2;
+    for (int at = 0; at < WIDTH; at++) {
+        long row = 0;
+        while (row < rows && inputs[row * WIDTH + at] == 0) row++;
+        const int is_output = at >= FIRST_OUTPUT && at < FIRST_OUTPUT + OUTPUTS;
+        if (row < rows && !is_output) given[given_count++] = at;
+    }
     lengths[0] = (float)atoi(argv[6]);
     lengths[1] = (float)strlen(config = argv[2]) + 1;
     lengths[2] = (float)strlen(strcpy(outname, argv[3])) + 1;

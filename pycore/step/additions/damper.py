@@ -113,7 +113,9 @@ class Damper(Block):
         self.torque = clamp(wanted, -bound, bound)
 
         # Capped, so that one knock decays before it can count as a lasting oscillation.
-        loud = self.activity.update(min(wanted * wanted, 4.0 * self.trip_level)) > self.trip_level
+        # The floor keeps a silent damper's activity out of the subnormal numbers, which are slow.
+        square = min(wanted * wanted, 4.0 * self.trip_level) + 1e-100
+        loud = self.activity.update(square) > self.trip_level
         self.loud_s = self.loud_s + step_s if loud and headroom > 0.0 else 0.0
         if self.loud_s > 4.0:
             self._retreat(speed, step_s)
