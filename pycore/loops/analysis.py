@@ -37,6 +37,8 @@ _LEAST_COHERENCE = 0.05
 # Without a physical model, the octave around a figure needs this much more signal than noise, in
 # power. Below that the fit may follow the noise, and its errors would not show it.
 _LEAST_SIGNAL = 60.0
+# A pitch controller whose limits do not act leaves under half of this unexplained below 1P.
+_MOST_UNEXPLAINED = 0.02
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,7 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
         margins=margins,
         modes=modes,
         azimuth_offset_deg=_azimuth_offset(found, described) if "moment" in found.names else None,
-        warnings=list(filter(None, map(_drained, modes))),
+        warnings=list(filter(None, (*map(_drained, modes), _nonlinear(found, described)))),
         curves=curves,
     ), physical
 
@@ -180,6 +182,17 @@ def _drained(mode: Mode) -> str:
     return (
         f"Negative damping of the {mode.name} mode: the loop takes its damping ratio from "
         f"{mode.open_damping_ratio:.2f} down to {mode.damping_ratio:.2f}."
+    )
+
+
+def _nonlinear(found: Responses, described: Described) -> str:
+    slow = found.unexplained[found.frequency_hz < 0.8 * described.rotor_hz]
+    if found.loop != "pitch" or not len(slow) or np.median(slow) < _MOST_UNEXPLAINED:
+        return ""
+    return (
+        "The controller did not act linearly in this wind, as when a limit cuts one of its paths. "
+        "Its margins for small swings may be far lower than these errors allow, so measure again "
+        "in a steady or calmer wind."
     )
 
 

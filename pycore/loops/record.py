@@ -47,6 +47,7 @@ class Responses:
     """Band × signal, for each unit of test signal. `covariance` is that of their errors.
 
     The signals are the loop's whole "demand", then the one that it controls, and then any others.
+    `unexplained` is the share of the controller's answer, in power, that no linear law gives.
     """
 
     loop: str
@@ -55,6 +56,7 @@ class Responses:
     values: Complexes
     covariance: Complexes
     coherence: Floats
+    unexplained: Floats
     duration_s: float
     wind_m_s: float | None
     pitch_rad: float | None
@@ -140,7 +142,7 @@ def _signals(rows: Rows, loop: str, setup: Setup) -> dict[str, Floats]:
 
 def _in_bands(
     frequency_hz: Floats, spectra: Complexes, span_hz: tuple[float, float]
-) -> tuple[Floats, Complexes, Complexes, Floats]:
+) -> tuple[Floats, Complexes, Complexes, Floats, Floats]:
     """`spectra` are of the test signal, of pitch times speed, and of the signals.
 
     A gain schedule adds to the demand what no linear controller would. That part is found from
@@ -183,7 +185,9 @@ def _in_bands(
     explained = pooling @ (np.abs(values[:, 1] * driven) ** 2 / power - noise[:, 1, 1].real)
     coherence = explained / (pooling @ summed(np.abs(signals[:, 1]) ** 2 + 0j).real)
     variance = noise * (power / np.abs(driven) ** 2)[:, None, None]
-    return centre_hz, values, variance, coherence.clip(0, 1)
+    answered = pooling @ summed(answer * answer.conj()).real / (pooling @ counts)
+    unexplained = np.array([left for _, left in laws]) / (answered + 1e-300)
+    return centre_hz, values, variance, coherence.clip(0, 1), unexplained
 
 
 def _local_law(
