@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from docs.tools.pages import ROOT
+from pycore.sim.load_cases.words import LOAD_LABELS
 
 _TURBINES = {"nrel_5mw": "NREL 5 MW", "nrel_2p8": "NREL 2.8-127", "iea_15mw": "IEA 15 MW"}
 _COLUMNS = {
@@ -16,16 +17,6 @@ _COLUMNS = {
     "root_out_of_plane_del": "Root DEL, out of plane",
     "root_in_plane_del": "Root DEL, in plane",
     "shaft_del": "Shaft DEL",
-}
-_LOADS = {
-    "root_flap_knm": "Root flapwise moment, kN·m",
-    "root_edge_knm": "Root edgewise moment, kN·m",
-    "tip_deflection_m": "Tip deflection, m",
-    "hub_moment_knm": "Hub bending moment, kN·m",
-    "shaft_torque_knm": "Shaft torque, kN·m",
-    "thrust_kn": "Thrust, kN",
-    "yaw_moment_knm": "Yaw moment, kN·m",
-    "tower_base_knm": "Tower base moment, kN·m",
 }
 
 
@@ -97,7 +88,7 @@ def ultimate_loads() -> Iterator[str]:
         for load in part["ultimate"]
         if (load["scope"], load["controller"]) == ("operating", "pydiscon")
     }
-    for key, name in _LOADS.items():
+    for key, name in LOAD_LABELS.items():
         both = ours["openfast", key], ours["builtin", key]
         changes = [f"{load['change_percent']:+.1f} %".replace("-", "−") for load in both]
         value = f"{both[0]['value']:,g}"

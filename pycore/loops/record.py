@@ -69,15 +69,16 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
     stretches = [rows for rows in stretches if len(rows) * step_s >= SHORTEST_STRETCH_S]
     checked_duration_s(list(map(len, stretches)), step_s)
     whole = np.concatenate(stretches)
-    names = tuple(name for name, one in _signals(whole, loop, setup).items() if _is_live(one))
+    means = {k: one.mean() for k, one in _signals(whole, loop, setup).items() if _is_live(one)}
+    names = tuple(means)
     if names[:2] != ("demand", "speed" if loop in ("pitch", "torque") else "moment"):
         needed = "the generator's speed" if loop in ("pitch", "torque") else "root moments, azimuth"
         raise PoorRecordError(f"the record lacks {needed} or the loop's demand, or one is frozen.")
-    parts, means = [], [one.mean() for one in list(_signals(whole, loop, setup).values())[:2]]
+    parts = []
     for rows in stretches:
         signals, azimuth = _signals(rows, loop, setup), rows["azimuth"]
-        own = signals["demand"] - rows[gathering.test]
-        scheduled = (own - means[0]) * (signals[names[1]] - means[1]) * (loop == "pitch")
+        own = signals["demand"] - rows[gathering.test] - means["demand"]
+        scheduled = own * (signals[names[1]] - means[names[1]]) * (loop == "pitch")
         columns = [rows[gathering.test], scheduled, *(signals[name] for name in names)]
         parts.append(differenced(columns, azimuth if _is_live(azimuth) else None))
     frequency_hz, spectra = joined_transform(parts, step_s)
