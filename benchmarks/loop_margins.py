@@ -11,18 +11,21 @@ from typing import Any
 
 import msgspec
 import numpy as np
+from scipy.signal import find_peaks, periodogram
 
 from benchmarks.campaign import Job, in_parallel, publish, run
 from benchmarks.every_deck import unrepeated
 from benchmarks.floating import SEMI
 from benchmarks.tuned_turbines import NREL_5MW, TURBINES, TunedTurbine
+from pycore.config.schema import Setup
 from pycore.logs.reader import read_output
 from pycore.loops.offline import margins_from_log
 from pycore.loops.report import sentence
 from pycore.turbine.importers.rosco_input import RoscoInput
 
-WIND_M_S, SEEDS = 18, (1018, 1118)
-_STEADY = {"mean_m_s": WIND_M_S, "turbulence_class": None}
+WIND_M_S, SEEDS = 18, (1218, 1318, 1418, 1518)
+STEADY = {"mean_m_s": WIND_M_S, "turbulence_class": None}
+_LEAST_RATE_DEG_S = 0.003
 _TEST = {"enabled": True, "duration_s": 1140}
 
 
@@ -32,6 +35,11 @@ def measured(turbine: TunedTurbine, job: Job) -> dict[str, Any]:
     found = msgspec.to_builtins(replace(margins_from_log(log, turbine.setup), curves=None))
     peak = result.statistics["max"]["generator_speed_rad_s"]
     return dict(found, peak_speed=peak / turbine.setup.config.ratings.speed_rad_s)
+
+
+def raised(setup: Setup, gain: float) -> dict[str, Any]:
+    rows = np.array(setup.config.pitch.gains) * [1, gain, gain, gain, gain]
+    return {"pitch": {"gains": rows.tolist()}}
 
 
 @dataclass(frozen=True)
@@ -58,15 +66,14 @@ class Loop:
     def steady(self, gain: float, delay_s: float) -> Job:
         """With all the pitch loop's gains raised, in the controller's own input."""
         tables = {
-            "wind": _STEADY,
+            "wind": STEADY,
             "duration_s": self.steady_s,
             "actuators": {"pitch_delay_s": delay_s},
         }
         if self.turbine.name == "iea_15mw":
             tables["openfast"] = {"changes": {"SeaState": {"WaveMod": 0}}}
         if not self.turbine.wrapped:
-            rows = np.array(self.turbine.setup.config.pitch.gains) * [1, gain, gain, gain, gain]
-            return self.turbine.ours({"pitch": {"gains": rows.tolist()}}, **tables)
+            return self.turbine.ours(raised(self.turbine.setup, gain), **tables)
         shipped = RoscoInput.of_deck(self.turbine.deck)
         gains = {
             key: [gain * one for one in shipped.numbers(key)] for key in ("PC_GS_KP", "PC_GS_KI")
@@ -77,24 +84,32 @@ class Loop:
 
 
 def oscillation_hz(job: Job) -> float | None:
-    """Its frequency, if the pitch's swing in the last third is no less than in the second."""
+    """That of a swing of the pitch that is no smaller in the last third than in the second.
+
+    Each peak of the spectrum is judged alone, since one that dies down can hide one that grows.
+    """
     log, third_s = read_output(Path(run(job).output)), job.content["duration_s"] / 3
     if np.degrees(log["pitch_1"][-1]) > 60:  # it tripped
         return float("nan")
-    before, last = (
-        np.diff(unrepeated(log.between(n * third_s, (n + 1) * third_s), "pitch_1")) for n in (1, 2)
+    rates = [
+        np.diff(unrepeated(log.between(n * third_s, (n + 1) * third_s), "pitch_1")) / log.step_s
+        for n in (1, 2)
+    ]
+    count = 64 * len(rates[0])
+    (hz, before), (_, last) = (
+        periodogram(np.degrees(one), 1 / log.step_s, "hann", count, scaling="spectrum")
+        for one in rates
     )
-    if last.std() < 0.93 * before.std() or np.degrees(last.std()) / log.step_s < 0.01:
-        return None
-    spectrum = np.abs(np.fft.rfft(last * np.hanning(len(last)), 64 * len(last)))
-    return float(np.fft.rfftfreq(64 * len(last), log.step_s)[spectrum.argmax()])
+    peaks = find_peaks(last, max(0.01 * last.max(), _LEAST_RATE_DEG_S**2))[0]
+    lasting = peaks[last[peaks] > 0.95**2 * before[peaks]]
+    return float(hz[lasting[last[lasting].argmax()]]) if len(lasting) else None
 
 
 def threshold(job_at: Callable[[float], Job], guess: float) -> dict[str, Any]:
     """By bisection. Both ends of the last interval have been run."""
     low = high = None
     value, found_hz = guess, None
-    while not (low and high and high / low < 1.07):
+    while not (low and high and high / low < 1.04):
         if (hz := oscillation_hz(job_at(round(value, 3)))) is None:
             low = value
         else:
@@ -133,7 +148,7 @@ LOOPS = (
         (4.6, 6.5),
         {"max_speed_ratio": 1.3, "max_power_ratio": 1.35},
     ),
-    Loop(TURBINES[0], 180, (6.0, 2.1), {}),
+    Loop(TURBINES[0], 300, (5.2, 1.7), {}),
     Loop(replace(NREL_5MW, wrapped=True), 120, (2.5, 0.7), {}),
     Loop(NREL_5MW, 120, (5.3, 1.3), {}),
 )

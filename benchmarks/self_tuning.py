@@ -15,9 +15,11 @@ from msgspec.structs import replace
 
 from benchmarks.against_rosco import compared
 from benchmarks.campaign import FOLDER, Job, in_parallel, job, publish, run, run_all
+from benchmarks.loop_margins import STEADY, raised, threshold
 from benchmarks.tuned_turbines import NREL_5MW
 from pycore.commissioning.init import commission
 from pycore.commissioning.margins import write_tuned
+from pycore.config.schema import read_setup
 from pycore.config.text import as_toml
 from pycore.files.documents import write_json
 from pycore.sim.case import Simulator
@@ -25,7 +27,7 @@ from pycore.turbine.description import Turbine
 from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.tuning.pitch_design import Weights
 
-TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 2000
+TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 3000
 
 
 def misdescribed(turbine: Turbine, inertia: float, sensitivity: float, tower: float) -> Turbine:
@@ -85,16 +87,22 @@ def self_tuned(simulator: Simulator, config: Path, delay_s: float, wind: Any) ->
 
 def in_openfast() -> dict[str, Any]:
     wrong, delay_s = wrong_config((1.3, 0.7, 1.3)), 0.2
-    found = self_tuned("openfast", wrong, delay_s, {"mean_m_s": 18, "seed": 618})
+    found = self_tuned("openfast", wrong, delay_s, {"mean_m_s": 18, "seed": 1618})
     wrong.with_suffix(".tuned.toml").unlink(missing_ok=True)
     tuned = write_tuned(wrong, Path(found.pop("folder"), "learned.json"))[0]
-    winds = [{"mean_m_s": 18, "seed": seed} for seed in (718, 818)]
+    winds = [{"mean_m_s": 18, "seed": seed} for seed in (1718, 1818)]
     jobs = {
         name: [case("openfast", config, delay_s, {}, wind=wind) for wind in winds]
         for name, config in (("right", NREL_5MW.config), ("tuned", tuned))
     }
     run_all([one for side in jobs.values() for one in side])
-    return found | {"over_right": compared(jobs["tuned"], jobs["right"])}
+    oscillating = threshold(
+        lambda gain: case(
+            "openfast", wrong, delay_s, raised(read_setup(wrong), gain), wind=STEADY, duration_s=180
+        ),
+        1.2,
+    )
+    return found | {"old_gain": oscillating, "over_right": compared(jobs["tuned"], jobs["right"])}
 
 
 def _factors(number: int) -> tuple[float, ...]:

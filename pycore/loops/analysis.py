@@ -8,14 +8,14 @@ import numpy as np
 from pycore.arrays import Complexes, Floats
 from pycore.config.loops import LONGEST_TEST_S
 from pycore.files.documents import rounded
-from pycore.loops.fit import Rational, fit_responses
-from pycore.loops.margins import margins_of
-from pycore.loops.model import Described
-from pycore.loops.modes import Mode, modes_of, spread_of
-from pycore.loops.physical import Corrected, corrected_model
-from pycore.loops.record import Responses
+from pycore.loops.identification.fit import fit_responses
+from pycore.loops.identification.margins import margins_of
+from pycore.loops.identification.model import Described
+from pycore.loops.identification.modes import Mode, modes_of, spread_of
+from pycore.loops.identification.physical import Corrected, corrected_model
+from pycore.loops.identification.record import DRAWS, Responses
 
-_DRAWS, _POINTS = 120, 400
+_POINTS = 400
 # A figure with a larger standard error is unknown. The first of each pair is a share of it.
 _WIDEST = {
     "gain_margin": (0.25, 0.0),
@@ -31,14 +31,22 @@ _ABSENT = {
     "bandwidth_hz": "the sensitivity does not rise through -3 dB",
 }
 # The loop changes as the wind does. This is the SD of its gain and of its phase in rad, from its
-# mean over the record to the loop in the mean wind, for each rad of SD in the working pitch.
-_WANDER_PER_RAD = 1.1
+# mean over the record to the loop in the mean wind, for each share of SD in the pitch sensitivity.
+# That goes roughly by the pitch above this angle.
+_WANDER, _NO_SENSITIVITY_RAD = 0.38, -0.1
+# And for each share of the record in which the test paused, mostly in another region.
+_PAUSE_WANDER = 0.5
 _LEAST_COHERENCE = 0.05
 # Without a physical model, the octave around a figure needs this much more signal than noise, in
 # power. Below that the fit may follow the noise, and its errors would not show it.
 _LEAST_SIGNAL = 60.0
-# A pitch controller whose limits do not act leaves under half of this unexplained below 1P.
-_MOST_UNEXPLAINED = 0.02
+# The controller's response is off by a share of what its law leaves unexplained, and by a least.
+_LAW_SHARE, _LEAST_LAW_ERROR = 0.3, 0.015
+# Less of that is borne in a steady wind, where each frequency is seen at one amplitude only.
+_STEADY_COHERENCE, _MOST_UNEXPLAINED = (0.88, 0.96), (0.25, 0.08)
+# The user is told if the limits changed the modulus margin by this much.
+_NOTABLE_CHANGE = 0.15
+_UNSTABLE = "it is unstable for small swings, or nearly so, and the controller's limits hold it"
 
 
 @dataclass(frozen=True)
@@ -91,8 +99,8 @@ class Measured:
 
 
 def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected | None]:
-    """With the corrected physical model, if the loop is pitch and that model fits."""
-    if np.quantile(found.coherence, 0.75) < _LEAST_COHERENCE:
+    """With the corrected physical model, if the loop is pitch and its plant is well measured."""
+    if _coherence(found) < _LEAST_COHERENCE:
         reason = (
             f"the {found.names[1]} hardly follows the test signal; check that the host applies the "
             "demand, and test for longer"
@@ -100,14 +108,16 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
         return Measured(found.loop, "unknown", reason, found.wind_m_s, found.duration_s), None
     physical = corrected_model(found, described) if found.loop == "pitch" else None
     physical = physical if physical and physical.fits else None
-    best, draws = fit_responses(found, physical, _DRAWS)
+    best, draws = fit_responses(found, physical, DRAWS)
     hz = np.geomspace(found.frequency_hz[0], found.frequency_hz[-1], _POINTS)
-    noise = np.random.default_rng(1).standard_normal((_DRAWS, 2)) @ [1, 1j]
-    wander = np.exp(_WANDER_PER_RAD * found.pitch_sd_rad * noise)
-    drawn = np.array([_plant_and_controller(one, hz) for one in draws])
-    drawn[:, 0] *= wander[:, None]
-    plant, controller = _plant_and_controller(best, hz)
+    closed = np.array([one.response(hz) for one in (best, *draws)])
+    parts = _plant_and_controller(closed, found.law.response(hz))
+    (plant, controller), drawn = parts[0], parts[1:]
+    drawn *= _unseen_errors(found)
     margins = _margins(plant * controller, drawn.prod(axis=1), hz, found, physical is None)
+    is_sure = margins["modulus_margin"].value is not None
+    if flaw := _flaw(found, plant * controller, closed[0, :, 0]):
+        margins = dict.fromkeys(margins, Figure(reason=flaw))
     modes = modes_of(best, draws, found.names, described)
     curves = Curves(
         _listed(hz),
@@ -118,6 +128,8 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
         _listed(found.coherence),
     )
     modulus = margins["modulus_margin"]
+    warnings = [*map(_drained, modes), _limited(modulus, closed[0, :, 0])]
+    warnings.append("The loop may oscillate by itself in a steady wind." * (flaw == _UNSTABLE))
     return Measured(
         loop=found.loop,
         verdict="unknown" if modulus.value is None else "measured",
@@ -127,14 +139,32 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
         margins=margins,
         modes=modes,
         azimuth_offset_deg=_azimuth_offset(found, described) if "moment" in found.names else None,
-        warnings=list(filter(None, (*map(_drained, modes), _nonlinear(found, described)))),
+        warnings=list(filter(None, warnings)),
         curves=curves,
-    ), physical
+    ), physical if is_sure else None
 
 
-def _plant_and_controller(model: Rational, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
-    demand, output = model.response(frequency_hz).T[:2]
-    return output / demand, (1 - demand) / output
+def _coherence(found: Responses) -> float:
+    """Of the better bands."""
+    return float(np.quantile(found.coherence, 0.75))
+
+
+def _unseen_errors(found: Responses) -> Complexes:
+    """Drawn factors on the plant and the controller, for what their fits' errors do not hold."""
+    swing = found.pitch_sd_rad / (max(found.pitch_rad or 0.0, 0.0) - _NO_SENSITIVITY_RAD)
+    sds = np.hypot(
+        [[_WANDER * swing], [_LAW_SHARE * found.law.unexplained]],
+        [[_PAUSE_WANDER * found.paused_share], [_LEAST_LAW_ERROR]],
+    )
+    noise = np.random.default_rng(1).standard_normal((DRAWS, 2, 1, 2)) @ [1, 1j]
+    return np.asarray(np.exp(sds * noise))
+
+
+def _plant_and_controller(closed: Complexes, law: Complexes) -> Complexes:
+    """Case × those two × frequency. The plant is linear even where the controller was not."""
+    plants = closed[..., 1:] / closed[..., :1]
+    loop = (1 - (law[..., :-1] * plants).sum(axis=-1)) / (1 + law[..., -1]) - 1
+    return np.stack([plants[..., 0], loop / plants[..., 0]], axis=1)
 
 
 def _margins(
@@ -185,14 +215,29 @@ def _drained(mode: Mode) -> str:
     )
 
 
-def _nonlinear(found: Responses, described: Described) -> str:
-    slow = found.unexplained[found.frequency_hz < 0.8 * described.rotor_hz]
-    if found.loop != "pitch" or not len(slow) or np.median(slow) < _MOST_UNEXPLAINED:
+def _flaw(found: Responses, loop: Complexes, demand: Complexes) -> str:
+    """Why the loop has no margins, however well its plant is known. `demand` is as it ran."""
+    unexplained = found.law.unexplained
+    # The loop as it ran was stable, so a further turn about −1 is an instability.
+    [turned_rad] = np.diff(np.unwrap(np.angle((1 + loop) * demand))[[0, -1]])
+    if abs(turned_rad) > np.pi and unexplained < max(_MOST_UNEXPLAINED):
+        return _UNSTABLE
+    if unexplained > np.interp(_coherence(found), _STEADY_COHERENCE, _MOST_UNEXPLAINED):
+        return (
+            "no linear law gives the controller's demand from the logged signals, as when a limit "
+            "acts for most of the time, or the log skips samples of noisy sensors; measure in a "
+            "steady wind with a smaller signal, or log every step"
+        )
+    return ""
+
+
+def _limited(modulus: Figure, demand: Complexes) -> str:
+    as_run = 1 / np.abs(demand).max()
+    if modulus.value is None or abs(as_run - modulus.value) < _NOTABLE_CHANGE:
         return ""
     return (
-        "The controller did not act linearly in this wind, as when a limit cuts one of its paths. "
-        "Its margins for small swings may be far lower than these errors allow, so measure again "
-        "in a steady or calmer wind."
+        "The controller's limits acted during the test. The margins are those for small swings; "
+        f"with the limits the modulus margin was {as_run:.2f}, and the modes are given for that."
     )
 
 

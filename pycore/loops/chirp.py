@@ -11,11 +11,11 @@ from scipy.ndimage import maximum_filter1d
 
 from pycore.arrays import Floats
 from pycore.config.schema import Setup
-from pycore.loops.fit import fit_responses
-from pycore.loops.margins import margins_of
-from pycore.loops.model import Described
-from pycore.loops.physical import corrected_model
-from pycore.loops.record import Responses
+from pycore.loops.identification.fit import fit_responses
+from pycore.loops.identification.margins import margins_of
+from pycore.loops.identification.model import Described
+from pycore.loops.identification.physical import corrected_model
+from pycore.loops.identification.record import Responses
 from pycore.step.additions.loop_test import SHAPE_ROWS
 from pycore.turbine.performance import drivetrain_inertia_kg_m2
 from pycore.turbine.tuning.fore_aft import SPEED, TOWER

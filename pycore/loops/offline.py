@@ -13,14 +13,14 @@ from pycore.feature.experiment.spectra import PoorRecordError
 from pycore.feature.journal import Findings
 from pycore.files.documents import read_json
 from pycore.logs.log import Log
+from pycore.loops.identification.record import closed_loop_responses, gathering_for
 from pycore.loops.online import ENDS, ON_TRIAL
-from pycore.loops.record import closed_loop_responses, gathering_for
 from pycore.loops.swaying import slow_rows, swaying
 from pycore.signals import loop_signals
 
 if TYPE_CHECKING:
     from pycore.loops.analysis import Measured
-    from pycore.loops.physical import Corrected
+    from pycore.loops.identification.physical import Corrected
 
 # A simulation starts undeflected, and its platform upright.
 _START_UP_S = 100.0
@@ -34,7 +34,7 @@ def measure(
     `sway` is the warning of a swaying platform, if there is one.
     """
     from pycore.loops.analysis import Measured, analyse  # SciPy, which a replay does without
-    from pycore.loops.model import Described
+    from pycore.loops.identification.model import Described
 
     if sway:
         reason = "the turbine oscillates by itself, and so has no linear response"

@@ -18,12 +18,12 @@ from pycore.feature.learned import LearnedStore
 from pycore.feature.online import OnlinePart
 from pycore.logs.log import Log
 from pycore.loops.gains import GAINS, Gains, LearnedGains, gains_of
-from pycore.loops.record import closed_loop_responses, cyclic_load, gathering_for
+from pycore.loops.identification.record import closed_loop_responses, cyclic_load, gathering_for
 from pycore.loops.swaying import slow_rows, swaying
 
 if TYPE_CHECKING:
     from pycore.loops.analysis import Measured
-    from pycore.loops.physical import Corrected
+    from pycore.loops.identification.physical import Corrected
 
 # After a switch takes effect: the fade, and the loop's settling.
 _SWITCH_SETTLING_S = 6.0
@@ -220,11 +220,11 @@ class Online(OnlinePart[LoopState]):
     def _propose_gains(
         self, measured: "Measured", physical: "Corrected | None", sensed: tuple[str, ...]
     ) -> None:
-        from pycore.loops.model import Described
+        from pycore.loops.identification.model import Described
         from pycore.loops.retune import retuned
 
         state, config = self._state, self._setup.config
-        if physical is None or measured.verdict != "measured" or state.gains is None:
+        if physical is None or state.gains is None:
             why = measured.reason or "no correction of the description gives the measured responses"
             self._journal.say(f"The loop is not tuned, since {why}.")
             return
@@ -234,7 +234,8 @@ class Online(OnlinePart[LoopState]):
             short = "" if found.old.meets_aims else ", though it misses the margins"
             self._conclude(False, f"the one in use is predicted to be as good{short}")
             return
-        state.old_margin = measured.margins["modulus_margin"].value or 0.0
+        predicted = max(found.old.modulus_margin, 0.0)
+        state.old_margin = measured.margins["modulus_margin"].value or predicted
         self._try(found.gains)
         self._play(config.self_tuning.trial_s)
 

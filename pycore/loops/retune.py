@@ -9,8 +9,14 @@ import numpy as np
 from pycore.config.schema import Config
 from pycore.files.documents import rounded
 from pycore.loops.gains import Gains
-from pycore.loops.model import Described
-from pycore.loops.physical import Corrected, drive_of, factors_of, support_hz, support_of
+from pycore.loops.identification.model import Described
+from pycore.loops.identification.physical import (
+    Corrected,
+    drive_of,
+    factors_of,
+    support_hz,
+    support_of,
+)
 from pycore.turbine.tuning.baseline_design import ROOT_SHARE_AT_SEA, design_frequencies_hz
 from pycore.turbine.tuning.fore_aft import ForeAft
 from pycore.turbine.tuning.pitch_design import (

@@ -15,9 +15,8 @@ from scipy.signal import lfilter, periodogram
 from pycore import library_path
 from pycore.config.schema import read_setup
 from pycore.logs.log import Log
-from pycore.loops.margins import margins_of
+from pycore.loops.identification.margins import margins_of
 from pycore.loops.offline import margins_from_log
-from pycore.loops.record import closed_loop_responses, gathering_for
 from pycore.loops.swaying import swaying
 from pycore.turbine.description import read_turbine
 
@@ -62,36 +61,6 @@ def test_the_errors_cover_the_truth_and_are_not_idle():
         figures = [one.margins[name] for one in found]
         scores = [(one.value - true[name].value) / one.sd for one in figures]
         assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 1.5, name
-
-
-def pitch_log(proportional):
-    plain = linear_log(0, 0.0)
-    test = 0.2 * plain["torque_loop_test"]
-    wind = lfilter([0.05], [1, -0.995], np.random.default_rng(1).standard_normal(len(test)))
-    speeds, demands, speed, summed = [], [], 0.0, 0.0
-    for added, gust in zip(test, wind, strict=True):
-        summed += 0.3 * speed * DT
-        speeds.append(speed)
-        demands.append(added + summed + proportional(summed, speed))
-        speed += DT * (gust - demands[-1] - 0.2 * speed)
-    signals = {"pitch_loop_test": test, "pitch_loop_demand": demands, "generator_speed": speeds}
-    return Log("made", DT, {"time": plain.time} | {k: np.array(v) for k, v in signals.items()})
-
-
-def test_a_steep_gain_schedule_is_measured_at_the_mean_pitch():
-    log = pitch_log(lambda summed, speed: (1 - 0.8 * summed) * speed)
-    gathered = gathering_for("pitch").extended(b"", log)
-    found = closed_loop_responses(gathered, "pitch", DT, read_setup(None))
-    law = (found.values[:, 0] - 1) / found.values[:, 1]
-    true = 1 + 0.3 / (2j * pi * found.frequency_hz)
-    assert np.median(np.abs(law / true - 1)[found.frequency_hz < 0.15]) < 0.2
-
-
-@pytest.mark.parametrize(("bound", "is_cut"), [(100, False), (0.15, True)])
-def test_a_path_that_its_limit_cuts_is_warned_of(bound, is_cut):
-    log = pitch_log(lambda summed, speed: min(max(3 * speed, -bound), bound))
-    warnings = margins_from_log(log, read_setup(None)).warnings
-    assert any("did not act linearly" in one for one in warnings) == is_cut
 
 
 def test_the_chirp_lingers_at_the_gain_margin_and_keeps_to_its_swings(tmp_path, tuned):

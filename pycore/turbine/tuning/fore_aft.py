@@ -1,11 +1,10 @@
-"""What the pitch loop acts on: rotor speed, the blades' common flapping and the tower's nodding.
+"""What the pitch loop acts on: rotor speed, the blades' common bending and the tower's nodding.
 
-It is linear about an operating point, and given as frequency responses. The wake follows with the
-two lags of Øye's dynamic inflow model. The drivetrain is rigid. A floating platform adds its surge
-and pitch.
+It is linear about an operating point, and given as frequency responses. A floating platform adds
+its surge and pitch.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +12,15 @@ import numpy as np
 from pycore.arrays import Complexes, Floats
 from pycore.turbine.collective import sampled_spectrum
 from pycore.turbine.description import Turbine
-from pycore.turbine.modes import blade_beam, loaded_tower, modal_mass
-from pycore.turbine.performance import drivetrain_inertia_kg_m2
+from pycore.turbine.modes import loaded_tower
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
 from pycore.turbine.tuning.afloat import Afloat, wave_spectrum
+from pycore.turbine.tuning.linear_rotor import LOCKED, PITCH, LinearRotor
 from pycore.turbine.turbulence import Turbulence, class_intensity
 
 SPEED, TOWER, ROOT, NOD, TILT = range(5)
-# Where the coordinates of `Afloat` stand among ours.
-_BASE = [1, 3, 4]
+# Where the coordinates of `Afloat` stand: the tower's, and two after the rotor's.
+_BASE = [1, -2, -1]
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,8 @@ class Factors(NamedTuple):
     """By which the true turbine differs from its description.
 
     `air` scales all aerodynamic slopes, and `pitch` further those with pitch and the rotor's own
-    damping, which has its factor too. `wake_lag` scales what the wake's lag adds to them.
+    damping, which has its factor too. `root` is the gauges' gain. `wake_lag`, `lift_lag` and
+    `shaft_twist` scale those effects, and `tower_damping` is a damping ratio that is added.
     """
 
     inertia: float = 1.0
@@ -60,133 +60,88 @@ class Factors(NamedTuple):
     tower_mass: float = 1.0
     flap_stiffness: float = 1.0
     rotor_damping: float = 1.0
+    root: float = 1.0
     wake_lag: float = 1.0
+    lift_lag: float = 0.0
+    shaft_twist: float = 0.0
+    tower_damping: float = 0.0
 
 
 class ForeAftPlant:
-    """Coordinates: the rotor's angle, the tower's top, and the first flap mode.
-
-    `torque_slope` is the generator's, in N·m per rad/s.
-    """
+    """`torque_slope` is the generator's, in N·m per rad/s, and may go by frequency."""
 
     def __init__(
         self,
         turbine: Turbine,
         rotor: SteadyRotor,
         point: OperatingPoint,
-        torque_slope: float,
+        torque_slope: float | Complexes,
         frequency_hz: Floats,
+        detailed: bool = False,
     ) -> None:
-        beam, tower = blade_beam(turbine), loaded_tower(turbine, side_side=False)
-        shaft, sway, blades = turbine.drivetrain, tower.sway[0], rotor.blades
-        self._point, self._hz, self._ratio = point, frequency_hz, shaft.gear_ratio
-        spin = point.generator_speed_rad_s / shaft.gear_ratio
-        radius = turbine.rotor.hub_radius_m + beam.span_m
-        flap = beam.shape[:, 0] * np.exp(-1j * point.pitch_rad)
-        self._mass = np.diag(
-            [
-                drivetrain_inertia_kg_m2(turbine) * shaft.gear_ratio**2,
-                tower.mass[0, 0] / sway**2,
-                blades * modal_mass(beam)[0, 0],
-            ]
-        )
-        self._mass[2, :2] = self._mass[:2, 2] = (
-            blades * beam.mass_kg @ np.column_stack([-radius * flap.imag, flap.real])
-        )
-        tension = (beam.mass_kg * radius) @ beam.shortening[:, 0, 0]
-        self._flap_stiffness = blades * (beam.stiffness[0, 0] + spin**2 * tension)
-        self._damping = np.diag(
-            [
-                torque_slope * shaft.gear_ratio**2 / shaft.gearbox_efficiency,
-                tower.damping[0, 0] / sway**2,
-                blades * beam.damping[0, 0],
-            ]
-        )
-        self._root_inertia = (beam.mass_kg * beam.span_m) @ np.column_stack(
-            [0 * radius, np.ones_like(radius), flap.real]
-        )
-
-        self._s = s = 2j * np.pi * frequency_hz[:, None, None]
-        settled, frozen, torque_per_wind, self._tilt_damping = _aerodynamics(turbine, rotor, point)
-        self._air = frozen + (settled - frozen) * _wake_response(s, turbine, rotor, point)
-        self._lagging = self._air - settled
+        self._rotor = linear = LinearRotor(turbine, rotor, point, frequency_hz, detailed)
+        self._point, self._hz, self._shaft = point, frequency_hz, turbine.drivetrain
+        self._torque_slope = torque_slope / self._shaft.gearbox_efficiency
+        tower = loaded_tower(turbine, side_side=False)
+        self._tower_mass = tower.mass[0, 0] / tower.sway[0] ** 2
+        if detailed and "fore_aft_1" in turbine.locked:
+            self._tower_mass *= LOCKED
+        self._twists = "shaft" not in turbine.locked
+        self._tower_damping = tower.damping[0, 0] / tower.sway[0] ** 2
         turbulence = Turbulence(
             point.wind_m_s, class_intensity("B", point.wind_m_s), turbine.hub_height_m
         )
-        shares = torque_per_wind[None] / torque_per_wind.sum()
+        shares = linear.torque_per_wind[None] / linear.torque_per_wind.sum()
         spectrum = sampled_spectrum(
-            np.ones_like(s[:, 0]), shares, rotor.radius_m, frequency_hz, turbulence, spin, blades
+            np.ones((len(frequency_hz), 1), complex),
+            *(shares, rotor.radius_m, frequency_hz, turbulence, linear.spin, rotor.blades),
         )
         self._spectra = np.array([spectrum, wave_spectrum(point.wind_m_s, frequency_hz)])
 
     def model(self, support: float | Afloat, factors: Factors = Factors()) -> ForeAft:  # noqa: B008
         """On a fixed base with a tower of this frequency in Hz, or on a platform."""
-        s, damping, mass = self._s, self._damping, self._mass.copy()
-        mass[[0, 1], [0, 1]] *= factors.inertia, factors.tower_mass
-        air = self._air + (factors.wake_lag - 1) * self._lagging
-        air = factors.air * air * [1, 1, 1, factors.pitch, 1]
+        rotor, s = self._rotor, 2j * np.pi * self._hz[:, None, None]
+        count, mass = len(rotor.mass), rotor.mass.copy()
+        mass[0, 0] *= factors.inertia
+        air = rotor.air + (factors.wake_lag - 1) * rotor.wake_part
+        air = factors.air * (air + factors.lift_lag * rotor.lift_part)
+        air[..., PITCH] *= factors.pitch
         air[:, 0, 0] *= factors.pitch * factors.rotor_damping
-        bending = np.diag([0.0, 0.0, factors.flap_stiffness * self._flap_stiffness])
-        moving = mass * s**2 + (damping - air[:, :3, :3]) * s + bending
+        moving = mass * s**2 + (rotor.damping - air[:, :count, :count]) * s
+        moving += factors.flap_stiffness * rotor.stiffness
+        generator, following = self._generator(s.ravel(), factors)
+        moving[:, 0, 0] += generator
         # The further coordinates of a platform act on the rotor by moving its hub.
-        spread, nod = np.eye(3, 5), np.zeros(5)
-        own, forces = np.zeros((len(s), 5, 5), complex), np.zeros((len(s), 5, 3), complex)
+        spread, nod = np.eye(count, count + 2), np.zeros(count + 2)
+        own = np.zeros((len(s), count + 2, count + 2), complex)
+        forces = np.zeros((len(s), count + 2, 3), complex)
         if isinstance(support, Afloat):
             spread[1, _BASE], nod[_BASE] = support.hub, support.nod
-            drag = support.damping() + self._tilt_damping * np.outer(support.nod, support.nod)
-            fixed = (mass[1, 1] * s**2 + damping[1, 1] * s) * np.outer(support.hub, support.hub)
+            drag = support.damping() + rotor.tilt_damping * np.outer(support.nod, support.nod)
             body = factors.tower_mass * (support.mass * s**2 + support.stiffness)
-            own[:, np.c_[_BASE], _BASE] = body + drag * s - fixed
+            own[:, np.c_[_BASE], _BASE] = body + drag * s
             forces[:, _BASE, 2] = support.wave_forces(self._hz)
         else:
-            own[:] = np.diag([0, mass[1, 1] * (2 * np.pi * support) ** 2, 0, 1, 1])
-        forces[..., :2] = spread.T @ air[:, :3, 3:]
+            omega, each = 2 * np.pi * support, s.ravel()
+            per_kg = each**2 + 2 * factors.tower_damping * omega * each + omega**2
+            own[:, 1, 1] = (
+                factors.tower_mass * self._tower_mass * per_kg + self._tower_damping * each
+            )
+            own[:, -2:, -2:] = np.eye(2)
+        forces[..., :2] = spread.T @ air[:, :count, count:]
         motion = np.linalg.solve(spread.T @ moving @ spread + own, forces)
-        root = ((air[:, 3:, :3] * s - self._root_inertia * s**2) @ spread @ motion)[:, 0]
-        root[:, :2] += air[:, 3, 3:]
-        outputs = np.stack(
-            [self._ratio * s[:, 0] * motion[:, 0], motion[:, 1], root, nod @ motion, motion[:, 4]]
-        )
+        root = ((air[:, count:, :count] * s - rotor.root[:, None]) @ spread @ motion)[:, 0]
+        root[:, :2] += air[:, count, count:]
+        speed = self._shaft.gear_ratio * following[:, None] * s[:, 0] * motion[:, 0]
+        outputs = np.stack([speed, motion[:, 1], factors.root * root, nod @ motion, motion[:, -1]])
         per_pitch, *disturbances = np.moveaxis(outputs, 2, 0)
         return ForeAft(self._point, self._hz, per_pitch, np.array(disturbances), self._spectra)
 
-
-def _aerodynamics(
-    turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint
-) -> tuple[Floats, Floats, Floats, float]:
-    """With a settled and with a frozen wake: the three generalised forces and the root moment,
-    per rate of each coordinate, per pitch and per wind. Then each station's torque per wind,
-    and the moment against each rad/s of the rotor's tilting.
-    """
-    beam = blade_beam(turbine)
-    flap = beam.at(rotor.span_m, beam.shape)[:, 0] * np.exp(-1j * point.pitch_rad)
-    still = np.zeros_like(rotor.span_m)
-    downwind = np.array([still, still + 1, flap.real, rotor.span_m / rotor.blades])
-    along = np.array([rotor.radius_m, still, -flap.imag, still])
-
-    def slopes(frozen_wake: bool) -> tuple[Floats, Floats]:
-        def change(step: float, moved: OperatingPoint, across_m_s: float = 0.0) -> Floats:
-            before = rotor.forces(point)
-            normal, driving = (
-                rotor.blades * (rotor.forces(moved, across_m_s, frozen_wake) - before) / step
-            )
-            return np.asarray(downwind * normal + along * driving)
-
-        per_wind = change(0.2, replace(point, wind_m_s=point.wind_m_s + 0.2))
-        per_pitch = change(0.005, replace(point, pitch_rad=point.pitch_rad + 0.005))
-        per_rate = change(0.2, point, 0.2) @ along[:3].T - per_wind @ downwind[:3].T
-        return np.column_stack([per_rate, per_pitch.sum(1), per_wind.sum(1)]), per_wind
-
-    (settled, _), (frozen, per_wind) = slopes(False), slopes(True)
-    return settled, frozen, per_wind[0], float(0.5 * per_wind[1] @ rotor.radius_m**2)
-
-
-def _wake_response(
-    s: Complexes, turbine: Turbine, rotor: SteadyRotor, point: OperatingPoint
-) -> Complexes:
-    """The share of its settled change that the wake makes, at 70 % of the radius."""
-    radius_m = turbine.rotor.tip_radius_m
-    disc_n = 0.5 * turbine.air_density_kg_m3 * np.pi * (radius_m * point.wind_m_s) ** 2
-    induction = 0.5 * (1 - np.sqrt(1 - min(rotor.thrust_n(point) / disc_n, 0.9)))
-    slow_s = 1.1 / (1 - 1.3 * induction) * radius_m / point.wind_m_s
-    return np.asarray((1 + 0.6 * slow_s * s) / (1 + slow_s * s) / (1 + 0.26 * slow_s * s))
+    def _generator(self, s: Complexes, factors: Factors) -> tuple[Complexes, Complexes]:
+        """For each rad of the rotor: the torque that it takes, and how far it follows."""
+        shaft = self._shaft
+        inertia = factors.inertia * shaft.generator_inertia_kg_m2
+        taken = shaft.gear_ratio**2 * s * (inertia * s + self._torque_slope)
+        spring = shaft.shaft_stiffness_nm_rad + shaft.shaft_damping_nm_s_rad * s
+        following = 1 / (1 + self._twists * factors.shaft_twist * taken / spring)
+        return taken * following, following

@@ -1,27 +1,48 @@
 """Corrects the described turbine's linear model until it gives the measured responses to pitch."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import least_squares
 
 from pycore.arrays import Complexes, Floats
-from pycore.loops.model import Described
-from pycore.loops.record import Responses
+from pycore.loops.identification.model import Described
+from pycore.loops.identification.record import Responses
 from pycore.turbine.tuning.afloat import Afloat
 from pycore.turbine.tuning.fore_aft import NOD, ROOT, SPEED, TOWER, Factors
 from pycore.turbine.tuning.pitch_design import Drive
 
-# The model's drivetrain is rigid, so it holds up to this many times the rotor's frequency.
-_HIGHEST_TURNS = 4.0
+# The model holds up to this many times the rotor's frequency.
+_HIGHEST_TURNS = 5.0
 # Its error in each band, as a share of the response.
-_FLOOR = 0.06
-# The parameters: `Factors`, in ln but for the wake's; ln of the support's frequency; and in s, the
-# drive's delay and period. These are what they are taken to be beforehand, and how surely.
-_EXPECTED = np.array([0, 0, 0, 0, 0, 0, 0.7, 0, 0.03, 0.1])
-_DOUBT = np.array([0.4, 0.3, 0.2, 0.25, 0.1, 0.06, 0.5, 0.4, 0.4, 0.6])
-_WAKE, _SUPPORT, _DELAY, _PERIOD = 6, 7, 8, 9
+_FLOOR = 0.04
+# What each parameter is taken to be beforehand, and how surely. First come `Factors`, of which
+# those up to `root` are in ln, as the support's frequency is. The last three are times in s.
+_BELIEFS = {
+    "inertia": (0.0, 0.4),
+    "air": (0.0, 0.3),
+    "pitch": (0.0, 0.1),
+    "tower_mass": (0.0, 0.25),
+    "flap_stiffness": (0.0, 0.15),
+    "rotor_damping": (0.0, 0.06),
+    "root": (0.0, 0.15),
+    "wake_lag": (1.0, 0.4),
+    "lift_lag": (1.0, 0.6),
+    "shaft_twist": (0.8, 0.5),
+    "tower_damping": (0.01, 0.02),
+    "support": (0.0, 0.4),
+    "drive_delay": (0.03, 0.4),
+    "drive_period": (0.1, 0.6),
+    "speed_delay": (0.0, 0.03),
+}
+_EXPECTED, _DOUBT = np.transpose(list(_BELIEFS.values()))
+_WAKE, _SUPPORT, _DELAY, _PERIOD, _SPEED_DELAY = map(
+    list(_BELIEFS).index, ("wake_lag", "support", "drive_delay", "drive_period", "speed_delay")
+)
+# The lift has a part that leads, which shows as a negative delay.
+_LEAST_DELAY_S = -0.1
 # A misfit for each degree of freedom beyond this is no longer the described turbine.
 _MOST_MISFIT = 3.0
 
@@ -45,7 +66,7 @@ class Corrected:
 
 
 def factors_of(parameters: Floats) -> Factors:
-    return Factors(*np.r_[np.exp(parameters[:_WAKE]), parameters[_WAKE]].tolist())
+    return Factors(*np.r_[np.exp(parameters[:_WAKE]), parameters[_WAKE:_SUPPORT]].tolist())
 
 
 def drive_of(parameters: Floats) -> Drive:
@@ -64,11 +85,13 @@ def support_of(described: Described, frequency_hz: float) -> float | Afloat:
 
 def corrected_model(found: Responses, described: Described) -> Corrected:
     hz = found.frequency_hz[found.frequency_hz < _HIGHEST_TURNS * described.rotor_hz]
-    plant = described.plant(described.at_pitch(found.pitch_rad or 0.0), hz)
+    plant = described.plant(described.at_pitch(found.pitch_rad or 0.0), hz, found.torque_law)
     # Afloat, the accelerometer also feels the platform, which the model's tower leaves out.
     modelled = {"speed": SPEED, "root": ROOT} | (
         {"nod": NOD} if described.platform else {"tower": TOWER}
     )
+    if "fore_aft_1" in described.turbine.locked:
+        modelled.pop("tower", None)
     names = [name for name in modelled if name in found.names]
     columns, outputs = [found.names.index(name) for name in names], [modelled[n] for n in names]
     twice = np.where(np.isin(outputs, (TOWER, NOD)), -((2 * np.pi * hz[:, None]) ** 2), 1)
@@ -77,13 +100,14 @@ def corrected_model(found: Responses, described: Described) -> Corrected:
     covariance = found.covariance[: len(hz)][:, used][:, :, used]
     # A notch is known only to a share of the level around it, and the model worsens with frequency.
     level = maximum_filter1d(np.abs(values[:, 1:]), 7, axis=0)
-    worsening = 1 + (hz[:, None] / (0.5 * _HIGHEST_TURNS * described.rotor_hz)) ** 2
+    worsening = 1 + (hz[:, None] / (0.8 * _HIGHEST_TURNS * described.rotor_hz)) ** 2
     floor = (_FLOOR * worsening * level)[:, None] ** 2 * np.eye(len(names))
     scale = np.abs(values[:, 1:]).mean(axis=0)[:, None]
 
     def responses(parameters: Floats) -> Complexes:
         support = support_of(described, support_hz(described, parameters))
         per_pitch = plant.model(support, factors_of(parameters)).per_pitch[outputs].T
+        per_pitch[:, 0] *= np.exp(-2j * np.pi * hz * parameters[_SPEED_DELAY])
         return np.asarray(per_pitch * twice * drive_of(parameters).response(hz)[:, None])
 
     def residuals(parameters: Floats) -> Floats:
@@ -94,10 +118,11 @@ def corrected_model(found: Responses, described: Described) -> Corrected:
         white = np.linalg.solve(np.linalg.cholesky(spread / 2), mixing @ values[..., None]).ravel()
         return np.concatenate([white.real, white.imag, (parameters - _EXPECTED) / _DOUBT])
 
-    starts = _EXPECTED + np.outer(np.linspace(-0.6, 0.6, 17), np.arange(len(_DOUBT)) == _SUPPORT)
+    grid = list(product(np.linspace(-0.6, 0.6, 17), (0.0, 0.25, 0.5, 0.8, 1.2)))
+    starts = _EXPECTED + grid @ np.eye(len(_DOUBT))[[_SUPPORT, _DELAY]]
     start = min(starts, key=lambda one: np.sum(residuals(one) ** 2))
-    lowest = np.r_[np.full(_DELAY, -2.0), 0.0, 0.0]
-    best = least_squares(residuals, start, bounds=(lowest, 2.0), ftol=1e-4, max_nfev=40)
+    lowest = np.r_[np.full(_DELAY, -2.0), _LEAST_DELAY_S, 0.0, -2.0]
+    best = least_squares(residuals, start, bounds=(lowest, 2.5), ftol=1e-4, max_nfev=40)
     misfit, fitted = float(np.mean(best.fun**2)), responses(best.x)
     nudges = 1e-4 * np.diag(_DOUBT)
     return Corrected(

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pycore.arrays import Floats
+from pycore.arrays import Complexes, Floats
 from pycore.config.schema import Setup
 from pycore.errors import PydisconError
+from pycore.loops.identification.law import Law
 from pycore.turbine.rotor import OperatingPoint, SteadyRotor
 from pycore.turbine.tuning.afloat import Afloat, afloat
 from pycore.turbine.tuning.baseline_design import likeliest_tower_hz, operating_points
@@ -52,7 +53,12 @@ class Described:
         pitches, winds = np.transpose([(at.pitch_rad, at.wind_m_s) for at in self.points])
         return self.rotor.trim(float(np.interp(pitch_rad, pitches, winds)), self._ratings)
 
-    def plant(self, point: OperatingPoint, frequency_hz: Floats) -> ForeAftPlant:
+    def plant(
+        self, point: OperatingPoint, frequency_hz: Floats, torque_law: Law | None = None
+    ) -> ForeAftPlant:
+        """Under the torque law that was measured, or else under the configuration's."""
         ratings, holds_power = self._config.ratings, self._config.torque.above_rated == "power"
-        slope = -ratings.torque_nm / ratings.speed_rad_s * holds_power
-        return ForeAftPlant(self.turbine, self.rotor, point, slope, frequency_hz)
+        slope: float | Complexes = -ratings.torque_nm / ratings.speed_rad_s * holds_power
+        if torque_law:
+            slope = torque_law.response(frequency_hz.clip(*torque_law.band_hz))[0, :, 0]
+        return ForeAftPlant(self.turbine, self.rotor, point, slope, frequency_hz, detailed=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pycore.arrays import Floats
-from pycore.loops.fit import Rational
-from pycore.loops.model import Described
+from pycore.loops.identification.model import Described
+from pycore.loops.identification.rational import Rational
 
 _MOST_DAMPING, _MOST_DAMPING_SD = 0.7, 0.15
 

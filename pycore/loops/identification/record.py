@@ -20,11 +20,12 @@ from pycore.feature.experiment.spectra import (
     joined_transform,
 )
 from pycore.logs.log import Log
+from pycore.loops.identification.law import Law, Stretch, fit_law
 from pycore.signals import loop_signals
 
 _ROOTS = tuple(f"root_out_of_plane_{blade}" for blade in (1, 2, 3))
 _OPTIONAL = (
-    *(*_ROOTS, "azimuth", "pitch_1", "wind_speed", "nacelle_heading"),
+    *(*_ROOTS, "azimuth", "pitch_1", "wind_speed", "nacelle_heading", "torque_demand"),
     *("tower_acceleration_x", "tower_acceleration_y", "nod_acceleration"),
 )
 # A band is at least this wide: as a share of its frequency, and in bins.
@@ -35,6 +36,8 @@ _NOISE_BINS = 36
 _UNTIED_SHARE = 0.06
 # The test signal is taken to cover the frequencies where it has this share of its usual density.
 _COVERED_SHARE = 0.15
+_LINE_BINS = 5
+DRAWS = 120
 
 
 def gathering_for(loop: str) -> Gathering:
@@ -47,7 +50,8 @@ class Responses:
     """Band × signal, for each unit of test signal. `covariance` is that of their errors.
 
     The signals are the loop's whole "demand", then the one that it controls, and then any others.
-    `unexplained` is the share of the controller's answer, in power, that no linear law gives.
+    The controller's `law` takes those after the demand. For pitch, `torque_law` gives the
+    generator's torque from its speed. Wind and pitch are those while the test played.
     """
 
     loop: str
@@ -56,11 +60,13 @@ class Responses:
     values: Complexes
     covariance: Complexes
     coherence: Floats
-    unexplained: Floats
+    law: Law
+    torque_law: Law | None
     duration_s: float
     wind_m_s: float | None
     pitch_rad: float | None
     pitch_sd_rad: float
+    paused_share: float
 
 
 def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setup) -> Responses:
@@ -69,32 +75,41 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
     stretches = [rows for rows in stretches if len(rows) * step_s >= SHORTEST_STRETCH_S]
     checked_duration_s(list(map(len, stretches)), step_s)
     whole = np.concatenate(stretches)
-    means = {k: one.mean() for k, one in _signals(whole, loop, setup).items() if _is_live(one)}
-    names = tuple(means)
+    names = tuple(name for name, one in _signals(whole, loop, setup).items() if _is_live(one))
     if names[:2] != ("demand", "speed" if loop in ("pitch", "torque") else "moment"):
         needed = "the generator's speed" if loop in ("pitch", "torque") else "root moments, azimuth"
         raise PoorRecordError(f"the record lacks {needed} or the loop's demand, or one is frozen.")
-    parts = []
+    parts, answered, torqued = [], [], []
     for rows in stretches:
-        signals, azimuth = _signals(rows, loop, setup), rows["azimuth"]
-        own = signals["demand"] - rows[gathering.test] - means["demand"]
-        scheduled = own * (signals[names[1]] - means[names[1]]) * (loop == "pitch")
-        columns = [rows[gathering.test], scheduled, *(signals[name] for name in names)]
-        parts.append(differenced(columns, azimuth if _is_live(azimuth) else None))
+        signals, test, azimuth = _signals(rows, loop, setup), rows[gathering.test], rows["azimuth"]
+        demand, *sensed = (signals[name] for name in names)
+        parts.append(differenced([test, demand, *sensed], azimuth if _is_live(azimuth) else None))
+        one = Stretch(test, demand, demand - test, np.array(sensed), np.nan_to_num(azimuth))
+        answered.append(one)
+        torqued.append(one._replace(answer=rows["torque_demand"], sensed=one.sensed[:1]))
     frequency_hz, spectra = joined_transform(parts, step_s)
+    _require_calm(frequency_hz, spectra[0], spectra[1], 1 / setup.rated_turn_s)
     # Beyond its slowest and its quickest swing, the test signal has only leakage.
     swings = np.diff(np.flatnonzero(np.diff(np.sign(whole[gathering.test]))))
     slowest, quickest = np.quantile(swings, [1, 0.05]) if len(swings) else (1, 1)
     span_hz = 0.4 / (step_s * slowest), 1 / (step_s * quickest)
-    wind, pitch = (whole[name].mean() for name in ("wind_speed", "pitch_1"))
+    playing = np.flatnonzero(whole[gathering.test])
+    played = whole[playing]
+    wind, pitch = (played[name].mean() for name in ("wind_speed", "pitch_1"))
+    bands = _in_bands(frequency_hz[1:], spectra[:, 1:], span_hz)
+    sampling = step_s, setup.rated_turn_s, (bands[0][0], bands[0][-1])
+    has_torque = loop == "pitch" and np.isfinite(whole["torque_demand"]).all()
     return Responses(
         loop,
         names,
-        *_in_bands(frequency_hz[1:], spectra[:, 1:], span_hz),
-        duration_s=float(np.count_nonzero(whole[gathering.test]) * step_s),
+        *bands,
+        law=fit_law(answered, *sampling, DRAWS),
+        torque_law=fit_law(torqued, *sampling, 0) if has_torque else None,
+        duration_s=len(played) * step_s,
         wind_m_s=float(wind) if np.isfinite(wind) else None,
         pitch_rad=float(pitch) if np.isfinite(pitch) else None,
-        pitch_sd_rad=float(np.nan_to_num(whole["pitch_1"].std())) * (loop == "pitch"),
+        pitch_sd_rad=float(np.nan_to_num(played["pitch_1"].std())) * (loop == "pitch"),
+        paused_share=float(1 - len(playing) / (np.ptp(playing) + 1)),
     )
 
 
@@ -116,8 +131,21 @@ def cyclic_load(window: Log, setup: Setup) -> float:
     return float(np.sqrt(np.mean(np.square(slow))))
 
 
+def _require_calm(
+    frequency_hz: Floats, test: Complexes, demand: Complexes, rotor_hz: float
+) -> None:
+    """In a limit cycle the controller is never linear, and yet a linear law explains it."""
+    power = np.abs(demand) ** 2 * (np.abs(frequency_hz / rotor_hz - 1) > 0.05)
+    line = np.convolve(power, np.ones(_LINE_BINS), "same")
+    if line.max() > max(0.5 * power.sum(), 4 * np.sum(np.abs(test) ** 2)):
+        raise PoorRecordError(
+            f"the demand oscillates by itself at {frequency_hz[line.argmax()]:.2g} Hz, far more "
+            "than with the test signal, so the loop may be unstable."
+        )
+
+
 def _is_live(signal: Floats) -> bool:
-    return bool(np.isfinite(signal).all() and np.ptp(signal) > 0)
+    return bool(np.isfinite(signal).all() and np.ptp(signal) > 1e-9)
 
 
 def _signals(rows: Rows, loop: str, setup: Setup) -> dict[str, Floats]:
@@ -143,19 +171,11 @@ def _signals(rows: Rows, loop: str, setup: Setup) -> dict[str, Floats]:
 
 def _in_bands(
     frequency_hz: Floats, spectra: Complexes, span_hz: tuple[float, float]
-) -> tuple[Floats, Complexes, Complexes, Floats, Floats]:
-    """`spectra` are of the test signal, of pitch times speed, and of the signals.
-
-    A gain schedule adds to the demand what no linear controller would. That part is found from
-    pitch times speed, and counts as more test signal, which leaves the loop at the mean pitch.
-    """
+) -> tuple[Floats, Complexes, Complexes, Floats]:
+    """`spectra` are of the test signal, and of the signals."""
     edges = _edges(frequency_hz, spectra[0], span_hz)
     used = slice(edges[0], edges[-1])
-    frequency_hz, (test, scheduled), signals = (
-        frequency_hz[used],
-        spectra[:2, used],
-        spectra[2:, used].T,
-    )
+    frequency_hz, test, signals = frequency_hz[used], spectra[0, used], spectra[1:, used].T
     starts, counts = edges[:-1] - edges[0], np.diff(edges)
 
     def summed(values: Complexes) -> Complexes:
@@ -167,28 +187,23 @@ def _in_bands(
     centres = starts + counts / 2
     reach = np.maximum(0.6 * _NOISE_BINS, 1.6 * counts)
     pooling = np.maximum(1 - (np.subtract.outer(centres, centres) / reach[:, None]) ** 2, 0)
-    sensed, answer = np.column_stack([signals[:, 1:], scheduled]), signals[:, 0] - test
+    sensed, answer = signals[:, 1:], signals[:, 0] - test
     laws = [
         _local_law(sensed, answer, np.log(frequency_hz / at_hz), np.repeat(weights, counts))
         for at_hz, weights in zip(centre_hz, pooling, strict=True)
     ]
-    drive = test + np.repeat([gains[-1] for gains, _ in laws], counts) * scheduled
-    driven = summed(drive * test.conj())
-    values = summed(signals * test.conj()[:, None]) / driven[:, None]
-    rest = signals - np.repeat(values * (driven / power)[:, None], counts, axis=0) * test[:, None]
+    values = summed(signals * test.conj()[:, None]) / power[:, None]
+    rest = signals - np.repeat(values, counts, axis=0) * test[:, None]
     scatter = summed(rest[:, :, None] * rest[:, None].conj())
     noise: Complexes = np.tensordot(pooling / (pooling @ (counts - 1))[:, None], scatter, 1)
     for band, (gains, left) in zip(noise, laws, strict=True):
         # The demand's noise is the controller's answer to the other signals', and little else.
-        band[0, 1:] = gains[:-1] @ band[1:, 1:]
+        band[0, 1:] = gains @ band[1:, 1:]
         band[1:, 0] = band[0, 1:].conj()
-        band[0, 0] = (1 + _UNTIED_SHARE**2) * (band[0, 1:] @ gains[:-1].conj()).real + left
-    explained = pooling @ (np.abs(values[:, 1] * driven) ** 2 / power - noise[:, 1, 1].real)
+        band[0, 0] = (1 + _UNTIED_SHARE**2) * (band[0, 1:] @ gains.conj()).real + left
+    explained = pooling @ (np.abs(values[:, 1]) ** 2 * power - noise[:, 1, 1].real)
     coherence = explained / (pooling @ summed(np.abs(signals[:, 1]) ** 2 + 0j).real)
-    variance = noise * (power / np.abs(driven) ** 2)[:, None, None]
-    answered = pooling @ summed(answer * answer.conj()).real / (pooling @ counts)
-    unexplained = np.array([left for _, left in laws]) / (answered + 1e-300)
-    return centre_hz, values, variance, coherence.clip(0, 1), unexplained
+    return centre_hz, values, noise / power[:, None, None], coherence.clip(0, 1)
 
 
 def _local_law(

@@ -1,24 +1,20 @@
 """Fits one set of poles to all the closed loop's responses, by maximum likelihood.
 
-    T(s) = d + Σ (a ω s + b ω²) / (s² + 2 ζ ω s + ω²)
-
-A ζ over 1 gives two real poles. The wind disturbs all signals at once, so weighting by the inverse
-of their covariance lets each one clean the others. Pairs are added while they explain more than
-chance would.
+The wind disturbs all signals at once, so weighting by the inverse of their covariance lets each one
+clean the others. Pairs of poles are added while they explain more than chance would.
 
 The wind drowns the lowest frequencies. For pitch, the corrected physical model is a further
 measurement of the plant there, with an error that is smooth in frequency.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.optimize import least_squares
 
 from pycore.arrays import Complexes, Floats
-from pycore.loops.physical import Corrected
-from pycore.loops.record import BAND_SHARE, Responses
+from pycore.loops.identification.physical import Corrected
+from pycore.loops.identification.rational import Rational, basis_of
+from pycore.loops.identification.record import BAND_SHARE, Responses
 
 # No turbine is more linear than this, as a share of each response.
 _FLOOR = 0.015
@@ -28,29 +24,6 @@ _DAMPING_RANGE = 0.5 * BAND_SHARE, 4.0
 _MODEL_SHARE, _MODEL_REACH, _ROUGH_SHARE = 0.07, 1.0, 0.08
 # The order and the noise are themselves estimates. This makes the errors cover the truth.
 _WIDENING = 1.3
-
-
-@dataclass(frozen=True)
-class Rational:
-    """`poles` is pair × (ln ω, ln ζ), and `weights` is signal × (d, all a, all b)."""
-
-    poles: Floats
-    weights: Floats
-
-    def response(self, frequency_hz: Floats) -> Complexes:
-        """Frequency × signal."""
-        return np.asarray(_basis(self.poles, frequency_hz) @ self.weights.T)
-
-    def state_space(self) -> tuple[Floats, Floats, Floats, Floats]:
-        omega, damping = np.exp(self.poles.T)
-        turn = np.diag(omega)
-        system = np.block([[-2 * damping * turn, -turn], [turn, 0 * turn]])
-        return system, np.r_[omega, 0 * omega], self.weights[:, 1:], self.weights[:, 0]
-
-    def open_loop_poles(self) -> Complexes:
-        """With the demand held, they are the zeros of its response."""
-        system, drive, outputs, direct = self.state_space()
-        return np.linalg.eigvals(system - np.outer(drive, outputs[0]) / direct[0]).astype(complex)
 
 
 def fit_responses(
@@ -75,13 +48,6 @@ def fit_responses(
             break
         poles, misfit = better, lowered
     return problem.drawn(poles, draws)
-
-
-def _basis(poles: Floats, frequency_hz: Floats) -> Complexes:
-    omega, damping = np.exp(poles.T)
-    x = 2j * np.pi * frequency_hz[:, None] / omega
-    low_pass = 1 / (x * x + 2 * damping * x + 1)
-    return np.hstack([np.ones((len(x), 1)), x * low_pass, low_pass])
 
 
 def _likely_demand(found: Responses, physical: Corrected) -> Complexes:
@@ -145,7 +111,7 @@ class _Problem:
 
     def _solved(self, poles: Floats) -> tuple[Floats, Floats, Floats]:
         """The design matrix, the inverse of its square, and the weights."""
-        basis = _basis(poles, self._hz)
+        basis = basis_of(poles, self._hz)
         measured = (self._whitening[..., None] * basis[:, None, None]).reshape(
             self._values.size, -1
         )
@@ -162,9 +128,9 @@ class _Problem:
     def _per_pole(self, poles: Floats, weights: Floats) -> Floats:
         """The residuals' slopes with the weights held."""
         slopes, per_signal = [], weights.reshape(len(self._scale), -1).T
-        basis = _basis(poles, self._hz)
+        basis = basis_of(poles, self._hz)
         for nudge in 1e-6 * np.eye(poles.size):
-            change = (_basis(poles + nudge.reshape(-1, 2), self._hz) - basis) @ per_signal / 1e-6
+            change = (basis_of(poles + nudge.reshape(-1, 2), self._hz) - basis) @ per_signal / 1e-6
             slopes.append(change)
         return self._misfits(np.stack(slopes, axis=-1))
 

@@ -1,0 +1,1 @@
+"""From the record of a loop's test to its plant and its controller."""
