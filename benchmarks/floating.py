@@ -8,7 +8,7 @@ from benchmarks.tuned_turbines import TunedTurbine
 
 SEMI = TunedTurbine("iea_15mw_semi", 10.6)
 FAULTS = [{"blades": [1, 2], "added_mass_kg": 400}, {"blades": [3], "pitch_error_deg": 1.0}]
-_AFLOAT = FIGURES | {
+AFLOAT_FIGURES = FIGURES | {
     "platform_pitch_sd": ("sd", "platform_pitch_deg"),
     "peak_speed": ("max", "generator_speed_rad_s"),
 }
@@ -31,7 +31,7 @@ def main() -> None:
     healthy = [findings(one) for ours, _ in pairs.values() for one in ours]
     publish(
         "floating",
-        {name: compared(*pair, _AFLOAT) for name, pair in pairs.items()}
+        {name: compared(*pair, AFLOAT_FIGURES) for name, pair in pairs.items()}
         | {"healthy": healthy, "faulty": {"faults": FAULTS} | findings(faulty)},
     )
 

@@ -1,12 +1,13 @@
-"""Self-tuning of the NREL 5 MW's pitch loop from a wrong description.
+"""Self-tuning of the pitch loop from a wrong description, afloat, and of individual pitch's lead.
 
-usage: self_tuning.py [openfast | trials [FIRST COUNT]]
+usage: self_tuning.py [openfast | afloat | lead | trials [FIRST COUNT]]
 
-In OpenFAST once, beside the right description; and in 100 drawn trials on the built-in turbine.
+Each runs once in OpenFAST. The first also has 100 drawn trials on the built-in turbine.
 With an argument it prints that part, and stores nothing.
 """
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from msgspec.structs import replace
 
 from benchmarks.against_rosco import compared
 from benchmarks.campaign import FOLDER, Job, in_parallel, job, publish, run, run_all
+from benchmarks.floating import AFLOAT_FIGURES, SEMI
 from benchmarks.loop_margins import STEADY, raised, threshold
 from benchmarks.tuned_turbines import NREL_5MW
 from pycore.commissioning.init import commission
@@ -28,6 +30,7 @@ from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.tuning.pitch_design import Weights
 
 TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 3000
+_TUNING = {"self_tuning": {"enabled": True}}
 
 
 def misdescribed(turbine: Turbine, inertia: float, sensitivity: float, tower: float) -> Turbine:
@@ -69,17 +72,11 @@ def case(simulator: Simulator, config: Path, delay_s: float, settings: Any, **ta
 
 
 def self_tuned(simulator: Simulator, config: Path, delay_s: float, wind: Any) -> dict[str, Any]:
-    result = run(
-        case(
-            simulator,
-            config,
-            delay_s,
-            {"self_tuning": {"enabled": True}},
-            wind=wind,
-            duration_s=1920,
-        ),
-        keep_series=False,
-    )
+    return outcome_of(case(simulator, config, delay_s, _TUNING, wind=wind, duration_s=1920))
+
+
+def outcome_of(tuning: Job) -> dict[str, Any]:
+    result = run(tuning, keep_series=tuning.simulator == "openfast")
     found = {key: part for key, part in result.findings.get("loops", {}).items() if key != "curves"}
     tripped = any("Feathering" in text for text in result.messages)
     return found | {"tripped": tripped, "folder": str(Path(result.output).parent)}
@@ -88,8 +85,7 @@ def self_tuned(simulator: Simulator, config: Path, delay_s: float, wind: Any) ->
 def in_openfast() -> dict[str, Any]:
     wrong, delay_s = wrong_config((1.3, 0.7, 1.3)), 0.2
     found = self_tuned("openfast", wrong, delay_s, {"mean_m_s": 18, "seed": 1618})
-    wrong.with_suffix(".tuned.toml").unlink(missing_ok=True)
-    tuned = write_tuned(wrong, Path(found.pop("folder"), "learned.json"))[0]
+    tuned = _written(wrong, found)
     winds = [{"mean_m_s": 18, "seed": seed} for seed in (1718, 1818)]
     jobs = {
         name: [case("openfast", config, delay_s, {}, wind=wind) for wind in winds]
@@ -103,6 +99,38 @@ def in_openfast() -> dict[str, Any]:
         1.2,
     )
     return found | {"old_gain": oscillating, "over_right": compared(jobs["tuned"], jobs["right"])}
+
+
+def afloat() -> dict[str, Any]:
+    """The semi-submersible, with a third of the floating feedback that `init` gave it."""
+    config = SEMI.setup.config
+    weak = replace(config.floating, gains=tuple((at, k / 3) for at, k in config.floating.gains))
+    start = SEMI.config.with_name("weak.toml")
+    start.write_text(as_toml(replace(config, floating=weak)))
+
+    def at_sea(path: Path, seed: int, settings: Any, **tables: Any) -> Job:
+        control, wind = {"config": str(path), "settings": settings}, {"mean_m_s": 17, "seed": seed}
+        return job(SEMI.name, "openfast", controller=control, wind=wind, **tables)
+
+    tuning = {"self_tuning": {"enabled": True, "trial_s": 800}}
+    found = outcome_of(at_sea(start, 1617, tuning, duration_s=2200))
+    if found.get("outcome") != "kept":
+        return found
+    jobs = [[at_sea(path, 1717, {})] for path in (_written(start, found), start)]
+    return found | {"over_old": compared(*jobs, AFLOAT_FIGURES)}
+
+
+def lead() -> dict[str, Any]:
+    """With a delay that turns the best lead by 29 deg."""
+    settings = _TUNING | {"individual_pitch": {"enabled": True}, "loop_test": {"loop": "tilt"}}
+    wind = {"mean_m_s": 18, "seed": 1618}
+    found = outcome_of(case("openfast", NREL_5MW.config, 0.4, settings, wind=wind, duration_s=1800))
+    return found | {"old_lead_deg": NREL_5MW.setup.config.individual_pitch.lead_deg}
+
+
+def _written(config: Path, found: dict[str, Any]) -> Path:
+    config.with_suffix(".tuned.toml").unlink(missing_ok=True)
+    return write_tuned(config, Path(found["folder"], "learned.json"))[0]
 
 
 def _factors(number: int) -> tuple[float, ...]:
@@ -194,7 +222,12 @@ def trials(first: int = _FIRST_SEED, count: int = TRIALS) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
+    parts: dict[str, Callable[..., dict[str, Any]]]
+    parts = {"openfast": in_openfast, "afloat": afloat, "lead": lead, "trials": trials}
     if sys.argv[1:]:
-        print(in_openfast() if sys.argv[1] == "openfast" else trials(*map(int, sys.argv[2:])))
+        print(parts[sys.argv[1]](*map(int, sys.argv[2:])))
     else:
-        publish("self_tuning", {"openfast": in_openfast(), "trials": trials()})
+        results = {name: part() for name, part in parts.items()}
+        for one in results.values():
+            one.pop("folder", None)
+        publish("self_tuning", results)
