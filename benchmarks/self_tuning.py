@@ -116,8 +116,8 @@ def afloat() -> dict[str, Any]:
     found = outcome_of(at_sea(start, 1617, tuning, duration_s=2200))
     if found.get("outcome") != "kept":
         return found
-    jobs = [[at_sea(path, 1717, {})] for path in (_written(start, found), start)]
-    return found | {"over_old": compared(*jobs, AFLOAT_FIGURES)}
+    new, old = ([at_sea(path, 1717, {})] for path in (_written(start, found), start))
+    return found | {"over_old": compared(new, old, AFLOAT_FIGURES)}
 
 
 def lead() -> dict[str, Any]:

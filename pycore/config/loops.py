@@ -49,7 +49,8 @@ class LoopTest(Strict, frozen=True):
         Meta(examples=["1.5"]),
         about(
             "The test signal's highest frequency, in Hz; if left out, it is nine times the "
-            "rotor's, or twice for tilt and yaw. Raise it if the gain margin lies above that."
+            "rotor's, 16 times for torque, or twice for tilt and yaw. Raise it if the gain margin "
+            "lies above that."
         ),
     ] = None
     pitch_deg: Annotated[

@@ -9,13 +9,15 @@ from pycore.arrays import Complexes, Floats
 from pycore.config.loops import LONGEST_TEST_S
 from pycore.files.documents import rounded
 from pycore.loops.identification.fit import fit_responses
+from pycore.loops.identification.flaws import NO_LAW, UNSTABLE, flaw_of, limited
 from pycore.loops.identification.margins import margins_of
 from pycore.loops.identification.model import Described
 from pycore.loops.identification.modes import Mode, modes_of, spread_of
 from pycore.loops.identification.physical import Corrected, corrected_model
 from pycore.loops.identification.record import DRAWS, Responses
 
-_POINTS = 400
+# Enough frequencies for a narrow notch, of which every third is stored.
+_POINTS, _SHOWN = 1198, 3
 # A figure with a larger standard error is unknown. The first of each pair is a share of it.
 _WIDEST = {
     "gain_margin": (0.25, 0.0),
@@ -42,11 +44,10 @@ _LEAST_COHERENCE = 0.05
 _LEAST_SIGNAL = 60.0
 # The controller's response is off by a share of what its law leaves unexplained, and by a least.
 _LAW_SHARE, _LEAST_LAW_ERROR = 0.3, 0.015
-# Less of that is borne in a steady wind, where each frequency is seen at one amplitude only.
-_STEADY_COHERENCE, _MOST_UNEXPLAINED = (0.88, 0.96), (0.25, 0.08)
-# The user is told if the limits changed the modulus margin by this much.
-_NOTABLE_CHANGE = 0.15
-_UNSTABLE = "it is unstable for small swings, or nearly so, and the controller's limits hold it"
+_MISDESCRIBED = (
+    "No correction of the described turbine gives the measured responses, so it does not help the "
+    "estimate. Check that the configuration is this turbine's, and the signals' units and signs."
+)
 
 
 @dataclass(frozen=True)
@@ -100,36 +101,31 @@ class Measured:
 
 def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected | None]:
     """With the corrected physical model, if the loop is pitch and its plant is well measured."""
-    if _coherence(found) < _LEAST_COHERENCE:
+    if found.better_coherence < _LEAST_COHERENCE:
         reason = (
             f"the {found.names[1]} hardly follows the test signal; check that the host applies the "
             "demand, and test for longer"
         )
         return Measured(found.loop, "unknown", reason, found.wind_m_s, found.duration_s), None
     physical = corrected_model(found, described) if found.loop == "pitch" else None
-    physical = physical if physical and physical.fits else None
+    warnings = [_MISDESCRIBED] if physical and not physical.fits else []
+    physical = None if warnings else physical
     best, draws = fit_responses(found, physical, DRAWS)
     hz = np.geomspace(found.frequency_hz[0], found.frequency_hz[-1], _POINTS)
     closed = np.array([one.response(hz) for one in (best, *draws)])
     parts = _plant_and_controller(closed, found.law.response(hz))
-    (plant, controller), drawn = parts[0], parts[1:]
-    drawn *= _unseen_errors(found)
-    margins = _margins(plant * controller, drawn.prod(axis=1), hz, found, physical is None)
+    parts[1:] *= _unseen_errors(found)
+    loops, demands = parts.prod(axis=1), closed[..., 0]
+    margins = _margins(loops[0], loops[1:], hz, found, physical is None)
     is_sure = margins["modulus_margin"].value is not None
-    if flaw := _flaw(found, plant * controller, closed[0, :, 0]):
+    if flaw := flaw_of(found, loops, demands):
         margins = dict.fromkeys(margins, Figure(reason=flaw))
-    modes = modes_of(best, draws, found.names, described)
-    curves = Curves(
-        _listed(hz),
-        _curve(plant, drawn[:, 0]),
-        _curve(controller, drawn[:, 1]),
-        _curve(plant * controller, drawn.prod(axis=1)),
-        _listed(found.frequency_hz),
-        _listed(found.coherence),
-    )
-    modulus = margins["modulus_margin"]
-    warnings = [*map(_drained, modes), _limited(modulus, closed[0, :, 0])]
-    warnings.append("The loop may oscillate by itself in a steady wind." * (flaw == _UNSTABLE))
+    modes, modulus = modes_of(best, draws, found, physical, described), margins["modulus_margin"]
+    warnings += [*map(_drained, modes), limited(modulus.value, demands[0])]
+    warnings.append("The loop may oscillate by itself in a steady wind." * (flaw == UNSTABLE))
+    plant, controller, loop = (_curve(one[:, ::_SHOWN]) for one in (*parts.swapaxes(0, 1), loops))
+    bands = _listed(found.frequency_hz), _listed(found.coherence)
+    curves = Curves(_listed(hz[::_SHOWN]), plant, controller, loop, *bands)
     return Measured(
         loop=found.loop,
         verdict="unknown" if modulus.value is None else "measured",
@@ -140,18 +136,13 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
         modes=modes,
         azimuth_offset_deg=_azimuth_offset(found, described) if "moment" in found.names else None,
         warnings=list(filter(None, warnings)),
-        curves=curves,
+        curves=None if flaw == NO_LAW else curves,
     ), physical if is_sure else None
-
-
-def _coherence(found: Responses) -> float:
-    """Of the better bands."""
-    return float(np.quantile(found.coherence, 0.75))
 
 
 def _unseen_errors(found: Responses) -> Complexes:
     """Drawn factors on the plant and the controller, for what their fits' errors do not hold."""
-    swing = found.pitch_sd_rad / (max(found.pitch_rad or 0.0, 0.0) - _NO_SENSITIVITY_RAD)
+    swing = found.pitch_sd_rad / (max(found.pitch_rad, 0.0) - _NO_SENSITIVITY_RAD)
     sds = np.hypot(
         [[_WANDER * swing], [_LAW_SHARE * found.law.unexplained]],
         [[_PAUSE_WANDER * found.paused_share], [_LEAST_LAW_ERROR]],
@@ -191,6 +182,8 @@ def _margins(
             if needed_s > LONGEST_TEST_S:
                 reason = "there is too little coherence for any test; the loop may be absent"
             figures[name] = Figure(reason=reason, needed_s=needed_s)
+    if figures["phase_margin_deg"].value is None:  # both rest on the crossover
+        figures["delay_margin_s"] = figures["phase_margin_deg"]
     return figures
 
 
@@ -198,8 +191,9 @@ def _listed(values: Floats) -> list[float]:
     return list(rounded(values.tolist(), 5))
 
 
-def _curve(best: Complexes, drawn: Complexes) -> Curve:
-    off = np.log(drawn / best)
+def _curve(cases: Complexes) -> Curve:
+    """The likeliest, and then drawn ones."""
+    best, off = cases[0], np.log(cases[1:] / cases[0])
     parts = best.real, best.imag, spread_of(off.real), np.degrees(spread_of(off.imag))
     return Curve(*map(_listed, parts))
 
@@ -212,32 +206,6 @@ def _drained(mode: Mode) -> str:
     return (
         f"Negative damping of the {mode.name} mode: the loop takes its damping ratio from "
         f"{mode.open_damping_ratio:.2f} down to {mode.damping_ratio:.2f}."
-    )
-
-
-def _flaw(found: Responses, loop: Complexes, demand: Complexes) -> str:
-    """Why the loop has no margins, however well its plant is known. `demand` is as it ran."""
-    unexplained = found.law.unexplained
-    # The loop as it ran was stable, so a further turn about −1 is an instability.
-    [turned_rad] = np.diff(np.unwrap(np.angle((1 + loop) * demand))[[0, -1]])
-    if abs(turned_rad) > np.pi and unexplained < max(_MOST_UNEXPLAINED):
-        return _UNSTABLE
-    if unexplained > np.interp(_coherence(found), _STEADY_COHERENCE, _MOST_UNEXPLAINED):
-        return (
-            "no linear law gives the controller's demand from the logged signals, as when a limit "
-            "acts for most of the time, or the log skips samples of noisy sensors; measure in a "
-            "steady wind with a smaller signal, or log every step"
-        )
-    return ""
-
-
-def _limited(modulus: Figure, demand: Complexes) -> str:
-    as_run = 1 / np.abs(demand).max()
-    if modulus.value is None or abs(as_run - modulus.value) < _NOTABLE_CHANGE:
-        return ""
-    return (
-        "The controller's limits acted during the test. The margins are those for small swings; "
-        f"with the limits the modulus margin was {as_run:.2f}, and the modes are given for that."
     )
 
 

@@ -20,6 +20,8 @@ from pycore.step.additions.loop_test import SHAPE_ROWS
 from pycore.turbine.performance import drivetrain_inertia_kg_m2
 from pycore.turbine.tuning.fore_aft import SPEED, TOWER
 
+# Of the band, in rotor frequencies. The torque loop's holds the drivetrain's first mode.
+_HIGHEST_TURNS = {"pitch": 9, "torque": 16, "tilt": 2, "yaw": 2}
 # The tower may be anywhere in this range of its described frequency.
 _TOWER_SHARES = np.geomspace(0.7, 1.4, 9)
 # Nearer the drivetrain's modes than this many times the rotor's frequency, torque is amplified.
@@ -37,7 +39,7 @@ def sized_chirp(setup: Setup) -> list[tuple[float, float]]:
     low_hz = rotor_hz / (16 if is_cyclic else 10)
     if described.platform:
         low_hz = min(low_hz, 0.4 * described.platform.frequencies_hz()[1])
-    high_hz = test.high_hz or max(rotor_hz * (2 if is_cyclic else 9), 4 * (test.low_hz or 0))
+    high_hz = test.high_hz or max(rotor_hz * _HIGHEST_TURNS[test.loop], 4 * (test.low_hz or 0))
     hz = np.geomspace(test.low_hz or min(low_hz, high_hz / 4), high_hz, SHAPE_ROWS)
     if test.loop == "torque":
         share = np.where(hz < _RIGID_TURNS * rotor_hz, 1, 0.5) * test.power_ratio

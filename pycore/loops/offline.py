@@ -71,7 +71,7 @@ def margins_from_log(log: Log, setup: Setup) -> "Measured":
 
 
 def _with_history(log: Log, test: str) -> tuple[Log, list[str]]:
-    """By the findings beside our log: the part under one tuning, and what cut the test short."""
+    """By the findings beside our log: the part under one tuning, and what changed the test."""
     path, messages = Path(log.source).with_suffix(".json"), []
     if path.name.endswith(".pydiscon.json"):
         with suppress(PydisconError):
@@ -80,7 +80,7 @@ def _with_history(log: Log, test: str) -> tuple[Log, list[str]]:
     warnings = [
         f"At {one.time_s:.0f} s: {one.text}"
         for one in messages
-        if one.text.startswith((ENDS, "Feathering"))
+        if one.text.startswith((ENDS, "Feathering")) or "has the wrong sign" in one.text
     ]
     for time_s in (one.time_s for one in messages if ON_TRIAL in one.text):
         if log.between(0, time_s).has(test):

@@ -95,6 +95,31 @@ def test_a_plant_that_does_not_answer_is_unknown():
     assert found.verdict == "unknown" and "hardly follows" in found.reason and not found.margins
 
 
+def test_a_constant_test_signal_is_unknown():
+    log = linear_log(0, 0.1, 200)
+    stuck = replace(log, signals=log.signals | {"torque_loop_test": 0 * log.time + 1})
+    assert "does not change" in margins_from_log(stuck, read_setup(None)).reason
+
+
+def test_the_pitch_loop_needs_four_columns_and_bears_wake_mixing(tmp_path):
+    def measured(name, wind, seconds, test, **settings):
+        settings["loop_test"] = {"enabled": True, "duration_s": seconds - 60} | test
+        tables = {"wind": wind | {"mean_m_s": 23}, "controller": {"settings": settings}}
+        log = own_log_of(simulate(tmp_path, name=name, duration_s=seconds, **tables))
+        names = "time", "generator_speed", "pitch_loop_test", "pitch_loop_demand"
+        bare = replace(log, signals={name: log[name] for name in names})
+        return margins_from_log(bare, read_setup(tmp_path / name / "controller.toml"))
+
+    steady = measured("steady", {}, 400, {"pitch_deg": 0.3})
+    mixing = {"pattern": "pulse", "amplitude_deg": 0.5, "frequency_hz": 0.06}
+    gusty = measured("gusty", GUSTY, 1200, {}, wake_mixing=mixing)
+    for name in ("gain_margin", "phase_margin_deg"):
+        found = gusty.margins[name]
+        assert abs(found.value - steady.margins[name].value) < 2.5 * found.sd
+    narrow = measured("narrow", {}, 300, {"low_hz": 0.15})
+    assert narrow.verdict == "unknown" and "loop_test.low_hz" in narrow.reason
+
+
 def test_a_log_without_a_test_says_how_to_make_one():
     assert "loop_test.enabled" in discon("margins", FIXTURES / "turbulent_18.outb").stderr
 

@@ -4,7 +4,7 @@ from math import pi
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
+from scipy.signal import iirnotch, lfilter
 
 from pycore.config.schema import read_setup
 from pycore.logs.log import Log
@@ -38,9 +38,11 @@ def measured(proportional, gusts=0.02, size=1.0):
 
 
 def assert_those_of_the_linear_loop(found, gain):
-    hz = np.geomspace(0.02, 2, 2000)
+    """`gain` may be a function of z."""
+    hz = np.geomspace(0.02, 2, 4000)
     z = np.exp(2j * pi * hz * DT)
     drive = z**-DELAY_STEPS * DT / LAG_S / (1 - (1 - DT / LAG_S) / z)
+    gain = gain(z) if callable(gain) else gain
     true = margins_of((gain + RESET * DT / (1 - 1 / z)) * drive * DT / (z - 1 + 0.2 * DT), hz)
     for name, widest in ("gain_margin", 0.15), ("phase_margin_deg", 0.3), ("modulus_margin", 0.3):
         figure = found.margins[name]
@@ -68,6 +70,19 @@ def test_a_limit_that_acts_most_of_the_time_leaves_the_margins_unknown():
     found = measured(lambda _, speed, __: np.clip(2.2 * speed, -0.06, 0.06))
     assert found.verdict == "unknown" and "no linear law" in found.reason
     assert all(one.value is None for one in found.margins.values())
+
+
+def test_a_narrow_notch_is_not_smoothed_away():
+    top, bottom = iirnotch(0.3, 30, 1 / DT)
+    state = np.zeros(2)
+
+    def notched(_, speed, __):
+        output, state[:] = lfilter(top, bottom, [1.5 * speed], zi=state)
+        return output[0]
+
+    assert_those_of_the_linear_loop(
+        measured(notched), lambda z: 1.5 * np.polyval(top, z) / np.polyval(bottom, z)
+    )
 
 
 def test_a_signal_that_is_not_logged_does_not_bend_the_law():

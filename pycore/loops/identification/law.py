@@ -1,26 +1,30 @@
 """The controller's linear law at the record's mean demand, from what it sensed and answered.
 
 A controller has no noise of its own, so the wind's swings show its law as well as the test's do.
-The rate of its answer is regressed on the sensors, each through a bank of filters. Two things are
-not linear. A gain schedule gets terms of its own, which vanish at the mean demand. Limits act in
-bursts, so the times that the law does not explain lose their weight.
+The rate of its answer is regressed on the sensors, each through a bank of broad filters. A narrow
+notch gets a filter of its own. Two things are not linear. A gain schedule has further terms, which
+vanish at the mean demand. Limits act in bursts, so the times that the law does not explain lose
+their weight.
 
 What the rest still has in common with the test signal came by a path that was not logged.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from pycore.arrays import Complexes, Floats, Mask
+from pycore.arrays import Complexes, Floats
 from pycore.loops.identification.rational import basis_of
+from pycore.loops.identification.regression import Regression
 
 _PAIRS_PER_OCTAVE, _DAMPING = 2.0, 0.35
+# A narrow filter is added if it leaves no more than this share of the miss, in power.
+_MOST_NOTCHES, _WORTH_A_NOTCH, _NOTCH_DAMPING = 3, 0.75, (0.004, 0.2)
 # A schedule is built from signals that are filtered once or more, with this lag in turns.
 _LAG_TURNS = 0.15
-_ROUNDS = 12
+_ROUNDS = 10
 # In a steady wind a schedule's terms can mimic the linear ones, and so are held back more.
 _RIDGE, _OTHERS_RIDGE = 1e-7, 1e-4
 # A miss of this share is no burst. In a steady wind, a time that is lost is a frequency that is.
@@ -30,13 +34,16 @@ _LEAST_ANSWER = 0.05
 
 
 class Stretch(NamedTuple):
-    """Unbroken samples. `sensed` is sensor × time, and starts with the one that is controlled."""
+    """Unbroken samples. `sensed` is sensor × time, and starts with the one that is controlled.
+
+    `phases` has a row for each sine that the demand may hold of its own, as a trim does.
+    """
 
     test: Floats
     demand: Floats
     answer: Floats
     sensed: Floats
-    azimuth: Floats
+    phases: Floats
 
 
 @dataclass(frozen=True)
@@ -70,35 +77,40 @@ def fit_law(
     poles = np.log(np.array([(low_hz, 1.2), *pairs]) * [2 * np.pi, 1])
     centre = np.concatenate([one.demand[one.test != 0] for one in stretches]).mean()
     usual = np.concatenate([one.sensed for one in stretches], axis=1).mean(axis=1, keepdims=True)
-    parts = [
-        _regressors(
-            one._replace(demand=one.demand - centre, sensed=one.sensed - usual),
-            *(poles, step_s, turn_s, band_hz),
-        )
-        for one in stretches
+    centred = [
+        one._replace(demand=one.demand - centre, sensed=one.sensed - usual) for one in stretches
     ]
-    plays, answer, linear, others, tested = (np.hstack(rows) for rows in zip(*parts, strict=True))
-    samples = sum(len(one.test) for one in stretches)
-    turn = max(round(turn_s / step_s * len(answer) / samples), 1)
+    parts = [_Filtered(one, step_s, band_hz) for one in centred]
+
+    def joined(rows: Callable[[_Filtered], Floats]) -> Floats:
+        return np.hstack([rows(part) for part in parts])
 
     def level(signal: Floats) -> Floats:
         return np.convolve(signal**2, np.ones(turn) / turn, "same")
 
-    whole = np.median((level(answer) + level(_LEAST_ANSWER * tested[1]))[plays]) + 1e-200
-    ridges = np.repeat([_RIDGE, _OTHERS_RIDGE], [len(linear), len(others)])
-    problem, trust = _Regression(np.vstack([linear, others]), answer, ridges), 1.0 * plays
-    for _ in range(_ROUNDS):
-        missed = level(problem.solve(trust))
-        usual_miss = np.median(missed[plays])
-        allowed = max(usual_miss, _LEAST_MISS**2 * whole)
-        trust = plays * (allowed / (allowed + missed)) ** 2
-    unlogged = _Regression(tested, problem.solve(trust), np.full(len(tested), _RIDGE))
-    unlogged.solve(trust)
-    weights = [problem.drawn(draws, 2 * turn)[:, : len(linear)], unlogged.drawn(draws, 2 * turn)]
-    shape = draws + 1, len(usual) + 1, -1
-    return Law(
-        band_hz, poles, np.hstack(weights).reshape(shape), float(np.sqrt(usual_miss / whole))
-    )
+    plays, answer, test = joined(_Filtered.signals)
+    others, plays = joined(lambda part: part.others(_LAG_TURNS * turn_s)), plays > 0.5
+    row_s = step_s * sum(len(one.test) for one in stretches) / len(answer)
+    turn, trust = max(round(turn_s / row_s), 1), 1.0 * plays
+    whole = np.median((level(answer) + level(_LEAST_ANSWER * test))[plays]) + 1e-200
+    for notches in range(_MOST_NOTCHES + 1):
+        linear = np.hstack([part.through(poles, part.sensed) for part in parts])
+        ridges = np.repeat([_RIDGE, _OTHERS_RIDGE], [len(linear), len(others)])
+        for _ in range(_ROUNDS):
+            fitted = Regression(np.vstack([linear, others]), answer, trust, ridges)
+            missed = level(fitted.left)
+            usual_miss = np.median(missed[plays])
+            allowed = max(usual_miss, _LEAST_MISS**2 * whole)
+            trust = plays * (allowed / (allowed + missed)) ** 2
+        is_done = notches == _MOST_NOTCHES or usual_miss < (0.3 * _LEAST_MISS) ** 2 * whole
+        if is_done or (pair := _notch(fitted, parts, trust, row_s, band_hz)) is None:
+            break
+        poles = np.vstack([poles, pair])
+    tested = joined(lambda part: part.through(poles, part.test))
+    unlogged = Regression(tested, fitted.left, trust, _RIDGE)
+    weights = [fitted.drawn(draws, 2 * turn)[:, : len(linear)], unlogged.drawn(draws, 2 * turn)]
+    by_input = np.hstack(weights).reshape(draws + 1, len(usual) + 1, -1)
+    return Law(band_hz, poles, by_input, float(np.sqrt(usual_miss / whole)))
 
 
 def _filters(poles: Floats, frequency_hz: Floats) -> Complexes:
@@ -106,82 +118,88 @@ def _filters(poles: Floats, frequency_hz: Floats) -> Complexes:
     return np.column_stack([1 / (2j * np.pi * frequency_hz), basis_of(poles, frequency_hz)])
 
 
-def _regressors(
-    stretch: Stretch, poles: Floats, step_s: float, turn_s: float, band_hz: tuple[float, float]
-) -> tuple[Mask, Floats, Floats, Floats, Floats]:
-    """When the test plays; the answer's rate; and its linear, other and test signal's rows."""
-    low_hz, high_hz = band_hz
-    count = len(stretch.test)
-    padded = 2 ** int(np.ceil(np.log2(count + 2 / (low_hz * step_s))))
-    bins = min(round(2.5 * high_hz * padded * step_s), padded // 2)
-    hz = np.maximum(np.arange(bins + 1) / (padded * step_s), 1e-9)
-    s = 2j * np.pi * hz
-    # The padding returns to the first sample early, so that the filters start settled.
-    back = np.interp(np.arange(padded - count), [0, 0.3 * (padded - count)], [1, 0])
+class _Filtered:
+    """A stretch's spectra within the band, which give rows at a rate that suits the band."""
 
-    def spectrum(signals: Floats) -> Complexes:
-        first, last = signals[..., :1], signals[..., -1:]
-        closed = np.concatenate([signals, first + (last - first) * back], axis=-1)
-        return np.asarray(np.fft.rfft(closed)[..., : bins + 1] / (1 + (hz / high_hz) ** 8))
+    def __init__(self, stretch: Stretch, step_s: float, band_hz: tuple[float, float]) -> None:
+        low_hz, high_hz = band_hz
+        self._stretch, count = stretch, len(stretch.test)
+        self._padded = padded = 2 ** int(np.ceil(np.log2(count + 2 / (low_hz * step_s))))
+        bins = min(round(2.5 * high_hz * padded * step_s), padded // 2)
+        self._hz = np.maximum(np.arange(bins + 1) / (padded * step_s), 1e-9)
+        self._s, self._passed = 2j * np.pi * self._hz, 1 / (1 + (self._hz / high_hz) ** 8)
+        self.sensed, self.test = self._spectrum(stretch.sensed), self._spectrum(stretch.test[None])
 
-    def series(spectra: Complexes) -> Floats:
-        """Resampled, as rows."""
-        rows = np.fft.irfft(spectra).reshape(-1, 2 * bins) * (2 * bins / padded)
-        return np.asarray(rows[:, : 2 * bins * count // padded])
+    def _spectrum(self, signals: Floats) -> Complexes:
+        first, last = signals[:, :1], signals[:, -1:]
+        # The padding returns to the first sample early, so that the filters start settled.
+        lacking = self._padded - signals.shape[1]
+        back = np.interp(np.arange(lacking), [0, 0.3 * lacking], [1, 0])
+        closed = np.hstack([signals, first + (last - first) * back])
+        return np.asarray(np.fft.rfft(closed)[:, : len(self._hz)] * self._passed)
 
-    def products(first: Floats, second: Floats) -> Floats:
-        return np.asarray(first[:, None] * second).reshape(-1, first.shape[1])
+    def _rows(self, spectra: Complexes) -> Floats:
+        count = 2 * (len(self._hz) - 1)
+        rows = np.fft.irfft(spectra).reshape(-1, count) * (count / self._padded)
+        return np.asarray(rows[:, : count * len(self._stretch.test) // self._padded])
 
-    rates, sensed = _filters(poles, hz).T * s, spectrum(stretch.sensed)
-    lags = (1 + s * _LAG_TURNS * turn_s) ** -np.arange(4.0)[:, None]
-    # A schedule may go by the controller's own demand, or by what is applied.
-    applied, own = spectrum(np.array([stretch.demand, stretch.demand - stretch.test]))
-    places = np.vstack([applied * lags[:3], own * lags[:2]])
-    place, errors, slopes = (
-        series(places[2]),
-        series(sensed[0] * lags),
-        series(sensed[0] * lags * s),
-    )
-    turning = np.outer([1, 3], stretch.azimuth)  # a trim, and the blades' passing
-    others = [
-        products(series(places * s), errors),
-        products(series(places), slopes),
-        place * errors,
-        place**2 * np.vstack([errors, slopes]),
-        place ** np.c_[:2],
-        series(spectrum(np.vstack([np.cos(turning), np.sin(turning)]))),
-    ]
-    return (
-        series(spectrum(1.0 * (stretch.test != 0)))[0] > 0.5,
-        series(spectrum(stretch.answer) * s)[0],
-        series(sensed[:, None] * rates),
-        np.vstack(others),
-        series(spectrum(stretch.test) * rates),
-    )
+    def signals(self) -> Floats:
+        """Whether the test plays, and the rates of the answer and of the test signal."""
+        plays, answer = self._spectrum(np.array([self._stretch.test != 0, self._stretch.answer]))
+        return self._rows(np.vstack([plays, answer * self._s, self.test * self._s]))
+
+    def through(self, poles: Floats, inputs: Complexes, skipped: int = 0) -> Floats:
+        """The rate of each input through each filter, but for the first that are `skipped`."""
+        return self._rows(inputs[:, None] * _filters(poles, self._hz).T[skipped:] * self._s)
+
+    def others(self, lag_s: float) -> Floats:
+        """A schedule's terms, which may go by the applied demand or the controller's own."""
+        stretch, s = self._stretch, self._s
+        lags = (1 + s * lag_s) ** -np.arange(4.0)[:, None]
+        applied, own = self._spectrum(np.array([stretch.demand, stretch.demand - stretch.test]))
+        places = np.vstack([applied * lags[:3], own * lags[:2]])
+        errors, slopes = (self._rows(self.sensed[0] * lags * rate) for rate in (1, s))
+        place = self._rows(places[2])
+        sines = self._spectrum(np.vstack([np.cos(stretch.phases), np.sin(stretch.phases)]))
+        return np.vstack(
+            [
+                *(self._rows(places * s)[:, None] * errors),
+                *(self._rows(places)[:, None] * slopes),
+                place * errors,
+                place**2 * np.vstack([errors, slopes]),
+                place ** np.c_[:2],
+                self._rows(sines),
+            ]
+        )
 
 
-class _Regression:
-    """Weighted least squares of `target` on `rows`."""
+def _notch(
+    fitted: Regression,
+    parts: list[_Filtered],
+    trust: Floats,
+    row_s: float,
+    band_hz: tuple[float, float],
+) -> Floats | None:
+    """The pair of poles that explains most of what is left, if that is much."""
+    from scipy.optimize import minimize  # not at the controller's start
 
-    def __init__(self, rows: Floats, target: Floats, ridges: Floats) -> None:
-        self._ridges = np.diag(ridges)
-        self._scale = np.sqrt(np.mean(rows**2, axis=1)) + 1e-300
-        self._rows, self._target = rows / self._scale[:, None], target
+    def left(pair: Floats) -> float:
+        rows = [part.through(pair[None], part.sensed, skipped=2) for part in parts]
+        return fitted.share_left_with(np.hstack(rows))
 
-    def solve(self, trust: Floats) -> Floats:
-        """What is left of the target."""
-        self._weighted = self._rows * trust
-        self._square = self._weighted @ self._rows.T + trust.sum() * self._ridges
-        self._best = np.linalg.solve(self._square, self._weighted @ self._target)
-        return np.asarray(self._target - self._best @ self._rows)
-
-    def drawn(self, count: int, block: int) -> Floats:
-        """The last solution, and others in which each block's residuals are drawn afresh."""
-        left = self._target - self._best @ self._rows
-        scores = np.add.reduceat(self._weighted * left, np.arange(0, len(left), block), axis=1)
-        # Those alone would show no error in what no trusted time tells of.
-        usual = np.sqrt(np.median(left**2))
-        scores = np.hstack([scores, usual * np.linalg.cholesky(self._square)])
-        noise = np.random.default_rng(2).standard_normal((scores.shape[1], count))
-        moves = np.linalg.solve(self._square, scores @ noise).T
-        return np.asarray(np.vstack([self._best, self._best + moves]) / self._scale)
+    hz = np.fft.rfftfreq(len(trust), row_s)
+    power = np.convolve(np.abs(np.fft.rfft(trust * fitted.left)) ** 2, np.ones(5), "same")
+    power *= hz.clip(*band_hz) == hz
+    starts = []
+    for _ in range(4):
+        peak_hz = hz[power.argmax()].clip(*band_hz)
+        starts += [np.log([2 * np.pi * peak_hz, damping]) for damping in (0.015, 0.06)]
+        power *= np.abs(hz / peak_hz - 1) > 0.05
+    start = min(starts, key=left)
+    if left(start) > np.sqrt(_WORTH_A_NOTCH):
+        return None
+    bounds = np.log([2 * np.pi * np.array(band_hz), _NOTCH_DAMPING])
+    simplex = start - np.array([[0, 0], [0.015, 0], [0, 0.6]])
+    options = {"initial_simplex": simplex.clip(*bounds.T), "maxfev": 60}
+    best = minimize(left, start, method="Nelder-Mead", bounds=bounds, options=options)
+    return np.asarray(best.x) if best.fun < _WORTH_A_NOTCH else None

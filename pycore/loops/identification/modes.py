@@ -6,9 +6,15 @@ import numpy as np
 
 from pycore.arrays import Floats
 from pycore.loops.identification.model import Described
+from pycore.loops.identification.physical import Corrected
 from pycore.loops.identification.rational import Rational
+from pycore.loops.identification.record import Responses
 
 _MOST_DAMPING, _MOST_DAMPING_SD = 0.7, 0.15
+# With a larger error, as a share, noise splits the mode, and its sharper half reads too light.
+_MOST_DAMPING_SHARE = 0.18
+# A shorter test passes a mode once or twice, and one gust can then pass for its response.
+_SHORTEST_S, _STEADY_COHERENCE = 300.0, 0.9
 
 
 @dataclass(frozen=True)
@@ -32,23 +38,49 @@ def spread_of(samples: Floats) -> Floats:
 
 
 def modes_of(
-    best: Rational, draws: list[Rational], names: tuple[str, ...], described: Described
+    best: Rational,
+    draws: list[Rational],
+    found: Responses,
+    physical: Corrected | None,
+    described: Described,
 ) -> list[Mode]:
     """A mode that the record does not place is left out."""
+    if found.duration_s < _SHORTEST_S and found.better_coherence < _STEADY_COHERENCE:
+        return []
     sought = {"tower": ("tower", 0.55 * described.tower_hz, 1.8 * described.tower_hz)}
     if described.platform:
         sought["platform pitch"] = "nod", 0.018, 0.08
     hz, damping = np.exp(best.poles.T) / [[2 * np.pi], [1]]
-    modes = []
+    modes, names = [], found.names
     for name, (signal, low_hz, high_hz) in sought.items():
         fitting = (low_hz < hz) & (hz < high_hz) & (damping < _MOST_DAMPING)
         if signal in names and fitting.any():
             peaks = np.hypot(*best.weights[names.index(signal), 1:].reshape(2, -1)) / damping
             pair = int(np.argmax(peaks * fitting))
             sd = spread_of(np.array([_figures(one, pair) for one in draws]))
-            if sd[1] < _MOST_DAMPING_SD:
-                modes.append(Mode(name, *_figures(best, pair), *sd.tolist()))
+            figures = _figures(best, pair)
+            if physical and names.index(signal) in physical.columns:
+                off = _peak_mismatch(best, found, physical, names.index(signal), (low_hz, high_hz))
+                sd[1::2] = np.maximum(sd[1::2], off * np.abs(figures[1::2]))
+            is_sharp = (sd < _MOST_DAMPING_SHARE * np.abs(figures))[1::2].any()
+            if sd[1] < _MOST_DAMPING_SD and is_sharp:
+                modes.append(Mode(name, *figures, *sd.tolist()))
     return modes
+
+
+def _peak_mismatch(
+    best: Rational, found: Responses, physical: Corrected, column: int, band_hz: tuple[float, float]
+) -> float:
+    """In ln, between the two fits of the plant. A peak goes inversely with its damping."""
+    hz = found.frequency_hz[: len(physical.responses)]
+    inside = hz.clip(*band_hz) == hz
+    if not inside.any():
+        return 0.0
+    closed = best.response(hz[inside])
+    modelled = physical.responses[inside, physical.columns.index(column)]
+    return float(
+        abs(np.log(np.abs(closed[:, column] / closed[:, 0]).max() / np.abs(modelled).max()))
+    )
 
 
 def _figures(model: Rational, pair: int) -> list[float]:

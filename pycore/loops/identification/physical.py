@@ -85,7 +85,7 @@ def support_of(described: Described, frequency_hz: float) -> float | Afloat:
 
 def corrected_model(found: Responses, described: Described) -> Corrected:
     hz = found.frequency_hz[found.frequency_hz < _HIGHEST_TURNS * described.rotor_hz]
-    plant = described.plant(described.at_pitch(found.pitch_rad or 0.0), hz, found.torque_law)
+    plant = described.plant(described.at_pitch(found.pitch_rad), hz, found.torque_law)
     # Afloat, the accelerometer also feels the platform, which the model's tower leaves out.
     modelled = {"speed": SPEED, "root": ROOT} | (
         {"nod": NOD} if described.platform else {"tower": TOWER}

@@ -25,7 +25,7 @@ from pycore.signals import loop_signals
 
 _ROOTS = tuple(f"root_out_of_plane_{blade}" for blade in (1, 2, 3))
 _OPTIONAL = (
-    *(*_ROOTS, "azimuth", "pitch_1", "wind_speed", "nacelle_heading", "torque_demand"),
+    *(*_ROOTS, "azimuth", "wind_speed", "nacelle_heading", "torque_demand"),
     *("tower_acceleration_x", "tower_acceleration_y", "nod_acceleration"),
 )
 # A band is at least this wide: as a share of its frequency, and in bins.
@@ -51,7 +51,8 @@ class Responses:
 
     The signals are the loop's whole "demand", then the one that it controls, and then any others.
     The controller's `law` takes those after the demand. For pitch, `torque_law` gives the
-    generator's torque from its speed. Wind and pitch are those while the test played.
+    generator's torque from its speed. The wind, and the pitch loop's pitch, are those while the
+    test played.
     """
 
     loop: str
@@ -64,9 +65,13 @@ class Responses:
     torque_law: Law | None
     duration_s: float
     wind_m_s: float | None
-    pitch_rad: float | None
+    pitch_rad: float
     pitch_sd_rad: float
     paused_share: float
+
+    @property
+    def better_coherence(self) -> float:
+        return float(np.quantile(self.coherence, 0.75))
 
 
 def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setup) -> Responses:
@@ -79,23 +84,31 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
     if names[:2] != ("demand", "speed" if loop in ("pitch", "torque") else "moment"):
         needed = "the generator's speed" if loop in ("pitch", "torque") else "root moments, azimuth"
         raise PoorRecordError(f"the record lacks {needed} or the loop's demand, or one is frozen.")
+    if not _is_live(whole[gathering.test]):
+        raise PoorRecordError("the test signal does not change.")
+    mixing_hz = setup.config.wake_mixing.frequency_hz * setup.config.mixes_wake
     parts, answered, torqued = [], [], []
     for rows in stretches:
         signals, test, azimuth = _signals(rows, loop, setup), rows[gathering.test], rows["azimuth"]
         demand, *sensed = (signals[name] for name in names)
         parts.append(differenced([test, demand, *sensed], azimuth if _is_live(azimuth) else None))
-        one = Stretch(test, demand, demand - test, np.array(sensed), np.nan_to_num(azimuth))
+        # A trim turns with the rotor, and wake mixing goes by the time.
+        phases = np.nan_to_num([azimuth, 3 * azimuth, 2 * np.pi * mixing_hz * rows["time"]])
+        one = Stretch(test, demand, demand - test, np.array(sensed), phases)
         answered.append(one)
         torqued.append(one._replace(answer=rows["torque_demand"], sensed=one.sensed[:1]))
     frequency_hz, spectra = joined_transform(parts, step_s)
-    _require_calm(frequency_hz, spectra[0], spectra[1], 1 / setup.rated_turn_s)
+    _require_calm(frequency_hz, spectra[0], spectra[1], [1 / setup.rated_turn_s, mixing_hz])
     # Beyond its slowest and its quickest swing, the test signal has only leakage.
     swings = np.diff(np.flatnonzero(np.diff(np.sign(whole[gathering.test]))))
     slowest, quickest = np.quantile(swings, [1, 0.05]) if len(swings) else (1, 1)
     span_hz = 0.4 / (step_s * slowest), 1 / (step_s * quickest)
     playing = np.flatnonzero(whole[gathering.test])
     played = whole[playing]
-    wind, pitch = (played[name].mean() for name in ("wind_speed", "pitch_1"))
+    wind, pitch = (
+        played["wind_speed"].mean(),
+        played["pitch_loop_demand"] if loop == "pitch" else [0],
+    )
     bands = _in_bands(frequency_hz[1:], spectra[:, 1:], span_hz)
     sampling = step_s, setup.rated_turn_s, (bands[0][0], bands[0][-1])
     has_torque = loop == "pitch" and np.isfinite(whole["torque_demand"]).all()
@@ -107,8 +120,8 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
         torque_law=fit_law(torqued, *sampling, 0) if has_torque else None,
         duration_s=len(played) * step_s,
         wind_m_s=float(wind) if np.isfinite(wind) else None,
-        pitch_rad=float(pitch) if np.isfinite(pitch) else None,
-        pitch_sd_rad=float(np.nan_to_num(played["pitch_1"].std())) * (loop == "pitch"),
+        pitch_rad=float(np.mean(pitch)),
+        pitch_sd_rad=float(np.std(pitch)),
         paused_share=float(1 - len(playing) / (np.ptp(playing) + 1)),
     )
 
@@ -132,10 +145,11 @@ def cyclic_load(window: Log, setup: Setup) -> float:
 
 
 def _require_calm(
-    frequency_hz: Floats, test: Complexes, demand: Complexes, rotor_hz: float
+    frequency_hz: Floats, test: Complexes, demand: Complexes, forced_hz: list[float]
 ) -> None:
     """In a limit cycle the controller is never linear, and yet a linear law explains it."""
-    power = np.abs(demand) ** 2 * (np.abs(frequency_hz / rotor_hz - 1) > 0.05)
+    apart_hz = np.abs(np.subtract.outer(frequency_hz, forced_hz)).min(axis=1)
+    power = np.abs(demand) ** 2 * (apart_hz > 0.05 * frequency_hz + 2 * frequency_hz[1])
     line = np.convolve(power, np.ones(_LINE_BINS), "same")
     if line.max() > max(0.5 * power.sum(), 4 * np.sum(np.abs(test) ** 2)):
         raise PoorRecordError(
