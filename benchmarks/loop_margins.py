@@ -86,7 +86,7 @@ class Loop:
 def oscillation_hz(job: Job) -> float | None:
     """That of a swing of the pitch that is no smaller in the last third than in the second.
 
-    Each peak of the spectrum is judged alone, since one that dies down can hide one that grows.
+    Each large spectral peak is judged alone, since one that dies down can hide one that grows.
     """
     log, third_s = read_output(Path(run(job).output)), job.content["duration_s"] / 3
     if np.degrees(log["pitch_1"][-1]) > 60:  # it tripped
@@ -100,7 +100,7 @@ def oscillation_hz(job: Job) -> float | None:
         periodogram(np.degrees(one), 1 / log.step_s, "hann", count, scaling="spectrum")
         for one in rates
     )
-    peaks = find_peaks(last, max(0.01 * last.max(), _LEAST_RATE_DEG_S**2))[0]
+    peaks = find_peaks(last, max(0.1 * last.max(), _LEAST_RATE_DEG_S**2))[0]
     lasting = peaks[last[peaks] > 0.95**2 * before[peaks]]
     return float(hz[lasting[last[lasting].argmax()]]) if len(lasting) else None
 
