@@ -113,7 +113,7 @@ def afloat() -> dict[str, Any]:
         return job(SEMI.name, "openfast", controller=control, wind=wind, **tables)
 
     tuning = {"self_tuning": {"enabled": True, "trial_s": 800}}
-    found = outcome_of(at_sea(start, 1617, tuning, duration_s=2200))
+    found = outcome_of(at_sea(start, 1617, tuning, duration_s=2100))
     if found.get("outcome") != "kept":
         return found
     new, old = ([at_sea(path, 1717, {})] for path in (_written(start, found), start))

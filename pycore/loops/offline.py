@@ -15,7 +15,7 @@ from pycore.files.documents import read_json
 from pycore.logs.log import Log
 from pycore.loops.identification.record import closed_loop_responses, gathering_for
 from pycore.loops.online import ENDS, ON_TRIAL
-from pycore.loops.swaying import slow_rows, swaying
+from pycore.loops.swaying import SUSTAINED, slow_rows, swaying
 from pycore.signals import loop_signals
 
 if TYPE_CHECKING:
@@ -31,19 +31,22 @@ def measure(
 ) -> "tuple[Measured, Corrected | None, tuple[str, ...]]":
     """With the corrected model if there is one, and the names of the signals that were live.
 
-    `sway` is the warning of a swaying platform, if there is one.
+    `sway` is the warning of a swaying platform, if there is one. A lightly damped platform can
+    still be measured, and tuned for.
     """
     from pycore.loops.analysis import Measured, analyse  # SciPy, which a replay does without
     from pycore.loops.identification.model import Described
 
-    if sway:
+    warnings = [sway] if sway else []
+    if SUSTAINED in sway:
         reason = "the turbine oscillates by itself, and so has no linear response"
-        return Measured(loop, "unknown", reason, warnings=[sway]), None, ()
+        return Measured(loop, "unknown", reason, warnings=warnings), None, ()
     try:
         found = closed_loop_responses(gathered, loop, step_s, setup)
     except PoorRecordError as reason:
-        return Measured(loop, "unknown", str(reason).rstrip(".")), None, ()
-    return *analyse(found, Described(setup)), found.names
+        return Measured(loop, "unknown", str(reason).rstrip("."), warnings=warnings), None, ()
+    measured, physical = analyse(found, Described(setup))
+    return replace(measured, warnings=warnings + measured.warnings), physical, found.names
 
 
 def margins_from_log(log: Log, setup: Setup) -> "Measured":
@@ -52,8 +55,10 @@ def margins_from_log(log: Log, setup: Setup) -> "Measured":
     setup = as_supported(setup, log)
     sway = swaying(slow_rows(log.between(log.time[0] + _START_UP_S)), log.step_s)
     loop = next((one for one in get_args(Loop) if loop_signals(one)[0] in log.signals), None)
-    if sway:
+    if SUSTAINED in sway:
         return measure(b"", loop or "pitch", log.step_s, setup, sway)[0]
+    if sway and loop is None:
+        return Measured("pitch", "unknown", "the log has no test signal", warnings=[sway])
     if loop is None:
         raise PydisconError(
             f"{log.source} has no loop's test signal, such as `PitchLoopTest`; run with "
@@ -66,7 +71,7 @@ def margins_from_log(log: Log, setup: Setup) -> "Measured":
     if not log.has(gathering.test):
         reason = "the test signal never played, as when the turbine is not in the loop's region"
         return Measured(loop, "unknown", reason, warnings=warnings)
-    measured = measure(gathering.extended(b"", log), loop, log.step_s, setup, "")[0]
+    measured = measure(gathering.extended(b"", log), loop, log.step_s, setup, sway)[0]
     return replace(measured, warnings=warnings + measured.warnings)
 
 

@@ -190,9 +190,8 @@ class Online(OnlinePart[LoopState]):
 
         state.stage = "idle"
         self._journal.publish(self.name, measured)
-        self._journal.say(
-            " ".join([sentence(self._results), *measured.warnings * (not state.sway)])
-        )
+        unsaid = [one for one in measured.warnings if one != state.sway]
+        self._journal.say(" ".join([sentence(self._results), *unsaid]))
         if not self._is_to_tune(self._setup, state):
             return
         if self._context.ice_status().suspected:

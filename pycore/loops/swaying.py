@@ -13,6 +13,8 @@ _BAND_HZ = 0.012, 0.08
 _LEAST_CYCLES, _LEAST_SWING_DEG = 6.0, 0.5
 # A correlation over two cycles that is beyond chance: a damping ratio under about 0.05.
 _REMEMBERED = 0.55
+# With this correlation or this swing it is a limit cycle, and the warning has these words.
+_SUSTAINING, _SUSTAINED_SWING_DEG, SUSTAINED = 0.85, 3.0, "without dying down"
 
 
 def _stride(step_s: float) -> int:
@@ -49,8 +51,10 @@ def swaying(rows: Floats, log_step_s: float) -> str:
     is_fed = (pitch[near] @ rate[near].conj()).real < 0
     if memory < _REMEMBERED or swing_deg < _LEAST_SWING_DEG or not is_fed:
         return ""
+    is_sustained = memory > _SUSTAINING or swing_deg > _SUSTAINED_SWING_DEG
+    how = SUSTAINED if is_sustained else "with little damping"
     return (
         f"Negative damping of platform pitch: the platform sways by ±{swing_deg:.1f} deg at "
-        f"{peak_hz:.3f} Hz without dying down, and the blades' pitch feeds that motion. Lower the "
+        f"{peak_hz:.3f} Hz {how}, and the blades' pitch feeds that motion. Lower the "
         "pitch loop's gains or add floating feedback, as `discon init --from` does."
     )

@@ -195,6 +195,15 @@ def test_the_azimuth_offset_grows_by_the_angle_that_a_delay_takes(tmp_path, tune
     assert late["verdict"] == "measured"
 
 
+@pytest.mark.parametrize(("damping", "words"), [(0.04, "little damping"), (0.001, "without dying")])
+def test_only_a_platform_that_does_not_die_down_is_a_limit_cycle(damping, words):
+    pole = np.exp(2 * pi * 0.033 * (-damping + 1j))
+    white = np.random.default_rng(0).standard_normal(5000)
+    tilt = lfilter([1], np.poly([pole, pole.conj()]), white)[-3000:]
+    tilt *= np.radians(0.7) / tilt.std()
+    assert words in swaying(np.column_stack([np.diff(tilt, 2), -np.diff(tilt)[1:]]), 1.0)
+
+
 def test_negative_damping_of_the_platform_is_named_only_where_it_is(tmp_path, decks):
     def config(name):
         deck = decks / f"IEA-15-240-RWT/IEA-15-240-RWT-{name}/IEA-15-240-RWT-{name}.fst"
