@@ -180,7 +180,10 @@ def _margins(
                 f"{needed_s / 60:.0f} minutes, or with a larger signal"
             )
             if needed_s > LONGEST_TEST_S:
-                reason = "there is too little coherence for any test; the loop may be absent"
+                reason = (
+                    f"there is too little coherence near {frequency_hz:.2g} Hz for a test of any "
+                    "length; measure in a steady wind"
+                )
             figures[name] = Figure(reason=reason, needed_s=needed_s)
     if figures["phase_margin_deg"].value is None:  # both rest on the crossover
         figures["delay_margin_s"] = figures["phase_margin_deg"]
