@@ -251,6 +251,7 @@ class Online(OnlinePart[LoopState]):
     def _try(self, candidate: Gains) -> None:
         state = self._state
         state.stage, state.candidate = "trial", candidate
+        state.slow, state.sway = b"", ""  # which were the old tuning's
         state.retreats = self._controller.additions.retuning.retreats
         longest_s = _MOST_TRIAL_LENGTHS * self._setup.config.self_tuning.trial_s
         state.trial_ends_s = self._journal.time_s + longest_s

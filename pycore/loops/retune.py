@@ -115,7 +115,7 @@ def retuned(
         old=replace(before, cost=1.0),
         new=replace(after, cost=after.cost / before.cost),
         support_hz=measured_hz,
-        lag_s=drive.delay_s + 1.4 / (2 * pi * drive.frequency_hz),
+        lag_s=max(drive.delay_s + 1.4 / (2 * pi * drive.frequency_hz), 0.0),
     )
 
 

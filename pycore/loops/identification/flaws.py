@@ -13,7 +13,7 @@ NO_LAW = (
     "sensors"
 )
 # Less is borne in a steady wind, where each frequency is seen at one amplitude only.
-_STEADY_COHERENCE, _MOST_UNEXPLAINED = (0.88, 0.96), (0.25, 0.08)
+_MOST_UNEXPLAINED = (0.25, 0.08)
 # The user is told if the limits changed the modulus margin by this much.
 _NOTABLE_CHANGE = 0.15
 
@@ -26,7 +26,7 @@ def flaw_of(found: Responses, loops: Complexes, demands: Complexes) -> str:
     encircles = np.abs(angles[:, -1] - angles[:, 0]) > np.pi
     if encircles[0] and unexplained < max(_MOST_UNEXPLAINED):
         return UNSTABLE if encircles.mean() > 0.6 else "the record cannot tell if it is stable"
-    if unexplained > np.interp(found.better_coherence, _STEADY_COHERENCE, _MOST_UNEXPLAINED):
+    if unexplained > np.interp(found.steadiness, (0, 1), _MOST_UNEXPLAINED):
         return NO_LAW
     low, high = loops[0, [0, -1]]
     nearest = min(np.abs(1 + loops[0]).min() + 0.03, 0.9)

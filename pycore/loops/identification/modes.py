@@ -14,7 +14,7 @@ _MOST_DAMPING, _MOST_DAMPING_SD = 0.7, 0.15
 # With a larger error, as a share, noise splits the mode, and its sharper half reads too light.
 _MOST_DAMPING_SHARE = 0.18
 # A shorter test passes a mode once or twice, and one gust can then pass for its response.
-_SHORTEST_S, _STEADY_COHERENCE = 300.0, 0.9
+_SHORTEST_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def modes_of(
     described: Described,
 ) -> list[Mode]:
     """A mode that the record does not place is left out."""
-    if found.duration_s < _SHORTEST_S and found.better_coherence < _STEADY_COHERENCE:
+    if found.duration_s < _SHORTEST_S and not found.steadiness:
         return []
     sought = {"tower": ("tower", 0.55 * described.tower_hz, 1.8 * described.tower_hz)}
     if described.platform:

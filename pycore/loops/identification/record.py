@@ -36,7 +36,9 @@ _NOISE_BINS = 36
 _UNTIED_SHARE = 0.06
 # The test signal is taken to cover the frequencies where it has this share of its usual density.
 _COVERED_SHARE = 0.15
+# An oscillation lies within so many bins.
 _LINE_BINS = 5
+# Of the laws and the plants that the errors come from.
 DRAWS = 120
 
 
@@ -73,6 +75,11 @@ class Responses:
     def better_coherence(self) -> float:
         return float(np.quantile(self.coherence, 0.75))
 
+    @property
+    def steadiness(self) -> float:
+        """From 0 in turbulence to 1 in a steady wind, where the test explains everything."""
+        return float(np.interp(self.better_coherence, (0.88, 0.96), (0, 1)))
+
 
 def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setup) -> Responses:
     gathering = gathering_for(loop)
@@ -105,10 +112,8 @@ def closed_loop_responses(gathered: bytes, loop: str, step_s: float, setup: Setu
     span_hz = 0.4 / (step_s * slowest), 1 / (step_s * quickest)
     playing = np.flatnonzero(whole[gathering.test])
     played = whole[playing]
-    wind, pitch = (
-        played["wind_speed"].mean(),
-        played["pitch_loop_demand"] if loop == "pitch" else [0],
-    )
+    wind = played["wind_speed"].mean()
+    pitch = played["pitch_loop_demand"] if loop == "pitch" else [0]
     bands = _in_bands(frequency_hz[1:], spectra[:, 1:], span_hz)
     sampling = step_s, setup.rated_turn_s, (bands[0][0], bands[0][-1])
     has_torque = loop == "pitch" and np.isfinite(whole["torque_demand"]).all()
