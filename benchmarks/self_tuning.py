@@ -29,7 +29,7 @@ from pycore.turbine.description import Turbine
 from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.tuning.pitch_design import Weights
 
-TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 3000
+TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 4000
 _TUNING = {"self_tuning": {"enabled": True}}
 
 
@@ -84,7 +84,7 @@ def outcome_of(tuning: Job) -> dict[str, Any]:
 
 def in_openfast() -> dict[str, Any]:
     wrong, delay_s = wrong_config((1.3, 0.7, 1.3)), 0.2
-    found = self_tuned("openfast", wrong, delay_s, {"mean_m_s": 18, "seed": 1618})
+    found = self_tuned("openfast", wrong, delay_s, {"mean_m_s": 18, "seed": 1918})
     tuned = _written(wrong, found)
     winds = [{"mean_m_s": 18, "seed": seed} for seed in (1718, 1818)]
     jobs = {

@@ -229,8 +229,12 @@ class Online(OnlinePart[LoopState]):
             return
         found = retuned(config, Described(self._setup), physical, state.gains, sensed)
         self._publish(tuning=found)
-        if not found.is_worth_a_trial:
-            short = "" if found.old.meets_aims else ", though it misses the margins"
+        is_short = measured.verdict != "measured" or any(
+            one.value and one.value + (one.sd or 0) < getattr(config.self_tuning, name, 0)
+            for name, one in measured.margins.items()
+        )
+        if not found.is_worth_a_trial(is_short):
+            short = "" if found.old.meets_aims else ", though it may miss a margin"
             self._conclude(False, f"the one in use is predicted to be as good{short}")
             return
         predicted = max(found.old.modulus_margin, 0.0)

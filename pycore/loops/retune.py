@@ -11,14 +11,17 @@ from pycore.files.documents import rounded
 from pycore.loops.gains import Gains
 from pycore.loops.identification.model import Described
 from pycore.loops.identification.physical import (
+    HIGHEST_TURNS,
     Corrected,
     drive_of,
     factors_of,
     support_hz,
     support_of,
 )
+from pycore.turbine.rotor import OperatingPoint
+from pycore.turbine.tuning.afloat import Afloat
 from pycore.turbine.tuning.baseline_design import ROOT_SHARE_AT_SEA, design_frequencies_hz
-from pycore.turbine.tuning.fore_aft import ForeAft
+from pycore.turbine.tuning.fore_aft import Factors, ForeAft
 from pycore.turbine.tuning.pitch_design import (
     AFLOAT,
     FOR_LOADS,
@@ -36,6 +39,8 @@ _TOWER_SHARES, _PLATFORM_SHARES = (1.0, 0.95, 1.05), (1.0, 0.9, 1.1)
 _SPARE = 0.02
 # A tuning that has its margins stays, unless the cost would fall by this share.
 _WORTH_A_TRIAL = 0.05
+# The model alone cannot tell a margin of this share of the asked one from a sufficient one.
+_NEARLY = 0.8
 
 
 @dataclass(frozen=True)
@@ -49,18 +54,23 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Retuned:
-    """`lag_s` is the drive's delay and lag together."""
+    """`lag_s` is the drive's delay and lag together.
+
+    `old_is_near` says that the old tuning misses no aim by more than the model may be off.
+    """
 
     gains: Gains
     old: Outlook
     new: Outlook
     support_hz: float
     lag_s: float
+    old_is_near: bool
 
-    @property
-    def is_worth_a_trial(self) -> bool:
-        if self.old.meets_aims:
-            return self.new.meets_aims and self.new.cost < 1 - _WORTH_A_TRIAL
+    def is_worth_a_trial(self, measures_short: bool) -> bool:
+        """Performance is given up only for a margin that is clearly lacking."""
+        if self.old.meets_aims or (self.old_is_near and not measures_short):
+            least_saving = _WORTH_A_TRIAL * self.old.meets_aims
+            return self.new.meets_aims and self.new.cost < 1 - least_saving
         return self.new.meets_aims or self.new.modulus_margin > self.old.modulus_margin + 0.05
 
 
@@ -73,8 +83,7 @@ def retuned(
     measured_hz = support_hz(described, physical.parameters)
     shares = _PLATFORM_SHARES if described.platform else _TOWER_SHARES
     supports = [support_of(described, share * measured_hz) for share in shares]
-    plants = [described.plant(at, design_frequencies_hz(spin)) for at in described.points]
-    models = [[plant.model(one, factors) for one in supports] for plant in plants]
+    models = [_models(described, at, supports, factors) for at in described.points]
     feedback = config.load_feedback
     has_tower = "nod" in sensed if floats else feedback.tower_damping and "tower" in sensed
     nominal = Aims(
@@ -110,13 +119,39 @@ def retuned(
     new = msgspec.convert(rounded(msgspec.to_builtins(new), 6), Gains)
     likeliest = [row[:1] for row in models]
     before, after = (_outlook(config, likeliest, nominal, gains) for gains in (old, new))
+    lenient = replace(
+        nominal,
+        modulus_margin=_NEARLY * asked.modulus_margin,
+        gain_margin=asked.gain_margin**_NEARLY,
+        phase_margin_deg=_NEARLY * asked.phase_margin_deg,
+    )
     return Retuned(
         gains=new,
         old=replace(before, cost=1.0),
         new=replace(after, cost=after.cost / before.cost),
         support_hz=measured_hz,
         lag_s=max(drive.delay_s + 1.4 / (2 * pi * drive.frequency_hz), 0.0),
+        old_is_near=_outlook(config, likeliest, lenient, old).meets_aims,
     )
+
+
+def _models(
+    described: Described, point: OperatingPoint, supports: list[float | Afloat], factors: Factors
+) -> list[ForeAft]:
+    """Above the band that was fitted, the drivetrain's modes are neither placed nor damped rightly.
+
+    There the model is the plain one of a first tuning, which leaves those modes to the notches.
+    """
+    hz = design_frequencies_hz(2 * pi * described.rotor_hz)
+    is_fitted, models = hz < HIGHEST_TURNS * described.rotor_hz, []
+    detailed, plain = described.plant(point, hz), described.plant(point, hz, detailed=False)
+    for support in supports:
+        low = detailed.model(support, factors)
+        high = plain.model(support, factors._replace(shaft_twist=0.0))
+        per_pitch = np.where(is_fitted, low.per_pitch, high.per_pitch)
+        disturbances = np.where(is_fitted, low.disturbances, high.disturbances)
+        models.append(replace(low, per_pitch=per_pitch, disturbances=disturbances))
+    return models
 
 
 def _filters(config: Config, gains: Gains) -> Filters:

@@ -66,7 +66,9 @@ def test_a_tuning_that_is_worse_is_withdrawn(config, monkeypatch, factor, words)
         found, old = honest(*arguments), arguments[3]
         rows = tuple((row[0], *(factor * np.array(row[1:])).tolist()) for row in old.rows)
         bold = msgspec.structs.replace(old, rows=rows)
-        return replace(found, gains=bold, old=replace(found.old, meets_aims=False))
+        return replace(
+            found, gains=bold, old=replace(found.old, meets_aims=False), old_is_near=False
+        )
 
     honest = retune.retuned
     monkeypatch.setattr(retune, "retuned", too_bold)
@@ -81,6 +83,12 @@ def test_a_tuning_that_is_worse_is_withdrawn(config, monkeypatch, factor, words)
     assert log["generator_speed"].max() < 1.1 * RATED_SPEED
     assert degrees(np.ptp(log.between(580)["pitch_1"])) < 0.2
     assert not (config.parent / "bold/learned.json").exists()
+
+
+def test_modes_above_the_fitted_band_do_not_condemn_a_good_tuning(config):
+    settings = SHORT | {"loop_test": {"duration_s": 420}, "damper": {"enabled": False}}
+    found = run(config, "good", 500, settings, 0.0).findings["loops"]
+    assert found["tuning"]["old"]["modulus_margin"] > 0.6 and found["tuning"]["old_is_near"]
 
 
 def test_a_trial_that_the_wind_does_not_let_finish_is_given_up(config):

@@ -54,11 +54,15 @@ class Described:
         return self.rotor.trim(float(np.interp(pitch_rad, pitches, winds)), self._ratings)
 
     def plant(
-        self, point: OperatingPoint, frequency_hz: Floats, torque_law: Law | None = None
+        self,
+        point: OperatingPoint,
+        frequency_hz: Floats,
+        torque_law: Law | None = None,
+        detailed: bool = True,
     ) -> ForeAftPlant:
         """Under the torque law that was measured, or else under the configuration's."""
         ratings, holds_power = self._config.ratings, self._config.torque.above_rated == "power"
         slope: float | Complexes = -ratings.torque_nm / ratings.speed_rad_s * holds_power
         if torque_law:
             slope = torque_law.response(frequency_hz.clip(*torque_law.band_hz))[0, :, 0]
-        return ForeAftPlant(self.turbine, self.rotor, point, slope, frequency_hz, detailed=True)
+        return ForeAftPlant(self.turbine, self.rotor, point, slope, frequency_hz, detailed)

@@ -15,7 +15,7 @@ from pycore.turbine.tuning.fore_aft import NOD, ROOT, SPEED, TOWER, Factors
 from pycore.turbine.tuning.pitch_design import Drive
 
 # The model holds up to this many times the rotor's frequency.
-_HIGHEST_TURNS = 5.0
+HIGHEST_TURNS = 5.0
 # Its error in each band, as a share of the response.
 _FLOOR = 0.04
 # What each parameter is taken to be beforehand, and how surely. First come `Factors`, of which
@@ -84,7 +84,7 @@ def support_of(described: Described, frequency_hz: float) -> float | Afloat:
 
 
 def corrected_model(found: Responses, described: Described) -> Corrected:
-    hz = found.frequency_hz[found.frequency_hz < _HIGHEST_TURNS * described.rotor_hz]
+    hz = found.frequency_hz[found.frequency_hz < HIGHEST_TURNS * described.rotor_hz]
     plant = described.plant(described.at_pitch(found.pitch_rad), hz, found.torque_law)
     # Afloat, the accelerometer also feels the platform, which the model's tower leaves out.
     modelled = {"speed": SPEED, "root": ROOT} | (
@@ -100,7 +100,7 @@ def corrected_model(found: Responses, described: Described) -> Corrected:
     covariance = found.covariance[: len(hz)][:, used][:, :, used]
     # A notch is known only to a share of the level around it, and the model worsens with frequency.
     level = maximum_filter1d(np.abs(values[:, 1:]), 7, axis=0)
-    worsening = 1 + (hz[:, None] / (0.8 * _HIGHEST_TURNS * described.rotor_hz)) ** 2
+    worsening = 1 + (hz[:, None] / (0.8 * HIGHEST_TURNS * described.rotor_hz)) ** 2
     floor = (_FLOOR * worsening * level)[:, None] ** 2 * np.eye(len(names))
     scale = np.abs(values[:, 1:]).mean(axis=0)[:, None]
 
