@@ -29,7 +29,7 @@ from pycore.turbine.description import Turbine
 from pycore.turbine.importers.openfast import import_deck
 from pycore.turbine.tuning.pitch_design import Weights
 
-TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 4000
+TRIALS, DESCRIPTIONS, _FIRST_SEED = 100, 10, 5000
 _TUNING = {"self_tuning": {"enabled": True}}
 
 

@@ -69,8 +69,7 @@ class Retuned:
     def is_worth_a_trial(self, measures_short: bool) -> bool:
         """Performance is given up only for a margin that is clearly lacking."""
         if self.old.meets_aims or (self.old_is_near and not measures_short):
-            least_saving = _WORTH_A_TRIAL * self.old.meets_aims
-            return self.new.meets_aims and self.new.cost < 1 - least_saving
+            return self.new.meets_aims and self.new.cost < 1 - _WORTH_A_TRIAL
         return self.new.meets_aims or self.new.modulus_margin > self.old.modulus_margin + 0.05
 
 
