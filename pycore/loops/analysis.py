@@ -34,8 +34,7 @@ _ABSENT = {
 }
 # The loop changes as the wind does. This is the SD of its gain and of its phase in rad, from its
 # mean over the record to the loop in the mean wind, for each share of SD in the pitch sensitivity.
-# That goes roughly by the pitch above this angle.
-_WANDER, _NO_SENSITIVITY_RAD = 0.38, -0.1
+_WANDER = 0.38
 # And for each share of the record in which the test paused, mostly in another region.
 _PAUSE_WANDER = 0.5
 _LEAST_COHERENCE = 0.05
@@ -120,6 +119,7 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
     is_sure = margins["modulus_margin"].value is not None
     if flaw := flaw_of(found, loops, demands):
         margins = dict.fromkeys(margins, Figure(reason=flaw))
+        is_sure &= flaw in (UNSTABLE, NO_LAW)  # which are the controller's, and not the plant's
     modes, modulus = modes_of(best, draws, found, physical, described), margins["modulus_margin"]
     warnings += [*map(_drained, modes), limited(modulus.value, demands[0])]
     warnings.append("The loop may oscillate by itself in a steady wind." * (flaw == UNSTABLE))
@@ -142,9 +142,8 @@ def analyse(found: Responses, described: Described) -> tuple[Measured, Corrected
 
 def _unseen_errors(found: Responses) -> Complexes:
     """Drawn factors on the plant and the controller, for what their fits' errors do not hold."""
-    swing = found.pitch_sd_rad / (max(found.pitch_rad, 0.0) - _NO_SENSITIVITY_RAD)
     sds = np.hypot(
-        [[_WANDER * swing], [_LAW_SHARE * found.law.unexplained]],
+        [[_WANDER * found.sensitivity_swing], [_LAW_SHARE * found.law.unexplained]],
         [[_PAUSE_WANDER * found.paused_share], [_LEAST_LAW_ERROR]],
     )
     noise = np.random.default_rng(1).standard_normal((DRAWS, 2, 1, 2)) @ [1, 1j]

@@ -120,6 +120,14 @@ def test_the_pitch_loop_needs_four_columns_and_bears_wake_mixing(tmp_path):
     assert narrow.verdict == "unknown" and "loop_test.low_hz" in narrow.reason
 
 
+def test_turbulence_near_rated_wind_is_unknown_and_no_instability(tmp_path, tuned):
+    control = {"config": tuned["config"], "settings": {"loop_test": {"enabled": True}}}
+    wind = GUSTY | {"mean_m_s": 13, "seed": 2}
+    log = own_log_of(simulate(tmp_path, duration_s=1100, wind=wind, controller=control))
+    found = margins_from_log(log, read_setup(Path(tuned["config"])))
+    assert "two regions" in found.reason and not any("oscillate" in one for one in found.warnings)
+
+
 def test_a_log_without_a_test_says_how_to_make_one():
     assert "loop_test.enabled" in discon("margins", FIXTURES / "turbulent_18.outb").stderr
 

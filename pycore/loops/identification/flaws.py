@@ -14,6 +14,8 @@ NO_LAW = (
 )
 # Less is borne in a steady wind, where each frequency is seen at one amplitude only.
 _MOST_UNEXPLAINED = (0.25, 0.08)
+# With both of these, the lulls below rated wind bend the plant beyond its errors.
+_MOST_PAUSED, _MOST_SWING = 0.05, 0.18
 # The user is told if the limits changed the modulus margin by this much.
 _NOTABLE_CHANGE = 0.15
 
@@ -21,11 +23,18 @@ _NOTABLE_CHANGE = 0.15
 def flaw_of(found: Responses, loops: Complexes, demands: Complexes) -> str:
     """Both are case × frequency, with the likeliest first. `demands` are as the loop ran."""
     unexplained, (low_hz, high_hz) = found.law.unexplained, found.frequency_hz[[0, -1]]
+    if found.paused_share > _MOST_PAUSED and found.sensitivity_swing > _MOST_SWING:
+        return (
+            "the wind often fell to rated, so the record mixes two regions; measure in a stronger "
+            "or a steadier wind"
+        )
     # The loop as it ran was stable, so a further turn about −1 is an instability.
     angles = np.unwrap(np.angle((1 + loops) * demands))
     encircles = np.abs(angles[:, -1] - angles[:, 0]) > np.pi
     if encircles[0] and unexplained < max(_MOST_UNEXPLAINED):
-        return UNSTABLE if encircles.mean() > 0.6 else "the record cannot tell if it is stable"
+        is_behind = (np.diff(loops[0].imag > 0) & (loops[0, 1:].real < -1)).any()
+        is_sure = is_behind and encircles.mean() > 0.6
+        return UNSTABLE if is_sure else "the record cannot tell if it is stable"
     if unexplained > np.interp(found.steadiness, (0, 1), _MOST_UNEXPLAINED):
         return NO_LAW
     low, high = loops[0, [0, -1]]

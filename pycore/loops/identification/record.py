@@ -36,6 +36,8 @@ _NOISE_BINS = 36
 _UNTIED_SHARE = 0.06
 # The test signal is taken to cover the frequencies where it has this share of its usual density.
 _COVERED_SHARE = 0.15
+# The pitch sensitivity goes roughly by the pitch above this angle.
+_NO_SENSITIVITY_RAD = -0.1
 # An oscillation lies within so many bins.
 _LINE_BINS = 5
 # Of the laws and the plants that the errors come from.
@@ -74,6 +76,11 @@ class Responses:
     @property
     def better_coherence(self) -> float:
         return float(np.quantile(self.coherence, 0.75))
+
+    @property
+    def sensitivity_swing(self) -> float:
+        """The SD of the pitch sensitivity, as a share of it."""
+        return self.pitch_sd_rad / (max(self.pitch_rad, 0.0) - _NO_SENSITIVITY_RAD)
 
     @property
     def steadiness(self) -> float:
